@@ -1,0 +1,64 @@
+"""Timing and reporting shared by the benchmarks. Run one as `python -m benchmarks.NAME`."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+def best_time_s(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest wall time of `work`, after one call that warms up caches and kernels."""
+    work()
+    return min(time_s(work) for _ in range(repeats))
+
+
+def time_s(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+@dataclass(frozen=True)
+class Run:
+    wall_s: float
+    peak_mb: float  # of the largest single process
+    result: dict[str, Any]
+
+
+def run_command(program: str, *words: object, timeout_s: float | None = None) -> Run | None:
+    """Run one of our commands with --json as a user would. None if it ran out of time."""
+    line = [str(Path(sys.executable).with_name(program)), *map(str, words), "--json"]
+    limit = ["timeout", "--signal=KILL", str(timeout_s)] if timeout_s else []
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen([*limit, *line], stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall_s = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if timeout_s and wall_s >= timeout_s:
+            return None
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, line)
+        output.seek(0)
+        return Run(wall_s, usage.ru_maxrss / 1024, json.load(output))
+
+
+def public_data() -> Path:
+    """The folder of real public files. A benchmark that needs it is skipped without it."""
+    folder = os.environ.get("BLASTOFF_TEST_DATA")
+    if not folder:
+        print("Skipped: set BLASTOFF_TEST_DATA to the folder of public data files.")
+        raise SystemExit(0)
+    return Path(folder).resolve()
+
+
+def report(figure: str, measured: str, target: str = "", met: bool | None = None) -> None:
+    """Print one row of docs/benchmarks.md."""
+    verdict = "" if met is None else (" (met)" if met else " (**missed**)")
+    print(f"| {figure} | {measured} | {target}{verdict} |", flush=True)

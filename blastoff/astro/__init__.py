@@ -1,0 +1,1 @@
+"""Astrodynamics shared by all three packages: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""The `blastoff` command, and the plumbing that all three commands share."""

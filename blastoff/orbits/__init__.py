@@ -1,0 +1,1 @@
+"""The orbit design models, and the plans that fly them."""

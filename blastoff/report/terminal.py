@@ -1,0 +1,38 @@
+"""A page as a short terminal summary."""
+
+from blastoff.report.page import Page, Table, cell_text, numeric_columns
+
+_MOST_ROWS = 20
+
+
+def _printable(text: str) -> str:
+    """Drop control characters, with which a name in a file could drive the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def print_page(page: Page, status: str) -> None:
+    from rich import box, console, table
+
+    screen = console.Console(markup=False, highlight=False, emoji=False)
+    if not screen.is_terminal:
+        screen.width = 120
+    screen.print(_printable(f"{page.title}: {status}"), style="bold")
+    width = max((len(label) for label, _ in page.facts), default=0)
+    for label, value in page.facts:
+        screen.print(_printable(f"  {label:<{width}}  {value}"), soft_wrap=True)
+    for section in page.sections:
+        if not (isinstance(section, Table) and section.in_terminal and section.rows):
+            continue
+        grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False)
+        for name, right in zip(section.columns, numeric_columns(section), strict=True):
+            grid.add_column(_printable(name), justify="right" if right else "left", overflow="fold")
+        for row in section.rows[:_MOST_ROWS]:
+            grid.add_row(*(_printable(cell_text(value)) for value in row))
+        screen.print("\n" + _printable(section.title), style="bold")
+        screen.print(grid)
+        if len(section.rows) > _MOST_ROWS:
+            screen.print(f" and {len(section.rows) - _MOST_ROWS:,} more; --out DIR writes them all")
+    if page.notes:
+        screen.print()
+    for note in page.notes:
+        screen.print(_printable(f"Note: {note}"), soft_wrap=True)

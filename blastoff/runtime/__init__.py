@@ -1,0 +1,1 @@
+"""Workers, MPI ranks, SLURM, checkpoints and progress."""

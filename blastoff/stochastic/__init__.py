@@ -1,0 +1,1 @@
+"""Two-stage stochastic programs. Nothing here knows of satellites."""

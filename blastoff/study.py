@@ -1,0 +1,165 @@
+"""The frozen, validated description of a run. One class gives flags, TOML keys and keywords."""
+
+import hashlib
+import tomllib
+import types
+import typing
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from blastoff.errors import InputError, suggest
+from blastoff.formats.stored import plain
+from blastoff.formats.text import read_text
+
+STUDY_FORMAT_VERSION = 1
+OUTPUT_KEYS = ("out", "force", "json")  # read from a study file by the command line only
+_RUN_KEYS = {"workers", "checkpoint", "resume"}  # these never change the numbers
+
+
+def parse_utc(value: Any) -> datetime:
+    """Read an ISO 8601 time. One with no zone is UTC."""
+    try:
+        moment = datetime.fromisoformat(
+            value.isoformat() if isinstance(value, date) else value.strip().removesuffix(" UTC")
+        )
+        return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+    except (ValueError, AttributeError, OverflowError):
+        raise ValueError("should be an ISO 8601 time such as 2026-07-01T12:00:00Z") from None
+
+
+Utc = Annotated[datetime, BeforeValidator(parse_utc)]
+
+
+def leaf_types(annotation: Any) -> set[Any]:
+    """The plain types and literal values in an annotation, with `tuple` if it is a list."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return leaf_types(arguments[0])
+    if origin in (typing.Union, types.UnionType, tuple, typing.Literal):
+        leaves = set().union(*map(leaf_types, arguments)) - {..., type(None)}
+        return leaves | {tuple} if origin is tuple else leaves
+    return {annotation}
+
+
+def flag(key: str) -> str:
+    return key.replace("_", "-")
+
+
+def read_study_file(path: Path | str) -> dict[str, Any]:
+    """The keys of a TOML study, spelt as Python names."""
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a TOML study file: {error}.") from error
+    options = {key.replace("-", "_"): value for key, value in table.items()}
+    if len(options) < len(table):
+        raise InputError(f"{path} sets a key twice, once with '-' and once with '_'. Keep one.")
+    version = options.pop("format_version", 1)
+    if version not in range(1, STUDY_FORMAT_VERSION + 1):
+        raise InputError(
+            f"{path} has format-version {version!r}, and this release reads up to "
+            f"{STUDY_FORMAT_VERSION}. Upgrade BLASTOFF."
+        )
+    return options
+
+
+class Study(BaseModel):
+    """Base of every study. A validator raises ValueError with a sentence for the user."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
+    )
+
+    seed: int = Field(default=0, ge=0, description="Fixes every random choice.")
+    workers: int | None = Field(
+        default=None, ge=1, le=1024, description="Local workers. Default: every usable core."
+    )
+
+    def __init__(self, **options: Any) -> None:
+        try:
+            super().__init__(**{key: self._tidy(key, value) for key, value in options.items()})
+        except ValidationError as error:
+            raise InputError(_explain(error)) from None
+
+    @classmethod
+    def of(cls, study: "Study | Path | str | None" = None, /, **overrides: Any) -> Self:
+        """Build from a study, the path of a TOML study or nothing; keywords override it."""
+        if study is None:
+            return cls(**overrides)
+        if isinstance(study, Study):
+            if isinstance(study, cls) and not overrides:
+                return study
+            return cls(**{key: getattr(study, key) for key in study.model_fields_set} | overrides)
+        options = {k: v for k, v in read_study_file(study).items() if k not in OUTPUT_KEYS}
+        try:
+            beside = {k: cls._tidy(k, v, Path(study).parent) for k, v in options.items()}
+            return cls(**beside | overrides)
+        except InputError as error:
+            raise InputError(f"{study}: {error}") from None
+
+    @classmethod
+    def _tidy(cls, key: str, value: Any, folder: Path = Path()) -> Any:
+        """Accept one value or "1,2,3" for a list, and find relative paths in `folder`."""
+        if key not in cls.model_fields:
+            near = suggest(flag(key), map(flag, cls.model_fields))
+            raise InputError(f"unknown key {key!r}.{near or ' --help lists the keys.'}")
+        kinds = leaf_types(cls.model_fields[key].annotation)
+
+        def tidy(item: Any) -> list[Any]:
+            if isinstance(item, bool) and bool not in kinds:
+                raise InputError(f"{flag(key)} = {str(item).lower()}: should not be true or false.")
+            if isinstance(item, str | Path) and Path in kinds and item not in kinds:
+                return [folder / Path(item).expanduser()]
+            if isinstance(item, str) and tuple in kinds and str not in kinds:
+                return [part.strip() for part in item.split(",")]
+            return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
+
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if tuple not in kinds or value is None:
+            return tidy(value)[0]
+        items = value if isinstance(value, list | tuple | range) else [value]
+        return tuple(part for item in items for part in tidy(item))
+
+
+class ResumableStudy(Study):
+    """A study whose work is checkpointed."""
+
+    checkpoint: Path | None = Field(
+        default=None, description="Checkpoint file. Default: checkpoint.json under --out."
+    )
+    resume: bool = Field(default=False, description="Go on from the checkpoint, if there is one.")
+
+
+def inputs(study: Study) -> dict[str, Any]:
+    """What a result records of its study."""
+    return {key: plain(value) for key, value in study if key not in _RUN_KEYS}
+
+
+def identity(study: Study, ignore: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The inputs that decide the numbers, with each file standing for its content."""
+
+    def known_by(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return [known_by(item) for item in value]
+        if isinstance(value, Path) and value.is_file():
+            with value.open("rb") as stream:
+                return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+        return plain(value)
+
+    return {key: known_by(value) for key, value in study if key not in {*_RUN_KEYS, *ignore}}
+
+
+def _explain(error: ValidationError) -> str:
+    first: Mapping[str, Any] = error.errors()[0]
+    reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+    if not first["loc"]:
+        return reason + "."
+    key = flag(str(first["loc"][0]))
+    if first["type"] == "missing" and len(first["loc"]) == 1:
+        return f"{key} is required."
+    return f"{key} = {plain(first['input'])!r}: {reason}."

@@ -1,0 +1,1 @@
+"""Genetic planners on variable-length chromosomes."""
