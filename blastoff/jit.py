@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,3 +21,8 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the home directory is writable
         return cast(F, numba.njit(**options)(function))
+
+
+def formula(function: F) -> F:
+    """Let kernels call `function`. From Python it stays plain NumPy, with nothing to compile."""
+    return cast(F, register_jitable(error_model="numpy")(function))
