@@ -1,0 +1,101 @@
+"""Dates and times as catalogues, reports and spreadsheets write them."""
+
+import contextlib
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = re.compile(
+    r"(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?)?"
+    r" ?(?:Z|UTC|GMT)?(?:(?<!\d\d-\d\d)([+-])(\d\d):?(\d\d)?)?",
+    re.ASCII,
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", re.ASCII)
+_DAY_MONTH = re.compile(r"(\d\d?)[ -]([A-Z]{3})[A-Z]*\.?[ -](\d{4})", re.ASCII)
+_MONTH_DAY = re.compile(r"([A-Z]{3})[A-Z]*\.? (\d\d?),? (\d{4})", re.ASCII)
+_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?!\d)", re.ASCII)
+_NUMBER = re.compile(r"-?\d+([.,]\d*)?", re.ASCII)
+_UNIX = datetime(1970, 1, 1)
+_NOT_A_TIME = "is not a time. Write it as 2026-07-01T12:00:00Z"
+
+
+def day_comes_first(texts: Iterable[str]) -> bool | None:
+    """Whether a column's dates are day/month/year, or None if it does not show."""
+    orders = set()
+    for match in filter(None, map(_YEAR_LAST.match, texts)):
+        if int(match[1]) > 12 or match[2] == ".":
+            orders.add(True)
+        elif int(match[3]) > 12:
+            orders.add(False)
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_time(text: str, day_first: bool | None = None) -> datetime:
+    """A time in UTC, with no zone attached. One that names no zone is UTC already."""
+    try:
+        if _NUMBER.fullmatch(text):
+            return _from_number(text)
+        if text[4:5] == text[7:8] == "-" and text[10:11] in "T ":
+            with contextlib.suppress(ValueError):
+                moment = datetime.fromisoformat(text)
+                return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        text = " ".join(text.upper().split())
+        day, end = _date(text, day_first)
+        return day + _clock(text[end:])
+    except OverflowError:
+        raise ValueError(_NOT_A_TIME) from None
+
+
+def _from_number(text: str) -> datetime:
+    """The conventions that write a time as one number have ranges that do not overlap."""
+    value = float(text.replace(",", "."))
+    if len(text) == 8 and text.isdigit():
+        return _day(text[:4], text[4:6], text[6:])
+    if 2.3e6 < value < 2.6e6:  # a Julian date, as in FPA FOD's database
+        return _UNIX + timedelta(days=value - 2440587.5)
+    if 1e9 <= value < 4e9:
+        return _UNIX + timedelta(seconds=value)
+    if 4e9 <= abs(value) < 2e13:  # milliseconds, as in GeoJSON feeds
+        return _UNIX + timedelta(milliseconds=value)
+    raise ValueError(_NOT_A_TIME)
+
+
+def _date(text: str, day_first: bool | None) -> tuple[datetime, int]:
+    """Midnight of the date that starts `text`, and where the date ends."""
+    if match := _YEAR_FIRST.match(text):
+        return _day(*match.groups()), match.end()
+    if (match := _DAY_OF_YEAR.match(text)) and 1 <= int(match[2]) <= 366:
+        return _day(match[1], 1, 1) + timedelta(days=int(match[2]) - 1), match.end()
+    if match := _YEAR_LAST.match(text):
+        first, second = int(match[1]), int(match[3])
+        if day_first is None and first != second:
+            raise ValueError("could be day/month or month/day. Write dates as 2026-07-01")
+        return _day(match[4], *((second, first) if day_first else (first, second))), match.end()
+    for pattern, month, day in ((_DAY_MONTH, 2, 1), (_MONTH_DAY, 1, 2)):
+        if (match := pattern.match(text)) and match[month].lower() in _MONTHS:
+            return _day(match[3], _MONTHS.index(match[month].lower()) + 1, match[day]), match.end()
+    raise ValueError(_NOT_A_TIME)
+
+
+def _day(year: int | str, month: int | str, day: int | str) -> datetime:
+    try:
+        return datetime(int(year), int(month), int(day))
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None
+
+
+def _clock(text: str) -> timedelta:
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        raise ValueError(_NOT_A_TIME)
+    hour, minute = int(match[1] or 0), int(match[2] or 0)
+    second = float((match[3] or "0").replace(",", "."))
+    if hour > (12 if match[4] else 23) or minute > 59 or second >= 61:
+        raise ValueError("is not a time of day")
+    if match[4]:
+        hour = hour % 12 + 12 * (match[4] == "PM")
+    ahead = timedelta(hours=int(match[6] or 0), minutes=int(match[7] or 0))
+    local = timedelta(hours=hour, minutes=minute, seconds=second)
+    return local + ahead if match[5] == "-" else local - ahead
