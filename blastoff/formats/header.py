@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from blastoff.errors import InputError
+from blastoff.formats.records import GEOMETRY
 
 Aliases = Mapping[str, Sequence[str]]  # for each wanted column its headings, the best first
 
@@ -65,7 +66,12 @@ def missing_columns(
         return InputError(f"{path} is empty.")
     best = max(candidates, key=lambda row: (len(match_columns(row, columns)), len(row)))
     found = match_columns(best, columns)
-    wanted = "; ".join(" or ".join(columns[key][:3]) for key in required if key not in found)
+    absent = [
+        [name for name in columns[key] if name not in GEOMETRY]
+        for key in required
+        if key not in found
+    ]
+    wanted = "; ".join(" or ".join(names[:3]) for names in absent)
     seen = ", ".join(repr(cell[:30]) for cell in best[:12]) + ", ..." * (len(best) > 12)
     return InputError(
         f"{path} has no column headed {wanted}. The nearest row to a header has {seen}. "
