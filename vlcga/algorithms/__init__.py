@@ -1,0 +1,1 @@
+"""Published algorithms other than the VLC GA, which run in the same loop."""

@@ -1,0 +1,70 @@
+"""What a planning problem tells the search."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from random import Random
+from typing import Any
+
+Gene = Any  # an instance of the problem's NamedTuple
+Plan = tuple[Gene, ...]
+
+
+class Problem(ABC):
+    """Subclass this: set `gene` and `objectives`, and write `random_gene` and `evaluate`.
+
+    `gene` is a NamedTuple class of numbers and strings. A plan is a tuple of genes sorted by
+    their fields in order, so time usually comes first. Every other member has a default.
+    """
+
+    gene: type[Any]
+    objectives: tuple[str, ...]
+    maximize: tuple[str, ...] = ()  # those of `objectives` for which more is better
+    constraints: tuple[str, ...] = ()  # each is met when its value is zero or less
+    reference: tuple[float, ...] | None = None  # the hypervolume's corner, in natural signs
+    allow_empty: bool = True  # whether doing nothing is a plan
+    threads: bool = False  # evaluate on threads, which suits kernels that share a cache
+
+    @abstractmethod
+    def random_gene(self, rng: Random) -> Gene:
+        """A gene drawn from all the valid ones."""
+
+    @abstractmethod
+    def evaluate(self, plan: Plan) -> Sequence[float]:
+        """The objectives and then the constraints. The same plan must give the same values."""
+
+    def perturb(self, gene: Gene, rng: Random) -> Gene:
+        """A gene near `gene`.
+
+        By default one field changes: a float moves part of the way to a random gene's, which
+        keeps it within its bounds, and any other value is redrawn.
+        """
+        field = int(rng.random() * len(gene))
+        old, new = gene[field], self.random_gene(rng)[field]
+        if isinstance(new, float):
+            new = old + (new - old) * 10 ** (-2.5 * rng.random())
+        return self.gene(*gene[:field], new, *gene[field + 1 :])
+
+    def propose(self, plan: Plan, rng: Random) -> Gene:
+        """A gene worth adding to `plan`."""
+        return self.random_gene(rng)
+
+    def reduce(self, plan: Plan) -> Plan:
+        """`plan` without its inactive genes, which by default are the repeated ones."""
+        return tuple(dict.fromkeys(plan))
+
+    def vehicle(self, gene: Gene) -> Hashable:
+        """Whose manoeuvre this is. If it is given, parents also exchange whole vehicles."""
+        return None
+
+    def seeds(self) -> Sequence[Sequence[Gene]]:
+        """Plans for the first population."""
+        return ()
+
+    def describe(self, gene: Gene) -> dict[str, Any]:
+        """A gene as results show it."""
+        return dict(gene._asdict())
+
+
+def signs(problem: Problem) -> tuple[float, ...]:
+    """The factors that turn objectives into costs to be minimised, and back."""
+    return tuple(-1.0 if name in problem.maximize else 1.0 for name in problem.objectives)

@@ -1,0 +1,1 @@
+"""The built-in planning problems, one package each."""

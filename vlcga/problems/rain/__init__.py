@@ -1,0 +1,1 @@
+"""The rain catcher: a toy problem with an exact answer."""

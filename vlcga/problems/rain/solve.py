@@ -1,0 +1,28 @@
+"""`vlcga rain`."""
+
+from pathlib import Path
+from typing import Any
+
+from vlcga.loop import search
+from vlcga.nsga2 import preset
+from vlcga.problems.rain.drops import read_drops, synthetic_drops
+from vlcga.problems.rain.exact import exact_front
+from vlcga.problems.rain.problem import RainCatcher
+from vlcga.problems.rain.result import RainResult
+from vlcga.problems.rain.study import RainStudy
+
+
+def rain(study: RainStudy | Path | str | None = None, /, **options: Any) -> RainResult:
+    """Search the rain catcher's front of distance against drops caught."""
+    study = RainStudy.of(study, **options)
+    drops = (
+        read_drops(study.drops)
+        if study.drops
+        else synthetic_drops(study.drop_count, study.drop_seed)
+    )
+    problem = RainCatcher(drops, study.platforms, study.width)
+    exact = exact_front(problem) if study.exact else None
+    if exact is not None and exact[-1, 0] > 0:
+        problem.reference = (1.1 * exact[-1, 0], 0.0)
+    outcome = search(problem, preset(study.algorithm), study)
+    return RainResult.of(problem, study, outcome, exact=exact)

@@ -1,0 +1,32 @@
+"""The options of `vlcga rain`."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from vlcga.study import SearchStudy
+
+MOST_DROPS = 2000
+
+
+class RainStudy(SearchStudy):
+    """Catch the most rain for the least travel, and compare with the exact front.
+
+    Platforms start in the middle of a line from 0 to 1 and move instantly.
+    """
+
+    drops: Path | None = Field(
+        default=None, description="A table of time and position. Default: synthetic drops."
+    )
+    drop_count: int = Field(default=50, ge=1, le=MOST_DROPS, description="Synthetic drops.")
+    drop_seed: int = Field(default=0, ge=0, description="Fixes the synthetic drops.")
+    platforms: int = Field(default=4, ge=1, le=64, description="Platforms.")
+    width: float = Field(default=0.1, ge=1e-6, le=1, description="The width of a platform.")
+    exact: bool = Field(default=True, description="Also find the exact front, if it is in reach.")
+    algorithm: Literal["vlcga", "thesis"] = Field(
+        default="vlcga", description="Our operators, or those of Yu's thesis."
+    )
+    generations: int = Field(
+        default=1000, ge=0, description="Generations to breed after the first population."
+    )
