@@ -1,0 +1,145 @@
+"""The same scenario models solved by mpi-sppy itself, with its known traps guarded."""
+
+import contextlib
+import importlib
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from blastoff.errors import InfeasibleError, InputError
+from blastoff.lazy import require
+from blastoff.runtime import ranks
+from blastoff.stochastic.highs import Solver
+from blastoff.stochastic.information import expected_objective
+from blastoff.stochastic.matrices import compile_model
+from blastoff.stochastic.problem import Iteration, Solution, UnboundedError
+from blastoff.stochastic.scenarios import ScenarioCreator, ScenarioProblem, compile_scenarios
+
+_SOLVER = "highs"  # "appsi_highs" fails in mpi-sppy's L-shaped method and in quadratic PH
+Kwargs = Mapping[str, Any] | None
+
+
+def load(module: str) -> Any:
+    """Import part of mpi-sppy, which prints a banner and cannot start with a broken mpi4py."""
+    with contextlib.redirect_stdout(sys.stderr):
+        try:
+            return importlib.import_module(f"mpisppy.{module}")
+        except RuntimeError:
+            require("mpi4py.MPI", "mpi", "With mpi4py installed, mpi-sppy")
+            raise
+
+
+def extensive(
+    scenario_creator: ScenarioCreator, names: Iterable[str], scenario_creator_kwargs: Kwargs = None
+) -> Solution:
+    """Solve all scenarios as one program, which mpi-sppy assembles. Recourse may be integer."""
+    # mpi-sppy's ExtensiveForm class would solve only each rank's share of the scenarios.
+    form = load("utils.sputils").create_EF(
+        list(names),
+        scenario_creator,
+        scenario_creator_kwargs=dict(scenario_creator_kwargs or {}),
+        suppress_warnings=True,
+    )
+    lead = getattr(form, form._ef_scenario_names[0], form)
+    first = lead._mpisppy_node_list[0].nonant_vardata_list
+    program = compile_model(form, first)
+    solver = Solver(program.minimising())
+    if (outcome := solver.solve()) != "optimal":
+        raise (UnboundedError if outcome == "unbounded" else InfeasibleError)(
+            f"the problem is {outcome}."
+        )
+    objective = program.sign * solver.objective
+    labels = [v.getname(fully_qualified=True, relative_to=lead) for v in first]
+    bounds = Iteration(*sorted([objective, program.sign * solver.bound]))
+    values = dict(zip(labels, (solver.values[: len(first)] + 0.0).tolist(), strict=True))
+    return Solution("optimal", objective, values, *bounds, [bounds])
+
+
+def mpisppy_lshaped(
+    creator: ScenarioCreator, names: list[str], tolerance: float, max_iterations: int
+) -> Solution:
+    require("mpi4py.MPI", "mpi", "mpi-sppy's L-shaped method")
+    problem = ScenarioProblem(compile_scenarios(creator, names))  # refuses integer recourse
+    options = {"root_solver": _SOLVER, "sp_solver": _SOLVER, "verbose": False}
+    options |= {"max_iter": max_iterations, "tol": tolerance / len(names)}
+
+    def without_constant(name: str) -> Any:
+        """LShapedMethod counts an objective's constant once for each scenario."""
+        model = creator(name)
+        objective = next(model.component_data_objects(pyo.Objective, active=True))
+        objective.expr -= compile_model(model).offset
+        return model
+
+    method = _started(
+        load("opt.lshaped").LShapedMethod,
+        options,
+        names,
+        without_constant if problem.first_stage.offset else creator,
+    )
+    method.lshaped_algorithm()
+    x = np.array([variable.value for variable in method.root_vars], dtype=float)
+    return _scored(problem, x, method._LShaped_bound + problem.first_stage.offset, tolerance)
+
+
+def progressive_hedging(
+    creator: ScenarioCreator,
+    names: list[str],
+    tolerance: float,
+    max_iterations: int,
+    rho: Mapping[str, float],
+) -> Solution:
+    """`rho` weighs each first-stage variable's disagreement, by the name of its Pyomo Var."""
+    problem = ScenarioProblem(compile_scenarios(creator, names))
+    options = {
+        "solver_name": _SOLVER,
+        "PHIterLimit": max_iterations,
+        "defaultPHrho": 1.0,
+        "convthresh": tolerance,
+        "verbose": False,
+        "display_progress": False,
+        "display_timing": False,
+        "iter0_solver_options": {},
+        "iterk_solver_options": {},
+        "linearize_proximal_terms": True,  # HiGHS has no MIQP, and its QP solver can stall
+        "proximal_linearization_tolerance": 1e-8,
+    }
+
+    def weights(model: Any) -> list[tuple[int, float]]:
+        first = model._mpisppy_node_list[0].nonant_vardata_list
+        return [(id(v), rho.get(v.parent_component().name, 1.0)) for v in first]
+
+    method = _started(load("opt.ph").PH, options, names, creator, rho_setter=weights)
+    _, _, wait_and_see = method.ph_main(finalize=False)
+    model = next(iter(method.local_scenarios.values()))
+    x = np.array([mean.value for mean in model._mpisppy_model.xbars.values()])
+    best = min if problem.first_stage.maximise else max
+    return _scored(problem, x, best(wait_and_see, method.post_solve_bound()), tolerance)
+
+
+def _started(kind: Any, options: Any, names: list[str], creator: Any, **more: Any) -> Any:
+    """SPBase slices scenarios among ranks in floating point, and can drop the last one."""
+    comm = ranks.world()
+    size = 1 if comm is None else comm.size
+    if size > len(names) or int(size * (len(names) / size)) != len(names):
+        raise InputError(
+            f"mpi-sppy cannot share {len(names)} scenarios among {size} ranks without losing one. "
+            "Use a power of two, no larger than the number of scenarios."
+        )
+    return kind(options, names, creator, **more)
+
+
+def _scored(problem: ScenarioProblem, x: np.ndarray, bound: float, tolerance: float) -> Solution:
+    """mpi-sppy reports a bound and a point; the point's true objective is the other bound."""
+    first = problem.first_stage
+    x = np.clip(x, first.lower, first.upper)
+    with problem.team:
+        objective = expected_objective(problem, x)
+    shortfall = max(first.sign * (objective - bound), 0.0)
+    bounds = Iteration(*sorted([objective, objective - first.sign * shortfall]))
+    status = "optimal" if shortfall <= tolerance * max(1.0, abs(objective)) else "iteration limit"
+    return Solution(
+        status, objective, dict(zip(first.names, x.tolist(), strict=True)), *bounds, [bounds]
+    )
