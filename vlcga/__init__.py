@@ -7,10 +7,12 @@ __all__ = [
     "Nsga2",
     "Problem",
     "RainStudy",
+    "ReconStudy",
     "SearchStudy",
     "evolve",
     "operators",
     "rain",
+    "recon",
 ]
 
 __getattr__ = lazy_exports(
@@ -20,9 +22,11 @@ __getattr__ = lazy_exports(
         "Nsga2": "vlcga.nsga2",
         "Problem": "vlcga.problem",
         "RainStudy": "vlcga.problems.rain.study",
+        "ReconStudy": "vlcga.problems.recon.study",
         "SearchStudy": "vlcga.study",
         "evolve": "vlcga.api",
         "operators": "vlcga.operators",
         "rain": "vlcga.problems.rain.solve",
+        "recon": "vlcga.problems.recon.solve",
     },
 )

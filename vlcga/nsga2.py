@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from random import Random
 
 import numpy as np
 
 from blastoff.errors import InputError, suggest
 from vlcga import operators
 from vlcga.algorithm import Algorithm, Individual, Run
-from vlcga.problem import Plan
+from vlcga.problem import Plan, Problem
 from vlcga.ranking import best_first, best_front, cost_matrix, crowding
 
 _MOST_ROUNDS = 20  # of trying for plans that are new
@@ -29,7 +30,7 @@ class Nsga2(Algorithm):
     def start(self, run: Run) -> list[Individual]:
         problem, rng = run.problem, run.rng
         seeds = [tuple(sorted(plan)) for plan in problem.seeds()]
-        drawn = ((problem.propose((), rng),) for _ in range(_MOST_ROUNDS * run.size))
+        drawn = (_grown(problem, rng) for _ in range(_MOST_ROUNDS * run.size))
         return _new_plans(run, (plan for source in (seeds, drawn) for plan in source))
 
     def breed(self, run: Run) -> list[Individual]:
@@ -59,6 +60,14 @@ class Nsga2(Algorithm):
                 if not crossed or rng.random() < self.mutate_crossed:
                     genes = self.mutation(genes, problem, rng)
                 yield tuple(sorted(genes))
+
+
+def _grown(problem: Problem, rng: Random) -> Plan:
+    """A first plan. Short ones are the commoner: the logarithm of the length is uniform."""
+    plan: Plan = ()
+    for _ in range(int((problem.first_length + 1) ** rng.random())):
+        plan = tuple(sorted((*plan, problem.propose(plan, rng))))
+    return plan
 
 
 def _new_plans(run: Run, plans: Iterator[Plan]) -> list[Individual]:

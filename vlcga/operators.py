@@ -77,10 +77,23 @@ def swap_vehicles(one: Plan, other: Plan, problem: Problem, rng: Random) -> tupl
     return children
 
 
+def pool_vehicles(one: Plan, other: Plan, problem: Problem, rng: Random) -> tuple[Genes, Genes]:
+    """Give each parent the other's genes for the vehicles that it leaves idle."""
+
+    def filled(plan: Plan, donor: Plan) -> Genes:
+        busy, share = set(map(problem.vehicle, plan)), 2 * rng.random()
+        idle = dict.fromkeys(v for v in map(problem.vehicle, donor) if v not in busy)
+        taken = {vehicle for vehicle in idle if rng.random() < share}
+        return [*plan, *(gene for gene in donor if problem.vehicle(gene) in taken)]
+
+    return filled(one, other), filled(other, one)
+
+
 def aligned_crossover(one: Plan, other: Plan, problem: Problem, rng: Random) -> tuple[Genes, Genes]:
     """Exchange a span of time or, where the problem names them, vehicles."""
-    by_vehicle = one and problem.vehicle(one[0]) is not None and rng.random() < 0.7
-    return (swap_vehicles if by_vehicle else common_cut)(one, other, problem, rng)
+    kind = rng.random() if one and problem.vehicle(one[0]) is not None else 1.0
+    crossover = swap_vehicles if kind < 0.45 else pool_vehicles if kind < 0.7 else common_cut
+    return crossover(one, other, problem, rng)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class Problem(ABC):
     maximize: tuple[str, ...] = ()  # those of `objectives` for which more is better
     constraints: tuple[str, ...] = ()  # each is met when its value is zero or less
     reference: tuple[float, ...] | None = None  # the hypervolume's corner, in natural signs
+    first_length: int = 4  # the most genes in a plan of the first population
     allow_empty: bool = True  # whether doing nothing is a plan
     threads: bool = False  # evaluate on threads, which suits kernels that share a cache
 

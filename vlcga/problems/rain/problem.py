@@ -33,6 +33,7 @@ class RainCatcher(Problem):
         # A planned move is made halfway between its drop and the last earlier one.
         earlier = [self.start_time, *self._times]
         self._slots = [(earlier[bisect_left(self._times, t)] + t) / 2 for t in self._times]
+        self.first_length = min(len(self.drops), 50)
         self.reference = (len(self.drops) / 4, 0.0)
 
     def random_gene(self, rng: Random) -> Move:

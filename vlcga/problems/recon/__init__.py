@@ -1,0 +1,1 @@
+"""ReCon: manoeuvres that sharpen a fleet's photogrammetry (Yu, chapter 3)."""

@@ -1,0 +1,73 @@
+"""What images tell of a site's position: Fisher information and the Cramer-Rao bound.
+
+A site is a row of Earth-fixed position in km, vertical, and the times at which it opens and
+closes. Its information is the row xx, yy, zz, xy, xz, yz of a symmetric matrix, in 1/km^2.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from blastoff.jit import formula, kernel
+
+OPENS, CLOSES = 6, 7
+UNSEEN_KM = 10.0  # also the standard deviation of one image along its line of sight
+
+
+class Imager(NamedTuple):
+    resolution_rad: float
+    least_elevation_sine: float
+    least_sun_sine: float
+
+
+@formula
+def add_image(
+    information: np.ndarray,
+    sites: np.ndarray,
+    site: int,
+    time_s: float,
+    satellite_km: tuple[float, float, float],
+    sun: tuple[float, float, float],
+    imager: Imager,
+) -> None:
+    """Add a closest approach's direct and shadow measurements, if the limits allow an image."""
+    x = satellite_km[0] - sites[site, 0]
+    y = satellite_km[1] - sites[site, 1]
+    z = satellite_km[2] - sites[site, 2]
+    ux, uy, uz = sites[site, 3], sites[site, 4], sites[site, 5]
+    range2, height = x * x + y * y + z * z, x * ux + y * uy + z * uz
+    sun_sine = sun[0] * ux + sun[1] * uy + sun[2] * uz
+    if (
+        (height * abs(height) >= imager.least_elevation_sine**2 * range2)
+        & (sun_sine >= imager.least_sun_sine)
+        & (sites[site, OPENS] <= time_s)
+        & (time_s <= sites[site, CLOSES])
+    ):
+        across = 1 / (imager.resolution_rad**2 * range2)  # one over the ground sample squared
+        along = (1 / UNSEEN_KM**2 - across) / range2
+        up = across * (1 / sun_sine**2 - 1)  # a height's error is the sample times tan(Sun)
+        information[site, 0] += along * x * x + up * ux * ux + across
+        information[site, 1] += along * y * y + up * uy * uy + across
+        information[site, 2] += along * z * z + up * uz * uz + across
+        information[site, 3] += along * x * y + up * ux * uy
+        information[site, 4] += along * x * z + up * ux * uz
+        information[site, 5] += along * y * z + up * uy * uz
+
+
+@kernel
+def uncertainties_km(information: np.ndarray) -> np.ndarray:
+    """The longest axis of each site's error ellipsoid, from the least eigenvalue (Smith, 1961)."""
+    lengths_km = np.empty(len(information))
+    for site in range(len(information)):
+        row = information[site]
+        mean = (row[0] + row[1] + row[2]) / 3
+        a, b, c, d, e, f = row[0] - mean, row[1] - mean, row[2] - mean, row[3], row[4], row[5]
+        spread = math.sqrt((a * a + b * b + c * c + 2 * (d * d + e * e + f * f)) / 6)
+        least = mean
+        if spread > 0:
+            determinant = a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e)
+            cosine = min(max(determinant / (2 * spread**3), -1.0), 1.0)
+            least += 2 * spread * math.cos((math.acos(cosine) + math.tau) / 3)
+        lengths_km[site] = 1 / math.sqrt(least) if least > 1 / UNSEEN_KM**2 else UNSEEN_KM
+    return lengths_km

@@ -1,0 +1,51 @@
+"""The sites, the Sun and the imager of a campaign, laid out for the kernels."""
+
+import functools
+import math
+from datetime import datetime
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.frames import site_ecef_km, zenith_ecef
+from blastoff.astro.sun import sun_direction_ecef
+from blastoff.astro.time import days_since_j2000, gmst_rad
+from blastoff.formats.targets import Targets
+from vlcga.problems.recon.approaches import SUN_STEP_S, SiteIndex, gather, index_sites
+from vlcga.problems.recon.arcs import AXIS, E_COS, E_SIN, STEP_S, fill_track
+from vlcga.problems.recon.information import Imager
+from vlcga.problems.recon.study import ReconStudy
+
+_BAND_KM = 200  # tracks whose highest points lie in one band share an index
+
+
+class Scene:
+    """`windows_s` has a row for each target: when it opens and when it closes."""
+
+    def __init__(
+        self, study: ReconStudy, start: datetime, targets: Targets, windows_s: np.ndarray
+    ) -> None:
+        self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
+        place = targets.lat_deg, targets.lon_deg
+        self.sites = np.column_stack([site_ecef_km(*place), zenith_ecef(*place), windows_s])
+        self.weights = targets.weights / targets.weights.mean()
+        times_s = np.arange(0, self.end_s + 2 * SUN_STEP_S, SUN_STEP_S)
+        self.suns = sun_direction_ecef(days_since_j2000(start, times_s))
+        self.imager = Imager(
+            study.resolution_urad * 1e-6,
+            math.sin(math.radians(study.min_elevation)),
+            math.sin(math.radians(study.min_sun_elevation)),
+        )
+        self._gmst_rad = gmst_rad(days_since_j2000(start))
+        self._index = functools.cache(self._new_index)
+
+    def information(self, arcs: np.ndarray, inclination_rad: float) -> np.ndarray:
+        """What one satellite collects on each site."""
+        track = np.empty((int(self.end_s / STEP_S) + len(arcs) + 2, 7))
+        count = fill_track(arcs, inclination_rad, self._gmst_rad, self.end_s, track)
+        highest_km = max(a[AXIS] * (1 + math.hypot(a[E_COS], a[E_SIN])) for a in arcs.tolist())
+        index = self._index(math.ceil((highest_km + 10) / _BAND_KM))  # J2 adds up to 10 km
+        return gather(track[:count], self.sites, index, self.suns, self.imager)
+
+    def _new_index(self, band: int) -> SiteIndex:
+        return index_sites(self.sites, band * _BAND_KM, self.imager)

@@ -1,0 +1,18 @@
+"""`vlcga recon`."""
+
+from pathlib import Path
+from typing import Any
+
+from vlcga.loop import search
+from vlcga.nsga2 import preset
+from vlcga.problems.recon.problem import Recon
+from vlcga.problems.recon.result import ReconResult
+from vlcga.problems.recon.study import ReconStudy
+
+
+def recon(study: ReconStudy | Path | str | None = None, /, **options: Any) -> ReconResult:
+    """Search a fleet's front of delta-v against the summed uncertainty of its targets."""
+    study = ReconStudy.of(study, **options)
+    problem = Recon(study)
+    outcome = search(problem, preset(study.algorithm), study)
+    return ReconResult.of(problem, study, outcome, epoch=problem.fleet.start)

@@ -1,0 +1,53 @@
+"""The thesis's simulator, which the fast fitness is tested and timed against.
+
+It flies the burns numerically under J2, and looks at every site every five seconds.
+"""
+
+import math
+
+import numpy as np
+
+from blastoff.astro.constants import J2
+from blastoff.astro.elements import to_state
+from blastoff.astro.flight import fly
+from blastoff.astro.frames import teme_to_ecef
+from blastoff.astro.time import days_since_j2000
+from blastoff.jit import kernel
+from vlcga.problem import Plan
+from vlcga.problems.recon.approaches import recession, sun_at
+from vlcga.problems.recon.arcs import BURN, TIME
+from vlcga.problems.recon.information import Imager, add_image, uncertainties_km
+from vlcga.problems.recon.problem import Recon
+
+_STEP_S = 5.0
+
+
+def stepped_uncertainties_km(problem: Recon, plan: Plan) -> np.ndarray:
+    scene = problem.scene
+    times_s = np.linspace(0, scene.end_s, math.ceil(scene.end_s / _STEP_S) + 1)
+    days = days_since_j2000(scene.start, times_s)
+    information = np.zeros((len(scene.sites), 6))
+    for elements, flight in zip(problem.fleet.elements, problem.flights(plan), strict=True):
+        burns = flight.arcs[1:]
+        states = fly(to_state(elements, J2), times_s, J2, burns[:, TIME], burns[:, BURN])
+        track = np.column_stack([times_s, teme_to_ecef(states, days)])
+        _step(track, scene.sites, scene.suns, scene.imager, information)
+    return uncertainties_km(information)
+
+
+@kernel
+def _step(
+    track: np.ndarray, sites: np.ndarray, suns: np.ndarray, imager: Imager, information: np.ndarray
+) -> None:
+    previous = np.zeros(len(sites))
+    for k in range(len(track)):
+        for site in range(len(sites)):
+            before, now = previous[site], recession(track, k, sites, site)
+            previous[site] = now
+            if (before < 0) & (now >= 0):
+                back = now / (now - before)
+                time_s = track[k, 0] - back * (track[k, 0] - track[k - 1, 0])
+                x = track[k, 1] - back * (track[k, 1] - track[k - 1, 1])
+                y = track[k, 2] - back * (track[k, 2] - track[k - 1, 2])
+                z = track[k, 3] - back * (track[k, 3] - track[k - 1, 3])
+                add_image(information, sites, site, time_s, (x, y, z), sun_at(suns, time_s), imager)

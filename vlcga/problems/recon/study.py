@@ -1,0 +1,86 @@
+"""The options of `vlcga recon`."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastoff.formats.target_filters import TargetFilters
+from blastoff.study import Utc
+from vlcga.study import SearchStudy
+
+MOST_SITES = 50_000
+HIGHEST_ALTITUDE_KM = 2000.0
+
+
+class ReconStudy(TargetFilters, SearchStudy):
+    """Trade a fleet's delta-v against the uncertainty in its targets' positions.
+
+    With no files, this is the 23-satellite fleet of Yu's thesis over synthetic sites on land.
+    """
+
+    constellation: Path | None = Field(
+        default=None, description="An exported constellation, or any near-circular orbit file."
+    )
+    satellite: tuple[str, ...] = Field(
+        default=(), description="Use only this satellite: a name, a pattern with * or a number."
+    )
+    targets: tuple[Path, ...] = Field(
+        default=(), description="A file of targets. Default: synthetic sites."
+    )
+    region: Path | None = Field(
+        default=None, description="Draw the sites in this GeoJSON polygon. Default: on land."
+    )
+    sites: int = Field(default=1000, ge=1, le=MOST_SITES, description="Synthetic sites to draw.")
+    site_seed: int = Field(default=0, ge=0, description="Fixes the synthetic sites.")
+    start: Utc | None = Field(default=None, description="The start. Default: the fleet's epoch.")
+    days: float = Field(default=3.0, ge=0.01, le=90, description="The length of the campaign.")
+    validity_days: float | None = Field(
+        default=None,
+        gt=0,
+        description="How long a target can be imaged: from its time in the file, or around a "
+        "random time for a synthetic site. Default: throughout.",
+    )
+    dv_budget_m_s: tuple[Annotated[float, Field(ge=0, le=10_000)], ...] = Field(
+        default=(917.0,), min_length=1, description="Delta-v of every satellite, or of each."
+    )
+    min_altitude_km: float = Field(
+        default=250.0, ge=150, description="The lowest final or phasing orbit."
+    )
+    max_altitude_km: float = Field(
+        default=750.0, le=HIGHEST_ALTITUDE_KM, description="The highest final orbit."
+    )
+    transfer_days: float = Field(
+        default=1.0, ge=0.125, le=30, description="The time from a manoeuvre's first burn to last."
+    )
+    min_elevation: float = Field(
+        default=10.0, ge=0, lt=90, description="Least elevation of a satellite, in degrees."
+    )
+    min_sun_elevation: float = Field(
+        default=10.0, ge=1, lt=90, description="Least elevation of the Sun, in degrees."
+    )
+    resolution_urad: float = Field(
+        default=12.0, ge=0.1, le=1000, description="The imager's angular resolution."
+    )
+    verify: bool = Field(
+        default=False, description="Score the chosen plan again by flying it in 5 s steps."
+    )
+    algorithm: Literal["vlcga", "thesis"] = Field(
+        default="vlcga", description="Our operators, or those of Yu's thesis."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_altitude_km > self.max_altitude_km:
+            raise ValueError(
+                f"min-altitude-km {self.min_altitude_km:g} is above "
+                f"max-altitude-km {self.max_altitude_km:g}"
+            )
+        if self.targets and self.region:
+            raise ValueError("--region is for drawing synthetic sites. Give it or --targets")
+        if self.satellite and not self.constellation:
+            raise ValueError("--satellite picks from a file. Give --constellation too")
+        filters = TargetFilters.model_fields.keys() - SearchStudy.model_fields.keys()
+        if not self.targets and (given := sorted(key for key in filters if getattr(self, key))):
+            raise ValueError(f"--{given[0].replace('_', '-')} filters a file. Give --targets too")
+        return self
