@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from blastoff.astro.arcs import ANGLE, ARC_COLUMNS, AXIS, TIME, add_transfer, first_arc
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
 from blastoff.astro.secular import circular_rates_rad_s
 from blastoff.astro.time import later
 from blastoff.errors import InputError
 from vlcga.problem import Plan, Problem
-from vlcga.problems.recon.arcs import ANGLE, ARC_COLUMNS, AXIS, TIME, add_transfer, first_arc
 from vlcga.problems.recon.fleet import load_fleet
 from vlcga.problems.recon.information import uncertainties_km
 from vlcga.problems.recon.scene import Scene

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.report.page import Plot, Table
 from vlcga.burns import Burn, BurnFrontResult
 from vlcga.problem import Plan
-from vlcga.problems.recon.arcs import BURN, TIME
 from vlcga.problems.recon.gain_map import gain_map
 from vlcga.problems.recon.information import UNSEEN_KM
 from vlcga.problems.recon.problem import Recon

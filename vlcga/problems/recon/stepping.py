@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.flight import fly
@@ -15,7 +16,6 @@ from blastoff.astro.time import days_since_j2000
 from blastoff.jit import kernel
 from vlcga.problem import Plan
 from vlcga.problems.recon.approaches import recession, sun_at
-from vlcga.problems.recon.arcs import BURN, TIME
 from vlcga.problems.recon.information import Imager, add_image, uncertainties_km
 from vlcga.problems.recon.problem import Recon
 

@@ -26,17 +26,21 @@ def first_arc(elements: np.ndarray) -> np.ndarray:
 
 
 @formula
-def _oblateness(axis_km: float) -> float:
+def oblateness(axis_km: float) -> float:
+    """The small parameter of J2's short-period terms."""
     return 0.5 * J2 * (EARTH_RADIUS_KM / axis_km) ** 2
 
 
 @formula
-def _in_plane(axis_km: float, tilt: float, mean: complex, e: complex) -> tuple[float, complex]:
+def in_plane(
+    axis_km: float, tilt: float, mean: complex, e: complex, k: float
+) -> tuple[float, complex]:
     """The radius and the direction from the node, to second order in e and first in J2.
 
-    `tilt` is the square of the inclination's sine, and `mean` is the mean direction.
+    `tilt` is the square of the inclination's sine, `mean` is the mean direction, and `k` is the
+    orbit's oblateness, or 0 to leave out the short-period terms.
     """
-    k, twice, anomaly = _oblateness(axis_km), mean * mean, mean * e.conjugate()
+    twice, anomaly = mean * mean, mean * e.conjugate()
     scale = 1 - anomaly.real + anomaly.imag**2 + k * (0.5 * tilt * twice.real + 4.5 * tilt - 3)
     ahead = anomaly.imag * (2 + 2.5 * anomaly.real) + 0.25 * k * tilt * twice.imag
     return axis_km * scale, mean * complex(1 - ahead**2 / 2, ahead - ahead**3 / 6)
@@ -44,32 +48,69 @@ def _in_plane(axis_km: float, tilt: float, mean: complex, e: complex) -> tuple[f
 
 @formula
 def _energy_km2_s2(axis_km: float, tilt: float) -> float:
-    return -MU_KM3_S2 / (2 * axis_km) * (1 + _oblateness(axis_km) * (2 - 3 * tilt))
+    return -MU_KM3_S2 / (2 * axis_km) * (1 + oblateness(axis_km) * (2 - 3 * tilt))
+
+
+@formula
+def burn_km_s(
+    before_km: float, after_km: float, tilt: float, radius_km: float, outward: complex
+) -> float:
+    """The burn between two mean semi-major axes, at the place that `in_plane` gives.
+
+    It gives the energy of the new mean orbit, so that the satellite does not drift from its slot
+    afterwards, as it would after a two-body burn.
+    """
+    bulge = oblateness(radius_km) * (3 * tilt * outward.imag**2 - 1)
+    depth = MU_KM3_S2 / radius_km * (1 - bulge)
+    before_km_s = math.sqrt(2 * (_energy_km2_s2(before_km, tilt) + depth))
+    return math.sqrt(2 * (_energy_km2_s2(after_km, tilt) + depth)) - before_km_s
 
 
 @formula
 def _burn(
     arcs: np.ndarray, row: int, time_s: float, axis_km: float, ellipse_km: float, inclination: float
 ) -> None:
-    """Fill `arcs[row]`: coast to `time_s`, and burn onto or off the transfer ellipse.
-
-    The burn gives the energy of the new mean orbit, so that the satellite does not drift from
-    its slot afterwards, as it would after a two-body burn.
-    """
+    """Fill `arcs[row]`: coast to `time_s`, and burn onto or off the transfer ellipse."""
     before_km, coast_s = arcs[row - 1, AXIS], time_s - arcs[row - 1, TIME]
     node_rate, perigee_rate, anomaly_rate = rates_rad_s(before_km, 0.0, inclination, J2)
     angle = arcs[row - 1, ANGLE] + (perigee_rate + anomaly_rate) * coast_s
     e = complex(arcs[row - 1, E_COS], arcs[row - 1, E_SIN]) * cmath.exp(1j * perigee_rate * coast_s)
     tilt = math.sin(inclination) ** 2
-    radius_km, outward = _in_plane(before_km, tilt, cmath.exp(1j * angle), e)
-    bulge = _oblateness(radius_km) * (3 * tilt * outward.imag**2 - 1)
-    depth = MU_KM3_S2 / radius_km * (1 - bulge)
-    before_km_s = math.sqrt(2 * (_energy_km2_s2(before_km, tilt) + depth))
+    radius_km, outward = in_plane(before_km, tilt, cmath.exp(1j * angle), e, oblateness(before_km))
     e += outward * (axis_km - before_km) / ellipse_km
     arcs[row, TIME], arcs[row, AXIS], arcs[row, ANGLE] = time_s, axis_km, angle
     arcs[row, NODE] = arcs[row - 1, NODE] + node_rate * coast_s
     arcs[row, E_COS], arcs[row, E_SIN] = e.real, e.imag
-    arcs[row, BURN] = math.sqrt(2 * (_energy_km2_s2(axis_km, tilt) + depth)) - before_km_s
+    arcs[row, BURN] = burn_km_s(before_km, axis_km, tilt, radius_km, outward)
+
+
+@kernel
+def add_burns(
+    arcs: np.ndarray,
+    inclination: float,
+    start_s: float,
+    duration_s: float,
+    via_km: float,
+    to_km: float,
+) -> float:
+    """Fill the last four rows with Hohmann transfers to `via_km` and, ending on time, to `to_km`.
+
+    Gives their delta-v in km/s, which is infinite if they do not fit in `duration_s`.
+    """
+    row = len(arcs) - 4
+    from_km = arcs[row - 1, AXIS]
+    out_s = hohmann_time_s(from_km, via_km, inclination, J2)
+    back_s = hohmann_time_s(via_km, to_km, inclination, J2)
+    if out_s + back_s >= duration_s:
+        return math.inf
+    out_km, back_km, end_s = (from_km + via_km) / 2, (via_km + to_km) / 2, start_s + duration_s
+    times_s = (start_s, start_s + out_s, end_s - back_s, end_s)
+    axes_km = (out_km, via_km, back_km, to_km)
+    cost = 0.0
+    for k in range(4):
+        _burn(arcs, row + k, times_s[k], axes_km[k], out_km if k < 2 else back_km, inclination)
+        cost += abs(arcs[row + k, BURN])
+    return cost
 
 
 @kernel
@@ -94,18 +135,9 @@ def add_transfer(
     _, perigee_rate, anomaly_rate = rates_rad_s(to_km, 0.0, inclination, J2)
     lead = phase_rad + (perigee_rate + anomaly_rate) * start_s - angle
     via_km, cost = double_hohmann(from_km, to_km, lead, duration_s, inclination, J2, lowest_km)
-    out_s = hohmann_time_s(from_km, via_km, inclination, J2)
-    back_s = hohmann_time_s(via_km, to_km, inclination, J2)
-    if cost == math.inf or out_s + back_s >= duration_s:
+    if cost == math.inf:
         return math.inf
-    out_km, back_km, end_s = (from_km + via_km) / 2, (via_km + to_km) / 2, start_s + duration_s
-    times_s = (start_s, start_s + out_s, end_s - back_s, end_s)
-    axes_km = (out_km, via_km, back_km, to_km)
-    cost = 0.0
-    for k in range(4):
-        _burn(arcs, row + k, times_s[k], axes_km[k], out_km if k < 2 else back_km, inclination)
-        cost += abs(arcs[row + k, BURN])
-    return cost
+    return add_burns(arcs, inclination, start_s, duration_s, via_km, to_km)
 
 
 @kernel
@@ -126,14 +158,14 @@ def fill_track(
         node_rate, perigee_rate, anomaly_rate = rates_rad_s(axis_km, 0.0, inclination, J2)
         rate, spin = perigee_rate + anomaly_rate, node_rate - EARTH_RATE_RAD_S
         plane = cmath.exp(
-            1j * (inclination - 0.75 * _oblateness(axis_km) * math.sin(2 * inclination))
+            1j * (inclination - 0.75 * oblateness(axis_km) * math.sin(2 * inclination))
         )
         node = cmath.exp(1j * (arcs[row, NODE] - gmst_rad - EARTH_RATE_RAD_S * start_s))
         mean, e = cmath.exp(1j * arcs[row, ANGLE]), complex(arcs[row, E_COS], arcs[row, E_SIN])
         turn_node, turn_mean = cmath.exp(1j * spin * step_s), cmath.exp(1j * rate * step_s)
         turn_e = cmath.exp(1j * perigee_rate * step_s)
         for step in range(steps + last):
-            radius_km, outward = _in_plane(axis_km, tilt, mean, e)
+            radius_km, outward = in_plane(axis_km, tilt, mean, e, oblateness(axis_km))
             anomaly = mean * e.conjugate()
             at = radius_km * outward
             moving = axis_km * rate * complex(anomaly.imag, 1 + anomaly.real) * outward
