@@ -1,0 +1,33 @@
+"""A study's files, with the case of Chen et al. standing in for those that it does not name."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from blastoff.bundled import bundled
+from blastoff.formats.target_filters import TargetFilters
+from blastoff.formats.targets import Targets, read_targets
+from vlcga.fleets.study import FleetStudy, ScheduleRules
+
+
+def load_targets(paths: tuple[Path, ...], filters: TargetFilters) -> Targets:
+    targets = read_targets(paths, filters, requests=isinstance(filters, ScheduleRules))
+    return (
+        noted(targets, "A storm stands at its strongest fix.") if any(targets.tracks) else targets
+    )
+
+
+def noted(targets: Targets, note: str) -> Targets:
+    return replace(targets, notes=(*targets.notes, note))
+
+
+def orbit_file(study: FleetStudy) -> Path:
+    return study.constellation or bundled("data/chen_satellites.csv")
+
+
+def targets_of(study: FleetStudy) -> Targets:
+    targets = load_targets(study.targets or (bundled("data/chen_cities.csv"),), study)
+    if not study.targets:
+        targets = noted(targets, "With no --targets, these are the ten cities of Chen et al.")
+    if not study.constellation:
+        targets = noted(targets, "With no --constellation, the fleet is that of Chen et al.")
+    return targets

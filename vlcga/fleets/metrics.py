@@ -1,0 +1,73 @@
+"""The coverage metrics of Chen et al. (equations 4 to 6) and Hu et al. (14 and 15)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from blastoff.formats.targets import Targets
+from vlcga.fleets.study import ScheduleRules
+from vlcga.fleets.windows import COVERED_S, GAP_S, GAPS, LONGEST_S, OBSERVED_S, TARGET, dispatch
+
+
+class Schedule:
+    """What each target asks of priority dispatch. Priority 1 comes first."""
+
+    def __init__(self, targets: Targets, rules: ScheduleRules) -> None:
+        priorities, durations_s = (
+            np.full(len(targets), np.nan) if given is None else given
+            for given in (targets.priorities, targets.durations_s)
+        )
+        lowest = 1.0 if np.isnan(priorities).all() else np.nanmax(priorities)
+        priorities = np.nan_to_num(priorities, nan=lowest)
+        durations_s = np.nan_to_num(durations_s, nan=rules.duration_s)
+        self.worth_a_second = targets.weights * (np.ptp(priorities) + 1) / priorities / durations_s
+        self.miss_penalty = rules.miss_penalty
+        self._least_s = durations_s * rules.strict_duration
+        self._turns = np.argsort(np.argsort(priorities, kind="stable"))
+
+    def fill(self, windows: np.ndarray) -> None:
+        """Mark the observations in one satellite's windows."""
+        order = np.argsort(self._turns[windows[:, TARGET].astype(int)], kind="stable")
+        dispatch(windows, order, self._least_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """A fleet's totals for each target, and the metrics that follow from them."""
+
+    totals: np.ndarray
+    weights: np.ndarray
+    schedule: Schedule | None
+
+    @property
+    def revisits_s(self) -> np.ndarray:
+        return self.totals[GAP_S] / np.maximum(self.totals[GAPS], 1.0)
+
+    @property
+    def coverage_s(self) -> float:
+        """Weighted, and summed over satellites: two in view at once count twice."""
+        return float(self.totals[COVERED_S] @ self.weights)
+
+    @property
+    def average_revisit_s(self) -> float:
+        """The weighted mean over targets of each one's mean gap."""
+        return float(self.revisits_s @ self.weights / self.weights.sum())
+
+    @property
+    def longest_revisit_s(self) -> float:
+        return float(self.totals[LONGEST_S].max())
+
+    @property
+    def schedule_score(self) -> float:
+        assert self.schedule is not None
+        observed_s = self.totals[OBSERVED_S]
+        missed = len(observed_s) - np.count_nonzero(observed_s)
+        reward = observed_s @ self.schedule.worth_a_second
+        return float(reward - self.schedule.miss_penalty * missed)
+
+    def summary(self) -> dict[str, Any]:
+        names = ["coverage_s", "average_revisit_s", "longest_revisit_s"]
+        names += ["schedule_score"] if self.schedule else []
+        unseen = int((self.totals[COVERED_S] == 0).sum())
+        return {name: getattr(self, name) for name in names} | {"unseen_targets": unseen}

@@ -1,0 +1,111 @@
+"""Coverage as tables and pictures."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from blastoff.formats.stored import iso_utc
+from blastoff.report.figures import BLUE, GREY, ORANGE
+from blastoff.report.maps import draw_map, extent_of, on_map
+from blastoff.report.page import Plot
+from vlcga.fleets import windows as w
+from vlcga.fleets.metrics import Coverage
+from vlcga.fleets.scene import Scene
+from vlcga.fleets.study import FleetStudy
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_MOST_LINES = 20
+
+
+def campaign(study: FleetStudy, scene: Scene, satellites: int) -> list[tuple[str, str]]:
+    kind = " synthetic" * scene.targets.synthetic
+    size = f"{satellites:,} satellites, {len(scene.targets):,}{kind} targets"
+    return [
+        ("Campaign", f"{size}, {study.days:g} days from {iso_utc(scene.start)}"),
+        ("Sensor", f"{study.half_angle:g}° half-angle, above {study.min_elevation:g}° elevation"),
+    ]
+
+
+def target_frame(scene: Scene, coverages: Mapping[str, Coverage]) -> "pd.DataFrame":
+    """A row for each target. The keys of `coverages` go before the names of their columns."""
+    import pandas as pd
+
+    targets = scene.targets
+    columns = {"name": targets.names, "lat_deg": targets.lat_deg, "lon_deg": targets.lon_deg}
+    columns["weight"] = targets.weights
+    for prefix, coverage in coverages.items():
+        columns[f"{prefix}passes"] = coverage.totals[w.PASSES].astype(int)
+        columns[f"{prefix}coverage_s"] = coverage.totals[w.COVERED_S]
+        columns[f"{prefix}average_revisit_s"] = coverage.revisits_s
+        columns[f"{prefix}longest_revisit_s"] = coverage.totals[w.LONGEST_S]
+        if scene.schedule:
+            columns[f"{prefix}observed_s"] = coverage.totals[w.OBSERVED_S]
+    return pd.DataFrame(columns | {"synthetic": targets.synthetic})
+
+
+def window_frame(scene: Scene, names: Sequence[str], windows: np.ndarray) -> "pd.DataFrame":
+    """Every window in order of time, with the part of it that priority dispatch uses."""
+    import pandas as pd
+
+    rows = windows[np.argsort(windows[:, w.START_S], kind="stable")].T
+    since = np.round(1000 * rows[w.START_S]).astype("timedelta64[ms]")
+    moments = np.datetime64(scene.start.replace(tzinfo=None), "ms") + since
+    columns = {
+        "satellite": np.array(names, dtype=object)[rows[w.SATELLITE].astype(int)],
+        "target": np.array(scene.targets.names, dtype=object)[rows[w.TARGET].astype(int)],
+        "start_utc": np.datetime_as_string(moments, timezone="UTC"),
+        "start_s": rows[w.START_S],
+        "end_s": rows[w.END_S],
+    }
+    if scene.schedule:
+        used = rows[w.TO_S] > rows[w.FROM_S]
+        columns["observe_from_s"] = np.where(used, rows[w.FROM_S], np.nan)
+        columns["observe_to_s"] = np.where(used, rows[w.TO_S], np.nan)
+    return pd.DataFrame(columns | {"synthetic": scene.targets.synthetic})
+
+
+def target_map(scene: Scene, title: str, label: str, values: np.ndarray, signed: bool) -> Plot:
+    """Targets coloured by `values`, which if `signed` are blue for a gain."""
+    targets = scene.targets
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib.colors import LinearSegmentedColormap
+
+        axes, extent = figure.add_subplot(), extent_of(targets.lat_deg, targets.lon_deg)
+        draw_map(axes, extent)
+        colours = LinearSegmentedColormap.from_list("", [ORANGE] * signed + ["white", BLUE])
+        top = max(float(np.abs(values).max()), 1.0)
+        heft = 0.3 + 0.7 * targets.weights / targets.weights.max()
+        size = np.clip(8000 / len(targets), 5, 80) * heft
+        x, y = on_map(targets.lon_deg, extent), targets.lat_deg
+        dots = axes.scatter(
+            x, y, size, values, cmap=colours, vmin=-top * signed, vmax=top, ec="#52606d", lw=0.4
+        )
+        figure.colorbar(dots, label=label, shrink=0.7)
+
+    caption = "Larger dots weigh more. " * bool(np.ptp(targets.weights))
+    return Plot(title, draw, caption + "Targets are synthetic." * targets.synthetic, height_in=4.2)
+
+
+def timeline(scene: Scene, windows: Mapping[str, np.ndarray]) -> Plot:
+    """When the weightiest targets are seen, for one or two labelled lists of windows."""
+    shown = np.argsort(-scene.targets.weights, kind="stable")[:_MOST_LINES]
+
+    def draw(figure: "Figure") -> None:
+        axes, line = figure.add_subplot(), np.full(len(scene.targets), -1)
+        line[shown] = np.arange(len(shown))
+        for k, (label, rows) in enumerate(windows.items()):
+            y, last = line[rows[:, w.TARGET].astype(int)], k + 1 == len(windows)
+            hours, offset = rows[y >= 0, w.START_S] / 3600, 0.34 * (k - (len(windows) - 1) / 2)
+            axes.plot(hours, y[y >= 0] + offset, "|", color=BLUE if last else GREY, label=label)
+        axes.set_yticks(range(len(shown)), [scene.targets.names[k][:30] for k in shown])
+        axes.set(xlim=(0, scene.end_s / 3600), ylim=(len(shown) - 0.4, -0.6))
+        axes.set_xlabel("hours from the start")
+        figure.legend(loc="outside upper right", ncols=2)
+
+    some = f"The {len(shown)} targets of most weight." * (len(shown) < len(scene.targets))
+    return Plot("Passes", draw, some, height_in=1.3 + 0.26 * len(shown))

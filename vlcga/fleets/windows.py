@@ -1,0 +1,84 @@
+"""Windows as rows of one array, and the two compiled sweeps over them."""
+
+import numpy as np
+
+from blastoff.jit import kernel
+
+# Priority dispatch observes the part of a window from FROM_S to TO_S.
+TARGET, SATELLITE, START_S, END_S, FROM_S, TO_S = range(WINDOW_COLUMNS := 6)
+PASSES, COVERED_S, GAPS, GAP_S, LONGEST_S, OBSERVED_S = range(TOTALS := 6)
+
+
+def by_target_and_time(windows: np.ndarray, end_s: float) -> np.ndarray:
+    """The order in which `tally` wants the rows."""
+    return np.argsort(windows[:, TARGET] * (2 * end_s) + windows[:, START_S])
+
+
+@kernel
+def tally(
+    static: np.ndarray,
+    moved: np.ndarray,
+    fresh: np.ndarray,
+    order: np.ndarray,
+    end_s: float,
+    totals: np.ndarray,
+) -> None:
+    """Fill each target's column of `totals`, from two lists of windows merged as they are read.
+
+    `static` is sorted, and its rows of `moved` satellites are passed over. `order` sorts `fresh`.
+    A gap is a time with no satellite in view, before the first window and after the last too.
+    """
+    old = new = 0
+    for target in range(totals.shape[1]):
+        passes = covered_s = gaps = gap_s = longest_s = observed_s = seen_until_s = 0.0
+        while True:
+            while old < len(static) and moved[int(static[old, SATELLITE])]:
+                old += 1
+            has_old = old < len(static) and static[old, TARGET] == target
+            has_new = new < len(order) and fresh[order[new], TARGET] == target
+            if has_old and not (has_new and fresh[order[new], START_S] < static[old, START_S]):
+                start_s, stop_s = static[old, START_S], static[old, END_S]
+                observed_s += static[old, TO_S] - static[old, FROM_S]
+                old += 1
+            elif has_new:
+                row = order[new]
+                start_s, stop_s = fresh[row, START_S], fresh[row, END_S]
+                observed_s += fresh[row, TO_S] - fresh[row, FROM_S]
+                new += 1
+            else:
+                start_s = stop_s = end_s
+            wait_s = max(start_s - seen_until_s, 0.0)
+            gaps, gap_s, longest_s = gaps + (wait_s > 1e-6), gap_s + wait_s, max(longest_s, wait_s)
+            if not (has_old or has_new):
+                break
+            passes, covered_s = passes + 1, covered_s + (stop_s - start_s)
+            seen_until_s = max(seen_until_s, stop_s)
+        for total, value in enumerate((passes, covered_s, gaps, gap_s, longest_s, observed_s)):
+            totals[total, target] = value
+
+
+@kernel
+def dispatch(windows: np.ndarray, order: np.ndarray, least_s: np.ndarray) -> None:
+    """Schedule one satellite, which observes one target at a time.
+
+    Each window, taken in `order`, gets its longest stretch that is still free, unless that is
+    shorter than its target's `least_s`.
+    """
+    busy, count = np.empty((len(windows), 2)), 0  # sorted and disjoint
+    for row in order:
+        free_s, end_s = windows[row, START_S], windows[row, END_S]
+        low, high = 0, count
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if busy[middle, 1] <= free_s else (low, middle)
+        from_s, to_s, place = 0.0, 0.0, 0
+        while free_s < end_s:
+            until_s = min(busy[low, 0], end_s) if low < count else end_s
+            if until_s - free_s > to_s - from_s:
+                from_s, to_s, place = free_s, until_s, low
+            free_s, low = busy[low, 1] if low < count else end_s, low + 1
+        if to_s > from_s and to_s - from_s >= least_s[int(windows[row, TARGET])]:
+            windows[row, FROM_S], windows[row, TO_S] = from_s, to_s
+            for later in range(count, place, -1):
+                busy[later, 0], busy[later, 1] = busy[later - 1, 0], busy[later - 1, 1]
+            busy[place, 0], busy[place, 1], count = from_s, to_s, count + 1

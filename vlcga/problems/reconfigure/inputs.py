@@ -1,0 +1,43 @@
+"""The fleet and the two kinds of target, read or built in."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from blastoff.bundled import bundled
+from blastoff.formats.target_filters import TargetFilters
+from blastoff.formats.targets import Targets, pooled
+from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
+from vlcga.fleets.inputs import load_targets
+from vlcga.problems.reconfigure.study import WALKER_DEFAULTS, ReconfigureStudy
+
+_TSUNAMI = datetime(2022, 12, 12, 22, 18, tzinfo=UTC)  # Hu et al., section 4.1
+
+
+def load_fleet(study: ReconfigureStudy) -> Fleet:
+    if study.constellation:
+        return read_fleet(study.constellation, study.satellite, study.start, study.dv_budget_m_s)
+    pattern, altitude_km, inclination = (
+        default if getattr(study, key) is None else getattr(study, key)
+        for key, default in WALKER_DEFAULTS.items()
+    )
+    count, planes, phasing = map(int, str(pattern).split("/"))
+    orbit = float(altitude_km), float(inclination), study.start or _TSUNAMI  # type: ignore[arg-type]
+    fleet = walker_fleet((count, planes, phasing), *orbit, study.dv_budget_m_s, "Walker")
+    note = f"The fleet is Walker {pattern} at {altitude_km:g} km and {inclination:g}°."
+    return replace(fleet, notes=(note,))
+
+
+def load_both_kinds(study: ReconfigureStudy) -> tuple[Targets, int]:
+    """All the targets, and how many of them, at the front, are the emergency's.
+
+    Filters such as --min-acres choose among the emergency's only.
+    """
+    urgent_paths, routine_paths = study.targets, study.routine_targets
+    if not urgent_paths:
+        urgent_paths = (bundled("data/synthetic_tsunami_targets.csv"),)
+        routine_paths = (bundled("data/synthetic_routine_targets.csv"),)
+    urgent = load_targets(urgent_paths, study)
+    parts = [replace(urgent, weights=urgent.weights * study.emergency_weight)]
+    if routine_paths:
+        parts.append(load_targets(routine_paths, TargetFilters(skip_bad_rows=study.skip_bad_rows)))
+    return pooled(parts), len(urgent)

@@ -1,0 +1,147 @@
+"""Reconfiguration's genes and fitness (Hu et al. 2021, section 2)."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from blastoff.astro.arcs import ARC_COLUMNS, BURN, TIME, add_burns
+from blastoff.astro.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
+from blastoff.astro.elements import period_s
+from blastoff.astro.transfers import hohmann_time_s
+from blastoff.errors import InputError
+from blastoff.jit import kernel
+from vlcga.fleets.fleet import HIGHEST_ALTITUDE_KM
+from vlcga.fleets.metrics import Coverage
+from vlcga.fleets.problem import FleetProblem, Flight
+from vlcga.problems.reconfigure.inputs import load_both_kinds, load_fleet
+from vlcga.problems.reconfigure.study import ReconfigureStudy
+
+# A slot's last variable picks the manoeuvre: under PHASE the satellite stays.
+PHASE, DOUBLE, DIRECT, MODES = 1.0, 2.0, 2.5, 3.0
+_FUEL_MARGIN = 0.998  # J2 and eccentricity change a transfer's cost by less than this leaves
+
+
+class Move(NamedTuple):
+    """Heights are above the starting orbit. With no climb this is a phase shift."""
+
+    satellite: int
+    drift_km: float
+    wait_h: float  # in the drift orbit
+    climb_km: float  # if it equals `drift_km`, one Hohmann transfer is all
+
+
+class Reconfigure(FleetProblem):
+    gene = Move
+    objectives = ("coverage_s", "average_revisit_s", "dv_m_s", "longest_transfer_s")
+    maximize = ("coverage_s",)
+    constraints = ("fuel_m_s",)
+    study: ReconfigureStudy
+
+    def __init__(self, study: ReconfigureStudy) -> None:
+        targets, self.emergency_count = load_both_kinds(study)
+        super().__init__(study, load_fleet(study), targets)
+        axis_km, e = self.fleet.elements.T[:2]
+        room_km = axis_km * (1 - e) - EARTH_RADIUS_KM - study.min_altitude_km
+        down_km = np.clip(room_km, 0, study.max_change_km)
+        up_km = np.clip(EARTH_RADIUS_KM + HIGHEST_ALTITUDE_KM - axis_km, 0, study.max_change_km)
+        if not (down_km + up_km)[self.movable].any():
+            raise InputError("no satellite has room to go up or down. Lower --min-altitude-km.")
+        zero = np.zeros(len(e))
+        self.low = np.column_stack([-down_km, zero, -down_km, zero])
+        self.high = np.column_stack([up_km, zero + study.max_wait_h, up_km, zero + MODES])
+        self._orbits_km = np.column_stack([axis_km, -down_km, up_km]).tolist()
+        coverage_s, revisit_s, *_ = self.evaluate(())
+        longest_s = 3600 * study.max_wait_h + 1.1 * float(period_s(axis_km + up_km).max())
+        fuel_m_s = 1000 * sum(self.fleet.budgets_km_s)
+        self.reference = (0.9 * coverage_s, 1.1 * revisit_s, fuel_m_s, longest_s)
+
+    def gene_of(self, vehicle: int, values: Sequence[float]) -> Move | None:
+        drift_km, wait_h, climb_km, mode = values
+        if mode < PHASE:
+            return None
+        climb_km = 0.0 if mode < DOUBLE else climb_km
+        move = self._allowed(vehicle, drift_km if mode < DIRECT else climb_km, wait_h, climb_km)
+        return move if move.drift_km or move.climb_km else None
+
+    def perturb(self, gene: Move, rng: Random) -> Move:
+        satellite, drift_km, wait_h, climb_km = gene
+        kind, size = rng.random(), rng.gauss() * 10 ** (-1.5 * rng.random())
+        step_km = size * self.study.max_change_km
+        if drift_km == climb_km and kind < 0.8:
+            return self._allowed(satellite, drift_km + step_km, 0.0, climb_km + step_km)
+        if kind < 0.3:
+            return self._allowed(
+                satellite, drift_km, wait_h + size * self.study.max_wait_h, climb_km
+            )
+        if kind < 0.6:
+            return self._allowed(satellite, drift_km, wait_h, climb_km + step_km)
+        if kind < 0.7:
+            return self._allowed(satellite, climb_km, 0.0, climb_km)
+        wait_h = wait_h or self.study.max_wait_h * rng.random() ** 2
+        return self._allowed(satellite, drift_km + step_km, wait_h, climb_km)
+
+    def reduce(self, plan: tuple[Move, ...]) -> tuple[Move, ...]:
+        return super().reduce(tuple(move for move in plan if move.drift_km or move.climb_km))
+
+    def purposes(self, gene: Move) -> tuple[str, ...]:
+        drifting = ("enter drift orbit", "leave drift orbit") * (gene.drift_km != gene.climb_km)
+        return "leave orbit", *drifting, "enter new orbit"
+
+    def describe(self, gene: Move) -> dict[str, Any]:
+        altitude_km = self._orbits_km[gene.satellite][0] + gene.climb_km - EARTH_RADIUS_KM
+        action = "change altitude" if gene.climb_km else "shift phase"
+        return super().describe(gene) | {"action": action, "altitude_km": altitude_km}
+
+    def _draw(self, satellite: int, rng: Random) -> Move:
+        """As `gene_of` would draw them, but with more direct transfers and short waits."""
+        _, down_km, up_km = self._orbits_km[satellite]
+        drift_km, climb_km = (rng.uniform(down_km, 1.5 * up_km) for _ in range(2))
+        kind, wait_h = rng.random(), self.study.max_wait_h * rng.random() ** 2
+        if kind < 0.5:
+            return self._allowed(satellite, climb_km, 0.0, climb_km)
+        return self._allowed(satellite, drift_km, wait_h, climb_km * (kind < 0.8))
+
+    def _allowed(self, satellite: int, drift_km: float, wait_h: float, climb_km: float) -> Move:
+        """The move held to its bounds, and shrunk if the satellite's fuel would not pay for it.
+
+        A Hohmann transfer costs a little less than the change in circular speed.
+        """
+        axis_km, down_km, up_km = self._orbits_km[satellite]
+        drift_km, climb_km = (min(max(km, down_km), up_km) for km in (drift_km, climb_km))
+        now, via, final = (math.sqrt(MU_KM3_S2 / (axis_km + km)) for km in (0, drift_km, climb_km))
+        cost = abs(via - now) + abs(final - via)
+        if cost > (budget := _FUEL_MARGIN * self.fleet.budgets_km_s[satellite]):
+            drift_km, climb_km = (
+                axis_km * ((1 + (speed / now - 1) * budget / cost) ** -2 - 1)
+                for speed in (via, final)
+            )
+        wait_h = 0.0 if drift_km == climb_km else min(max(wait_h, 0.0), self.study.max_wait_h)
+        return Move(satellite, drift_km, wait_h, climb_km)
+
+    def _new_flight(self, gene: Move) -> Flight:
+        satellite, drift_km, wait_h, climb_km = gene
+        axis_km, arcs = self._orbits_km[satellite][0], np.empty((5, ARC_COLUMNS))
+        arcs[0] = self.first_arcs[satellite]
+        radii_km = axis_km, axis_km + drift_km, axis_km + climb_km
+        _add_move(arcs, self.inclinations[satellite], *radii_km, 3600 * wait_h)
+        arcs = arcs[:3] if drift_km == climb_km else arcs
+        dv_m_s = 1000 * sum(map(abs, arcs[:, BURN].tolist()))
+        over_m_s = max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0)
+        return Flight(arcs, dv_m_s, float(arcs[-1, TIME]), (over_m_s,))
+
+    def _objectives(self, coverage: Coverage, flights: list[Flight]) -> tuple[float, ...]:
+        dv_m_s, time_s = sum(f.dv_m_s for f in flights), max((f.time_s for f in flights), default=0)
+        return coverage.coverage_s, coverage.average_revisit_s, float(dv_m_s), float(time_s)
+
+
+@kernel
+def _add_move(
+    arcs: np.ndarray, inclination: float, from_km: float, via_km: float, to_km: float, wait_s: float
+) -> None:
+    """Equation 1. A millisecond keeps the middle burns in order when there is no wait."""
+    out_s = hohmann_time_s(from_km, via_km, inclination, J2)
+    duration_s = out_s + max(wait_s, 1e-3) + hohmann_time_s(via_km, to_km, inclination, J2)
+    add_burns(arcs, inclination, 0.0, duration_s, via_km, to_km)

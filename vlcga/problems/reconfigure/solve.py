@@ -1,0 +1,35 @@
+"""`vlcga reconfigure`."""
+
+from pathlib import Path
+from typing import Any
+
+from vlcga.algorithm import Algorithm
+from vlcga.algorithms.moea import Moea0, MoeaAi, MoeaAos
+from vlcga.loop import search
+from vlcga.nsga2 import Nsga2
+from vlcga.problems.reconfigure.problem import Reconfigure
+from vlcga.problems.reconfigure.result import ReconfigureResult
+from vlcga.problems.reconfigure.study import ReconfigureStudy
+
+
+def reconfigure(
+    study: ReconfigureStudy | Path | str | None = None, /, **options: Any
+) -> ReconfigureResult:
+    """Search the front of coverage, revisit, delta-v and time for a fleet and an emergency."""
+    study = ReconfigureStudy.of(study, **options)
+    problem, algorithm = Reconfigure(study), _algorithm(study)
+    outcome = search(problem, algorithm, study)
+    return ReconfigureResult.of(
+        problem,
+        study,
+        outcome,
+        epoch=problem.fleet.start,
+        _learned=list(algorithm.principles.values()) if isinstance(algorithm, MoeaAi) else [],
+        _record=algorithm.record if isinstance(algorithm, Moea0) else {},
+    )
+
+
+def _algorithm(study: ReconfigureStudy) -> Algorithm:
+    if study.algorithm == "moea-ai":
+        return MoeaAi(study.significance)
+    return {"vlcga": Nsga2, "moea-aos": MoeaAos, "moea-0": Moea0}[study.algorithm]()

@@ -1,0 +1,77 @@
+"""The options of `vlcga reconfigure`."""
+
+import re
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from vlcga.fleets.study import Budgets, PlannerStudy
+
+MOST_SATELLITES = 10_000
+WALKER_DEFAULTS = {"walker": "30/6/1", "altitude_km": 410.0, "inclination": 60.8}
+
+
+class ReconfigureStudy(PlannerStudy):
+    """Choose which satellites stay, shift phase or change altitude for an emergency.
+
+    With no files, this is the Walker constellation of Hu et al. over synthetic targets.
+    """
+
+    targets: tuple[Path, ...] = Field(default=(), description="A file of emergency targets.")
+    routine_targets: tuple[Path, ...] = Field(
+        default=(), description="A file of the targets that the fleet must go on serving."
+    )
+    emergency_weight: float = Field(
+        default=5.0, ge=1e-6, le=1e6, description="Multiplies each emergency target's weight."
+    )
+    walker: str | None = Field(
+        default=None, description="The pattern T/P/F, in place of a file. Default: 30/6/1."
+    )
+    altitude_km: float | None = Field(
+        default=None, ge=150, le=2000, description="Of the Walker pattern. Default: 410."
+    )
+    inclination: float | None = Field(
+        default=None, ge=0, le=180, description="Of the Walker pattern, in degrees. Default: 60.8."
+    )
+    days: float = Field(default=2.0, ge=0.01, le=90, description="The length of the campaign.")
+    half_angle: float = Field(
+        default=45.0, ge=0.1, le=90, description="Of the sensor's cone about nadir, in degrees."
+    )
+    dv_budget_m_s: Budgets = Field(
+        default=(150.0,), min_length=1, description="Delta-v of every satellite, or of each."
+    )
+    max_change_km: float = Field(
+        default=100.0, gt=0, le=1000, description="How far up or down a drift or final orbit lies."
+    )
+    max_wait_h: float = Field(
+        default=12.0, gt=0, le=720, description="The longest stay in a drift orbit, in hours."
+    )
+    significance: float = Field(
+        default=0.8, gt=0, le=1, description="The share of manoeuvres that a principle must fit."
+    )
+    algorithm: Literal["vlcga", "moea-ai", "moea-aos", "moea-0"] = Field(
+        default="vlcga", description="The VLC GA, or Hu et al.'s MOEA-AI or one of its baselines."
+    )
+
+    @field_validator("walker")
+    @classmethod
+    def _is_a_pattern(cls, text: str | None) -> str | None:
+        if text is not None:
+            if not re.fullmatch(r"[0-9]{1,9}(/[0-9]{1,9}){2}", text):
+                raise ValueError("should be satellites/planes/phasing, such as 30/6/1")
+            if int(text.split("/")[0]) > MOST_SATELLITES:
+                raise ValueError(f"should have at most {MOST_SATELLITES:,} satellites")
+        return text
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.constellation and any(getattr(self, key) is not None for key in WALKER_DEFAULTS):
+            raise ValueError(
+                "--walker, --altitude-km and --inclination make a fleet. Give them or --constellation"
+            )
+        if self.satellite and not self.constellation:
+            raise ValueError("--satellite picks from a file. Give --constellation too")
+        if self.routine_targets and not self.targets:
+            raise ValueError("--routine-targets needs the emergency's --targets too")
+        return self

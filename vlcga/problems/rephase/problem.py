@@ -1,0 +1,106 @@
+"""Rephasing's genes and fitness (Chen et al. 2015, equation 13)."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from blastoff.astro.arcs import ARC_COLUMNS, AXIS, BURN, E_COS, E_SIN, TIME
+from blastoff.astro.constants import EARTH_RADIUS_KM
+from blastoff.astro.elements import period_s
+from vlcga.fleets.fleet import read_fleet
+from vlcga.fleets.inputs import orbit_file, targets_of
+from vlcga.fleets.metrics import Coverage
+from vlcga.fleets.problem import FleetProblem, Flight
+from vlcga.problems.rephase.ellipse import add_phasing
+from vlcga.problems.rephase.study import RephaseStudy
+
+MOST_PHASING_ECCENTRICITY = 0.1  # beyond it, the series that fly the ellipse lose accuracy
+_METRICS = {
+    "coverage": "coverage_s",
+    "revisit": "average_revisit_s",
+    "longest-revisit": "longest_revisit_s",
+    "schedule": "schedule_score",
+}
+
+
+class Shift(NamedTuple):
+    satellite: int
+    shift_deg: float  # ahead of where it would have been
+    revolutions: int
+
+
+class Rephase(FleetProblem):
+    gene = Shift
+    constraints = ("perigee_km", "eccentricity", "fuel_m_s")
+    study: RephaseStudy
+
+    def __init__(self, study: RephaseStudy) -> None:
+        fleet = read_fleet(orbit_file(study), study.satellite, study.start, study.dv_budget_m_s)
+        super().__init__(study, fleet, targets_of(study))
+        metric, (axis_km, e) = _METRICS[study.metric], fleet.elements.T[:2]
+        self.objectives = (metric, "dv_m_s", "total_transfer_s")
+        self.maximize = () if "revisit" in metric else (metric,)
+        self.low = np.tile([-180.0, study.min_revolutions - 0.5], (len(e), 1))
+        self.high = np.tile([180.0, study.max_revolutions + 0.5], (len(e), 1))
+        # A satellite that is below the floor already may still go up and come back.
+        floor_km = np.minimum(axis_km * (1 - e) - 0.01, EARTH_RADIUS_KM + study.min_altitude_km)
+        self._floors_km: list[float] = floor_km.tolist()
+        longest_s = float(period_s(axis_km).sum()) * (study.max_revolutions + 1)
+        self.reference = (self.evaluate(())[0], 1000 * sum(fleet.budgets_km_s), longest_s)
+
+    def gene_of(self, vehicle: int, values: Sequence[float]) -> Shift | None:
+        if not (values[0] and self.fleet.budgets_km_s[vehicle]):
+            return None
+        return Shift(vehicle, values[0], self._turns(round(values[1])))
+
+    def perturb(self, gene: Shift, rng: Random) -> Shift:
+        satellite, shift_deg, revolutions = gene
+        kind = rng.random()
+        if kind < 0.3:
+            revolutions = self._turns(revolutions + rng.choice((-3, -2, -1, -1, 1, 1, 2, 3)))
+        if kind > 0.1 or revolutions == gene.revolutions:
+            shift_deg += rng.gauss() * 60 * 10 ** (-2 * rng.random())
+        return self._feasible(Shift(satellite, (shift_deg + 180) % 360 - 180, revolutions), rng)
+
+    def purposes(self, gene: Shift) -> tuple[str, ...]:
+        return "enter phasing orbit", "enter new slot"
+
+    def _draw(self, satellite: int, rng: Random) -> Shift:
+        """Small shifts and the fewest turns are the commoner, as they are on the front."""
+        fewest, most = self.study.min_revolutions, self.study.max_revolutions
+        revolutions = rng.choice((fewest, rng.randint(fewest, most)))
+        shift_deg = rng.uniform(-180, 180) * rng.choice((1.0, rng.random()))
+        return self._feasible(Shift(satellite, shift_deg, revolutions), rng)
+
+    def _feasible(self, gene: Shift, rng: Random) -> Shift:
+        for _ in range(30):
+            if not any(self.flight(gene).excess):
+                break
+            gene = gene._replace(shift_deg=gene.shift_deg * rng.random())
+        return gene
+
+    def _turns(self, revolutions: int) -> int:
+        return min(max(revolutions, self.study.min_revolutions), self.study.max_revolutions)
+
+    def _new_flight(self, gene: Shift) -> Flight:
+        satellite, shift_deg, revolutions = gene
+        arcs = np.empty((3, ARC_COLUMNS))
+        arcs[0] = self.first_arcs[satellite]
+        add_phasing(arcs, self.inclinations[satellite], math.radians(shift_deg), revolutions)
+        _, ellipse, slot = arcs.tolist()
+        e = math.hypot(ellipse[E_COS], ellipse[E_SIN])
+        dv_m_s = 1000 * (abs(ellipse[BURN]) + abs(slot[BURN]))
+        excess = (
+            max(self._floors_km[satellite] - ellipse[AXIS] * (1 - e), 0.0),
+            max(e - MOST_PHASING_ECCENTRICITY, 0.0),
+            max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0),
+        )
+        # An ellipse that cannot be flown shows nothing on the way.
+        return Flight(arcs[::2].copy() if any(excess[:2]) else arcs, dv_m_s, slot[TIME], excess)
+
+    def _objectives(self, coverage: Coverage, flights: list[Flight]) -> tuple[float, ...]:
+        dv_m_s, time_s = sum(f.dv_m_s for f in flights), sum(f.time_s for f in flights)
+        return getattr(coverage, self.objectives[0]), float(dv_m_s), float(time_s)

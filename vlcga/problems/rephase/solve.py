@@ -1,0 +1,33 @@
+"""`vlcga rephase`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from vlcga.algorithm import Algorithm
+from vlcga.algorithms.vsmode import ModeC, Vsmode, VsmodeR
+from vlcga.fleets.result import FleetResult
+from vlcga.loop import _total as planned_generations, search
+from vlcga.nsga2 import Nsga2
+from vlcga.problems.rephase.problem import Rephase
+from vlcga.problems.rephase.study import RephaseStudy
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RephaseResult(FleetResult):
+    command: ClassVar[str] = "vlcga rephase"
+    title: ClassVar[str] = "Rephasing"
+
+
+def rephase(study: RephaseStudy | Path | str | None = None, /, **options: Any) -> RephaseResult:
+    """Search which satellites to move along their orbits, how far and how fast."""
+    study = RephaseStudy.of(study, **options)
+    problem = Rephase(study)
+    outcome = search(problem, _algorithm(study), study)
+    return RephaseResult.of(problem, study, outcome, epoch=problem.fleet.start)
+
+
+def _algorithm(study: RephaseStudy) -> Algorithm:
+    if study.algorithm == "vsmode":
+        return Vsmode(planned_generations(study))
+    return {"vlcga": Nsga2, "vsmode-r": VsmodeR, "mode-c": ModeC}[study.algorithm]()
