@@ -103,6 +103,13 @@ class Study(BaseModel):
             raise InputError(f"{study}: {error}") from None
 
     @classmethod
+    def of_file(cls, key: str, source: "Study | Path | str | None", /, **overrides: Any) -> Self:
+        """As `of`, except that a file which does not end in .toml is the value of `key`."""
+        if isinstance(source, str | Path) and Path(source).suffix.lower() != ".toml":
+            return cls(**{key: source} | overrides)
+        return cls.of(source, **overrides)
+
+    @classmethod
     def _tidy(cls, key: str, value: Any, folder: Path = Path()) -> Any:
         """Accept one value or "1,2,3" for a list, and find relative paths in `folder`."""
         if key not in cls.model_fields:
@@ -160,6 +167,8 @@ def _explain(error: ValidationError) -> str:
     if not first["loc"]:
         return reason + "."
     key = flag(str(first["loc"][0]))
+    if first["type"] == "string_pattern_mismatch":
+        reason = "should be a short, plain name without spaces, quotes or other symbols"
     if first["type"] == "missing" and len(first["loc"]) == 1:
         return f"{key} is required."
     return f"{key} = {plain(first['input'])!r}: {reason}."

@@ -30,6 +30,14 @@ def nodal_period_s(axis_km: Any, inclination_rad: Any, j2: float) -> Any:
     return TAU / circular_rates_rad_s(axis_km, inclination_rad, j2)[1]
 
 
+def nodal_axis_km(period_s: Any, inclination_rad: Any, j2: float) -> Any:
+    """The inverse of `nodal_period_s`."""
+    axis_km = EARTH_RADIUS_KM
+    for _ in range(6):  # each pass gains over two digits
+        axis_km = axis_km * (period_s / nodal_period_s(axis_km, inclination_rad, j2)) ** (2 / 3)
+    return axis_km
+
+
 def nodal_day_s(axis_km: Any, inclination_rad: Any, j2: float) -> Any:
     """How long the Earth takes to turn once under the orbit's plane."""
     return TAU / (EARTH_RATE_RAD_S - circular_rates_rad_s(axis_km, inclination_rad, j2)[0])

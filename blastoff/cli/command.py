@@ -25,7 +25,9 @@ _OUTPUT_OPTIONS = {
     "out": (Path | None, "Write result.json, CSV tables and report.html into this directory."),
     "force": (bool | None, "Overwrite earlier files."),
     "json": (bool | None, "Print one JSON object and nothing else."),
+    "check": (bool | None, "Check the study's keys and values, and stop."),
 }
+RESUMABLE = "It can be stopped and resumed."
 
 
 def new_app(summary: str) -> typer.Typer:
@@ -98,7 +100,8 @@ def add_command(
     if argument:
         about = f"The {argument} file, or a{about[1:]}"
     shared = list(ResumableStudy.model_fields)
-    fields = sorted(kind.model_fields.items(), key=lambda item: item[0] in shared)
+    own = inspect.get_annotations(kind)
+    fields = sorted(kind.model_fields.items(), key=lambda f: (f[0] in shared, f[0] not in own))
     options = {
         "source": Annotated[Path | None, typer.Argument(metavar=shown, help=about)],
         **{key: _option(key, field) for key, field in fields},
@@ -137,10 +140,14 @@ def _option(key: str, field: FieldInfo) -> Any:
 
 
 def _run(kind: type[Study], solver: str, source: Path | None, given: dict[str, Any]) -> None:
+    check = given.pop("check", False)
     out, force, as_json = _output_choices(source, given)
     if "force" in kind.model_fields:  # the solver writes a file of its own
         given["force"] = force
     study = kind.of(source, **given)
+    if check:
+        print("The study is valid.", *[RESUMABLE] * isinstance(study, ResumableStudy))
+        return
     ranks.world()
     if isinstance(study, ResumableStudy):
         study = _with_checkpoint(study, out)

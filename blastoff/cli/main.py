@@ -6,9 +6,18 @@ from typing import Annotated
 import typer
 
 from blastoff.bundled import copy_examples
-from blastoff.cli.command import new_app, plain_messages
+from blastoff.cli.command import add_command, new_app, plain_messages
+from blastoff.cli.slurm import slurm
+from blastoff.orbits.flight_studies import CompareStudy, ExportStudy, RespondStudy
+from blastoff.orbits.studies import DesignStudy, SaaStudy
 
 app = new_app("Choose orbits before anyone knows where the disaster will be.")
+add_command(app, "solve", DesignStudy, "blastoff:solve")
+add_command(app, "saa", SaaStudy, "blastoff:saa")
+add_command(app, "export", ExportStudy, "blastoff:export", argument="result")
+add_command(app, "respond", RespondStudy, "blastoff:respond", argument="constellation")
+add_command(app, "compare", CompareStudy, "blastoff:compare", argument="constellation")
+app.command(context_settings={"allow_interspersed_args": False})(slurm)
 
 
 @app.command()

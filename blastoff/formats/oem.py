@@ -136,21 +136,24 @@ def _in_teme(states: np.ndarray, frame: str, days: np.ndarray, where: str) -> np
     return rotate_states(rotation_to_teme(frame, days), states)
 
 
-def format_oem(orbits: Iterable[Orbit], times_s: np.ndarray, frame: str, comment: str) -> str:
-    """A segment for each orbit, from its epoch, in "EME2000" or "TEME" axes."""
+def format_oem(
+    orbits: Iterable[Orbit], times_s: np.ndarray, frame: str, comment: str
+) -> tuple[str, list[str]]:
+    """The header, and a segment for each orbit from its epoch, in "EME2000" or "TEME" axes."""
 
     def stamp(time: datetime) -> str:
         return f"{time:%Y-%m-%dT%H:%M:%S.%f}"
 
     lines = ["CCSDS_OEM_VERS = 2.0", f"COMMENT {comment}"]
     lines += [f"CREATION_DATE = {stamp(datetime.now(UTC))}", "ORIGINATOR = BLASTOFF"]
+    header, segments = "\n".join(lines) + "\n", []
     for orbit in orbits:
         states = orbit.states(orbit.epoch, times_s)
         if frame != "TEME":
             back = rotation_to_teme(frame, days_since_j2000(orbit.epoch, times_s))
             states = rotate_states(back.transpose(0, 2, 1), states)
         stamps = [stamp(later(orbit.epoch, time_s)) for time_s in times_s]
-        lines += ["", "META_START", f"OBJECT_NAME = {orbit.name}", f"OBJECT_ID = {orbit.name}"]
+        lines = ["", "META_START", f"OBJECT_NAME = {orbit.name}", f"OBJECT_ID = {orbit.name}"]
         lines += ["CENTER_NAME = EARTH", f"REF_FRAME = {frame}", "TIME_SYSTEM = UTC"]
         lines += [f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"]
         lines += ["INTERPOLATION = LAGRANGE", "INTERPOLATION_DEGREE = 7", "META_STOP", ""]
@@ -158,4 +161,5 @@ def format_oem(orbits: Iterable[Orbit], times_s: np.ndarray, frame: str, comment
             " ".join([time, *(f"{value:.9f}" for value in state)])
             for time, state in zip(stamps, states, strict=True)
         ]
-    return "\n".join(lines) + "\n"
+        segments.append("\n".join(lines) + "\n")
+    return header, segments

@@ -107,13 +107,18 @@ def _pick(orbits: list[Orbit], named: list[Orbit], wanted: str, path: Path | str
     pattern = re.compile(re.escape(wanted).replace(r"\*", ".*"), re.IGNORECASE)
     is_number = re.fullmatch(r"[0-9]{1,9}|[A-Z][0-9]{4}", wanted)
     catalogue = from_alpha5(wanted) if is_number else -1
-    for matches in (
-        lambda k: pattern.fullmatch(named[k].name) or pattern.fullmatch(orbits[k].name),
-        lambda k: orbits[k].number == catalogue,
-        lambda k: any(pattern.fullmatch(p.strip()) for p in re.split(r"[()]", named[k].name) if p),
-    ):
-        if found := [k for k in range(len(orbits)) if matches(k)]:
-            return found
+    everyone = range(len(orbits))
+    if found := [
+        k for k in everyone if any(pattern.fullmatch(o[k].name) for o in (named, orbits))
+    ] or [k for k in everyone if orbits[k].number == catalogue]:
+        return found
+    halves = [map(str.strip, re.split(r"[()]", orbit.name)) for orbit in named]
+    found = [k for k in everyone if any(half and pattern.fullmatch(half) for half in halves[k])]
+    if len(found) == 1:
+        return found
+    if found:
+        several = " or ".join(repr(named[k].name) for k in found[:5])
+        raise InputError(f"{path}: {wanted!r} could be {several}. Give a whole name or a number.")
     names = [orbit.name for orbit in named]
     listed = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
     raise InputError(

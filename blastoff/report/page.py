@@ -16,6 +16,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     in_terminal: bool = True
+    terminal_rows: int = 20
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,6 @@
 
 from blastoff.report.page import Page, Table, cell_text, numeric_columns
 
-_MOST_ROWS = 20
-
 
 def _printable(text: str) -> str:
     """Drop control characters, with which a name in a file could drive the terminal."""
@@ -23,15 +21,15 @@ def print_page(page: Page, status: str) -> None:
     for section in page.sections:
         if not (isinstance(section, Table) and section.in_terminal and section.rows):
             continue
-        grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False)
+        grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
         for name, right in zip(section.columns, numeric_columns(section), strict=True):
             grid.add_column(_printable(name), justify="right" if right else "left", overflow="fold")
-        for row in section.rows[:_MOST_ROWS]:
+        for row in section.rows[: section.terminal_rows]:
             grid.add_row(*(_printable(cell_text(value)) for value in row))
         screen.print("\n" + _printable(section.title), style="bold")
         screen.print(grid)
-        if len(section.rows) > _MOST_ROWS:
-            screen.print(f" and {len(section.rows) - _MOST_ROWS:,} more; --out DIR writes them all")
+        if (cut := len(section.rows) - section.terminal_rows) > 0:
+            screen.print(f" and {cut:,} more; --out DIR writes them all")
     if page.notes:
         screen.print()
     for note in page.notes:

@@ -10,23 +10,27 @@ from blastoff.runtime.ranks import on_any_rank
 STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, n)]
 
 
+_received: list[int] = []
+
+
+def _note(number: int, _frame: object) -> None:
+    if number == signal.SIGINT and number in _received:
+        raise KeyboardInterrupt
+    _received.append(number)
+
+
 @contextlib.contextmanager
 def stop_requests() -> Iterator[Callable[[], bool]]:
     """Yield a function that says whether to stop. Every rank must call it equally often.
 
-    A second Ctrl-C stops at once.
+    Blocks nest, and an inner one sees what an outer one received. A second Ctrl-C stops at once.
     """
-    received: list[int] = []
-
-    def note(number: int, _frame: object) -> None:
-        if number == signal.SIGINT and number in received:
-            raise KeyboardInterrupt
-        received.append(number)
-
     numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else []
-    before = {number: signal.signal(number, note) for number in numbers}
+    before = {number: signal.signal(number, _note) for number in numbers}
     try:
-        yield lambda: on_any_rank(bool(received))
+        yield lambda: on_any_rank(bool(_received))
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+        if before and _note not in before.values():
+            _received.clear()

@@ -1,0 +1,118 @@
+"""`blastoff compare`: what manoeuvring buys over waiting for a satellite to pass by."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.astro.access import Ground, Limits, find_windows
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.orbit import Orbit
+from blastoff.astro.time import later
+from blastoff.formats.orbits import read_orbits
+from blastoff.orbits.flight_studies import CompareStudy
+from blastoff.orbits.response import Plan, Responder, flown, no_plan
+from blastoff.orbits.response_pages import comparison_page
+from blastoff.report.page import Page
+from blastoff.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LEAD_S = 1800.0  # counting starts this long before a first flyover, so that its pass is whole
+
+
+@dataclass(frozen=True)
+class Views:
+    """One fleet's views of the target, for each range."""
+
+    name: str
+    satellites: int
+    dv_m_s: float
+    opportunities: tuple[int, ...]
+    seconds: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Comparison(Result):
+    command = "blastoff compare"
+    study: CompareStudy
+    epoch_utc: datetime
+    fleets: list[Views]
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {len(self.fleets)} fleets over {self.study.days} days>"
+
+    def _payload(self) -> dict[str, Any]:
+        return {
+            "epoch_utc": self.epoch_utc,
+            "ranges_km": self.study.ranges_km,
+            "fleets": [asdict(fleet) for fleet in self.fleets],
+            "notes": self.notes,
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        rows = [
+            (fleet.name, *row)
+            for fleet in self.fleets
+            for row in zip(self.study.ranges_km, fleet.opportunities, fleet.seconds, strict=True)
+        ]
+        return {
+            "views": pd.DataFrame(rows, columns=["fleet", "range_km", "opportunities", "seconds"])
+        }
+
+    def _page(self) -> Page:
+        return comparison_page(self)
+
+
+def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -> Comparison:
+    """Pass a study or an orbit file, and the flags of `blastoff compare`."""
+    study = CompareStudy.of_file("constellation", study, **options)
+    passive: list[Orbit] = []
+    if study.passive:
+        passive = read_orbits(study.passive, study.passive_satellite, study.at)
+        study = study.model_copy(update={"at": study.at or max(o.epoch for o in passive)})
+    once = Responder(study)
+    plans, refusals = once.plan_all()
+    if refusals:
+        raise no_plan(refusals)
+    fleets = [_manoeuvring("One flyover a day", plans, once.at, study)]
+    twice, refusals = Responder(study, both=True).plan_all()
+    notes = [f"Two flyovers a day are left out. {no_plan(refusals)}"] if refusals else []
+    if not refusals:
+        fleets.insert(0, _manoeuvring("Two flyovers a day", twice, once.at, study))
+
+    start = later(once.at, min(plan.flyovers[0].time_s for plan in plans) - _LEAD_S)
+    coasting = {"Same fleet, coasting": once.fleet.orbits}
+    if passive:
+        few = len(passive) <= 3
+        coasting[", ".join(o.name for o in passive) if few else "Passive fleet"] = passive
+    for name, orbits in coasting.items():
+        fleets.append(_views(name, orbits, [start] * len(orbits), 0.0, study))
+    return Comparison(study=study, status="complete", epoch_utc=once.at, fleets=fleets, notes=notes)
+
+
+def _manoeuvring(name: str, plans: list[Plan], at: datetime, study: CompareStudy) -> Views:
+    orbits = [flown(plan, at, study.gravity) for plan in plans]
+    starts = [later(at, plan.flyovers[0].time_s - _LEAD_S) for plan in plans]
+    return _views(name, orbits, starts, sum(plan.total_dv_m_s for plan in plans), study)
+
+
+def _views(
+    name: str, orbits: Sequence[Orbit], starts: list[datetime], dv_m_s: float, study: CompareStudy
+) -> Views:
+    count = len(study.ranges_km)
+    ground = Ground.fixed(np.full(count, study.lat), np.full(count, study.lon))
+    limits = Limits(max_range_km=np.array(study.ranges_km))
+    opportunities, seconds = np.zeros(count, dtype=int), np.zeros(count)
+    for orbit, start in zip(orbits, starts, strict=True):
+        windows = find_windows([orbit], start, study.days * DAY_S, ground, limits, workers=1)
+        opportunities += np.bincount(windows.site, minlength=count)
+        seconds += np.bincount(windows.site, windows.end_s - windows.start_s, count)
+    return Views(name, len(orbits), dv_m_s, tuple(opportunities.tolist()), tuple(seconds.tolist()))

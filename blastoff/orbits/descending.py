@@ -1,0 +1,107 @@
+"""`blastoff saa`: period, lags and inclination by sample average approximation."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.orbits.design import Design, DesignedResult, fuel_of, judged, misses_of
+from blastoff.orbits.design_pages import saa_page
+from blastoff.orbits.sampled_orbits import Latitudes, SampledOrbits
+from blastoff.orbits.studies import SaaStudy
+from blastoff.report.page import Page
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic import sample_average
+from blastoff.stochastic.options import saa_keywords
+from blastoff.stochastic.sampled import Interval, SaaSolution
+from blastoff.stochastic.sampling import sobol
+from blastoff.study import identity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LATITUDE_COLUMNS = ("lat_deg", "cost_min", "dv_m_s", "miss_probability")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SaaResult(DesignedResult):
+    command = "blastoff saa"
+    study: SaaStudy
+    lower_bound: Interval  # of the best possible cost, in minutes
+    upper_bound: Interval  # the design's own cost
+    gap: float  # a one-sided confidence bound on how much better any design could be
+    inclination_window_deg: tuple[float, float] | None
+    _solution: SaaSolution
+    _latitudes: Latitudes
+    _by_latitude: list[tuple[float, ...]]
+
+    def __repr__(self) -> str:
+        return (
+            f"<SaaResult {self.status}: optimum in [{self.lower_bound.ci_low:.4f}, "
+            f"{self.upper_bound.ci_high:.4f}] min, gap at most {self.gap:.2g} min>"
+        )
+
+    def _payload(self) -> dict[str, Any]:
+        return {
+            "lower_bound": self.lower_bound._asdict(),
+            "upper_bound": self.upper_bound._asdict(),
+            "gap": self.gap,
+            "gap_estimate": self._solution.gap_estimate,
+            **super()._payload(),
+            "inclination_window_deg": self.inclination_window_deg,
+            "sample_size": self._solution.sample_size,
+            "replication_bounds_min": self._solution.replication_bounds,
+            "candidate_costs_min": self._solution.candidate_objectives,
+            "synthetic": self._latitudes.synthetic,
+            "notes": self._latitudes.notes,
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        tables = super()._tables() | {"replications": self._solution.to_frame()}
+        if self._by_latitude:
+            tables["latitudes"] = pd.DataFrame(self._by_latitude, columns=_LATITUDE_COLUMNS)
+        return {
+            name: table.assign(synthetic=True) if self._latitudes.synthetic else table
+            for name, table in tables.items()
+        }
+
+    def _page(self) -> Page:
+        return saa_page(self)
+
+
+def saa(study: SaaStudy | Path | str | None = None, /, **options: Any) -> SaaResult:
+    """Design for one or two flyovers a day. Keywords are the flags of `blastoff saa`."""
+    study = SaaStudy.of(study, **options)
+    checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
+    with stop_requests():  # a signal during the set-up is kept for the first replication
+        latitudes = Latitudes.of(study)
+        problem = SampledOrbits(study, latitudes)
+        solution = sample_average.saa(problem, checkpoint=checkpoint, **saa_keywords(study))
+    x = np.array(list(solution.first_stage.values()))
+    points = sobol(np.random.default_rng([study.seed, 1 << 20]), 8192, problem.dimension)
+    _, miss_min, dv_m_s = problem.exact(x, problem.scenarios(points)).outcomes(x)
+    design, misses = Design.of(x, study.satellites), misses_of(miss_min)
+
+    def at_latitude(lat_deg: float) -> tuple[float, ...]:
+        there = replace(problem.scenarios(points[:256]), lat_deg=np.full(256, lat_deg))
+        cost_min, miss_min, dv_m_s = problem.exact(x, there).outcomes(x)
+        return lat_deg, cost_min.sum() / 256, dv_m_s.sum() / 256, misses_of(miss_min).probability
+
+    return SaaResult(
+        study=study,
+        status=judged(study, solution.status, misses),
+        design=replace(design, inclination_deg=study.inclination_deg or design.inclination_deg),
+        fuel=tuple(fuel_of(study, row) for row in dv_m_s),
+        misses=misses,
+        lower_bound=solution.lower_bound,
+        upper_bound=solution.upper_bound,
+        gap=solution.gap,
+        inclination_window_deg=problem.tilt.window_deg if problem.tilt else None,
+        _solution=solution,
+        _latitudes=latitudes,
+        _by_latitude=list(map(at_latitude, latitudes.spread_deg(41))) if problem.tilt else [],
+    )
