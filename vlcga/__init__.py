@@ -12,6 +12,7 @@ __all__ = [
     "ReconfigureStudy",
     "RephaseStudy",
     "SearchStudy",
+    "TrackStudy",
     "coverage",
     "evolve",
     "operators",
@@ -19,6 +20,7 @@ __all__ = [
     "recon",
     "reconfigure",
     "rephase",
+    "track",
 ]
 
 __getattr__ = lazy_exports(
@@ -40,5 +42,7 @@ __getattr__ = lazy_exports(
         "recon": "vlcga.problems.recon.solve",
         "reconfigure": "vlcga.problems.reconfigure.solve",
         "rephase": "vlcga.problems.rephase.solve",
+        "TrackStudy": "vlcga.problems.track.study",
+        "track": "vlcga.problems.track.solve",
     },
 )

@@ -6,6 +6,7 @@ from vlcga.problems.rain.study import RainStudy
 from vlcga.problems.recon.study import ReconStudy
 from vlcga.problems.reconfigure.study import ReconfigureStudy
 from vlcga.problems.rephase.study import RephaseStudy
+from vlcga.problems.track.study import TrackStudy
 
 app = new_app("Find which manoeuvres are worth their fuel, for a given fleet and targets.")
 
@@ -14,3 +15,4 @@ add_command(app, "recon", ReconStudy, "vlcga:recon")
 add_command(app, "coverage", CoverageStudy, "vlcga:coverage")
 add_command(app, "rephase", RephaseStudy, "vlcga:rephase")
 add_command(app, "reconfigure", ReconfigureStudy, "vlcga:reconfigure")
+add_command(app, "track", TrackStudy, "vlcga:track")

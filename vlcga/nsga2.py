@@ -24,8 +24,8 @@ class Nsga2(Algorithm):
     selection: operators.Selection = operators.neighbour_pairs
     crossover: operators.Crossover = operators.aligned_crossover
     mutation: operators.Mutation = operators.small_steps
-    crossover_rate: float = 0.5
-    mutate_crossed: float = 0.3  # the chance of mutating a child of crossover; others always are
+    crossover_rate: float = 0.7
+    mutate_crossed: float = 0.5  # the chance of mutating a child of crossover; others always are
 
     def start(self, run: Run) -> list[Individual]:
         problem, rng = run.problem, run.rng
@@ -53,7 +53,7 @@ class Nsga2(Algorithm):
 
     def _brood(self, run: Run) -> Iterator[Plan]:
         problem, rng = run.problem, run.rng
-        parents = self._returning(run) + run.population
+        parents = run.population + self._returning(run)
         for one, other in self.selection(parents, (run.size + 1) // 2, rng):
             crossed = rng.random() < self.crossover_rate
             for genes in self.crossover(one, other, problem, rng) if crossed else (one, other):
@@ -71,7 +71,7 @@ def _grown(problem: Problem, rng: Random) -> Plan:
 
 
 def _new_plans(run: Run, plans: Iterator[Plan]) -> list[Individual]:
-    """The first plans, a population's worth, that are neither empty nor known once reduced."""
+    """The first plans, a population's worth, that are neither empty nor known once repaired."""
     known = {(), *(member.plan for member in run.population + run.archive)}
 
     def is_new(plan: Plan) -> bool:
@@ -79,8 +79,8 @@ def _new_plans(run: Run, plans: Iterator[Plan]) -> list[Individual]:
         known.add(plan)
         return len(known) > before
 
-    reduced = (tuple(run.problem.reduce(plan)) for plan in plans)
-    return [Individual(plan) for plan in islice(filter(is_new, reduced), run.size)]
+    repaired = (tuple(sorted(run.problem.repair(plan))) for plan in plans)
+    return [Individual(plan) for plan in islice(filter(is_new, repaired), run.size)]
 
 
 @dataclass

@@ -34,12 +34,16 @@ def tournament_pairs(
 def neighbour_pairs(
     ranked: Sequence[Individual], count: int, rng: Random
 ) -> list[tuple[Plan, Plan]]:
-    """Tournament winners, most with a mate near them in the first objective."""
+    """Parents, most with a mate near them in the first objective.
+
+    The head of the ranking is favoured more than in a tournament. The front's ends stand there,
+    and only their children lengthen it.
+    """
     line = sorted(ranked, key=lambda member: member.costs[0])
     place = {member: index for index, member in enumerate(line)}
     pairs = []
     for _ in range(count):
-        winner = tournament(ranked, rng)
+        winner = ranked[int(rng.random() ** 2 * len(ranked))]
         reach = _NEIGHBOURS if rng.random() < 0.7 else len(line)
         low, high = max(place[winner] - reach, 0), min(place[winner] + reach + 1, len(line))
         pairs.append((winner.plan, line[low + int(rng.random() * (high - low))].plan))

@@ -53,6 +53,10 @@ class Problem(ABC):
         """`plan` without its inactive genes, which by default are the repeated ones."""
         return tuple(dict.fromkeys(plan))
 
+    def repair(self, plan: Plan) -> Plan:
+        """A child made fit to score. Unlike `reduce`, this may change what the plan does."""
+        return self.reduce(plan)
+
     def vehicle(self, gene: Gene) -> Hashable:
         """Whose manoeuvre this is. If it is given, parents also exchange whole vehicles."""
         return None

@@ -1,6 +1,6 @@
 """Platforms on a line, catching drops (Yu, section 2.6)."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from random import Random
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class RainCatcher(Problem):
         self.start_time = 0.0
         # A planned move is made halfway between its drop and the last earlier one.
         earlier = [self.start_time, *self._times]
-        self._slots = [(earlier[bisect_left(self._times, t)] + t) / 2 for t in self._times]
+        self.slots = [(earlier[bisect_left(self._times, t)] + t) / 2 for t in self._times]
         self.first_length = min(len(self.drops), 50)
         self.reference = (len(self.drops) / 4, 0.0)
 
@@ -56,24 +56,36 @@ class RainCatcher(Problem):
         return round(distance, 12), caught
 
     def propose(self, plan: Plan, rng: Random) -> Move:
-        """Bring a platform, most often the nearest, just under some drop."""
-        drop = int(rng.random() * len(self.drops))
-        slot, position = self._slots[drop], self.drops[drop][1]
-        at = [START] * self.platforms
-        for _, platform, centre in plan[: bisect_left(plan, (slot,))]:
-            at[platform] = centre
-        gaps = [abs(centre - position) for centre in at]
-        platform = gaps.index(min(gaps)) if rng.random() < 0.7 else rng.randrange(self.platforms)
-        return self._under(drop, platform, at[platform] > position)
+        """Aim at some drop from one side. `repair` picks the platform."""
+        return self._aimed(int(rng.random() * len(self.drops)), rng)
 
     def perturb(self, gene: Move, rng: Random) -> Move:
-        """Change the platform, or aim at another drop near this place."""
-        if rng.random() < 0.2:
-            return Move(gene.time, rng.randrange(self.platforms), gene.position)
+        """Aim at the same drop afresh, or at another that falls near this place."""
+        if rng.random() < 0.4:
+            return self._aimed(self._target(gene), rng)
         tried = [int(rng.random() * len(self.drops)) for _ in range(6)]
-        drop = min(tried, key=lambda k: abs(self.drops[k][1] - gene.position))
-        move = self._under(drop, gene.platform, rng.random() < 0.5)
-        return Move(min(gene.time, move.time), gene.platform, move.position)
+        return self._aimed(min(tried, key=lambda k: abs(self.drops[k][1] - gene.position)), rng)
+
+    def repair(self, plan: Plan) -> Plan:
+        """Give each move to the nearest platform on its side of the drop that it aims at.
+
+        Platforms then never cross, so parents agree on which is which. A move at a drop that is
+        covered already is dropped.
+        """
+        at, reach, moves = [START] * self.platforms, self.reach, []
+        for move in plan:
+            drop = self._target(move)
+            position = self.drops[drop][1]
+            platform = bisect_left(at, position - reach)
+            if platform < len(at) and at[platform] <= position + reach:
+                continue
+            if platform == len(at) or (platform and move[2] < position):
+                platform -= 1
+                at[platform] = position - reach + _INSET
+            else:
+                at[platform] = position + reach - _INSET
+            moves.append(Move(self.slots[drop], platform, at[platform]))
+        return tuple(moves)
 
     def reduce(self, plan: Plan) -> Plan:
         """Drop moves that come after the last drop, or go nowhere."""
@@ -87,6 +99,16 @@ class RainCatcher(Problem):
     def vehicle(self, gene: Move) -> int:
         return gene[1]
 
-    def _under(self, drop: int, platform: int, from_above: bool) -> Move:
-        offset = (self.reach - _INSET) * (1 if from_above else -1)
-        return Move(self._slots[drop], platform, min(max(self.drops[drop][1] + offset, 0.0), 1.0))
+    def _target(self, move: Move) -> int:
+        """The next drop to fall; of several at once, the one nearest a platform's edge."""
+        first = min(bisect_left(self._times, move[0]), len(self.drops) - 1)
+        last = bisect_right(self._times, self._times[first], first)
+        if last == first + 1:
+            return first
+        return min(
+            range(first, last), key=lambda k: abs(abs(self.drops[k][1] - move[2]) - self.reach)
+        )
+
+    def _aimed(self, drop: int, rng: Random) -> Move:
+        side = self.reach if rng.random() < 0.5 else -self.reach
+        return Move(self.slots[drop], 0, self.drops[drop][1] + side)

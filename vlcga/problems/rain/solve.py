@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from vlcga.loop import search
-from vlcga.nsga2 import preset
+from vlcga.nsga2 import Nsga2, ThesisNsga2
 from vlcga.problems.rain.drops import read_drops, synthetic_drops
 from vlcga.problems.rain.exact import exact_front
 from vlcga.problems.rain.problem import RainCatcher
+from vlcga.problems.rain.reroute import reroute
 from vlcga.problems.rain.result import RainResult
 from vlcga.problems.rain.study import RainStudy
 
@@ -24,5 +25,6 @@ def rain(study: RainStudy | Path | str | None = None, /, **options: Any) -> Rain
     exact = exact_front(problem) if study.exact else None
     if exact is not None and exact[-1, 0] > 0:
         problem.reference = (1.1 * exact[-1, 0], 0.0)
-    outcome = search(problem, preset(study.algorithm), study)
+    algorithm = Nsga2(mutation=reroute) if study.algorithm == "vlcga" else ThesisNsga2()
+    outcome = search(problem, algorithm, study)
     return RainResult.of(problem, study, outcome, exact=exact)

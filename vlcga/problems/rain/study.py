@@ -28,5 +28,5 @@ class RainStudy(SearchStudy):
         default="vlcga", description="Our operators, or those of Yu's thesis."
     )
     generations: int = Field(
-        default=1000, ge=0, description="Generations to breed after the first population."
+        default=400, ge=0, description="Generations to breed after the first population."
     )
