@@ -1,0 +1,50 @@
+"""A schedule carried out: the unscented filter on the full forces."""
+
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from vlcga.problem import Plan
+from vlcga.problems.track.network import Network
+from vlcga.problems.track.problem import Tracking
+from vlcga.problems.track.unscented import Gaussian, Step, sweeps
+
+
+def estimates(
+    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None
+) -> list[Gaussian]:
+    """For each sweep, the last estimate less the true state, and the root of its covariance.
+
+    Without `rng` the satellite flies the reference and the measurements are exact, as in the
+    paper. With it, the first state, the process noise and the measurements are all drawn.
+    """
+
+    def draw(count: int) -> np.ndarray:
+        return np.zeros(count) if rng is None else rng.standard_normal(count)
+
+    orbit, network = problem.orbit, problem.network
+    prior = Gaussian(orbit.first_state, np.diag(orbit.sigmas))
+    truth, now_s, steps = prior.mean + prior.root @ draw(6), 0.0, []
+    for time_s, station in [*problem.timetable(plan), (orbit.duration_s, None)]:
+        move = partial(orbit.forces.fly_guesses, from_s=now_s, to_s=time_s)
+        noise_root, now_s, misfit = orbit.noise_root(now_s, time_s), time_s, None
+        truth = move(truth[None])[0] + noise_root @ draw(6)
+        if station is not None:
+            exact = network.look(station, truth, time_s)
+            sigmas = network.sigmas(station, exact)
+            misfit = partial(_misfit, network, station, time_s, exact + sigmas * draw(3), sigmas)
+        steps.append(Step(move, noise_root, misfit))
+    beliefs = islice(sweeps(prior, steps), problem.study.sweeps)
+    return [Gaussian(mean - truth, root) for mean, root in beliefs]
+
+
+def _misfit(
+    network: Network,
+    station: int,
+    time_s: float,
+    seen: np.ndarray,
+    sigmas: np.ndarray,
+    states: np.ndarray,
+) -> np.ndarray:
+    return network.misfit(network.look(station, states, time_s), seen, sigmas)

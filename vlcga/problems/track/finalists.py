@@ -1,0 +1,86 @@
+"""The search's best schedules, scored again by the filter and tried against chance."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from blastoff.runtime.progress import progress
+from blastoff.runtime.team import Team
+from vlcga.problem import Plan
+from vlcga.problems.track.estimation import estimates
+from vlcga.problems.track.forces import ReentryError
+from vlcga.problems.track.problem import Tracking
+from vlcga.problems.track.unscented import Gaussian
+
+
+class Score(NamedTuple):
+    """The filter's figures are NaN if it diverged."""
+
+    linear_trace_km2: float
+    filter_trace_km2: float = math.nan
+    first_sweep_trace_km2: float = math.nan
+    position_sigma_km: float = math.nan
+    velocity_sigma_km_s: float = math.nan
+
+    @property
+    def trace_km2(self) -> float:
+        return self.linear_trace_km2 if math.isnan(self.filter_trace_km2) else self.filter_trace_km2
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """Means over the trials in which the filter did not diverge."""
+
+    trials: int
+    diverged: int
+    squared_error_km2: float
+    trace_km2: float
+    squared_error_in_sigmas: float  # 6 for a filter whose covariance is honest
+
+
+def scores(problem: Tracking, plans: Sequence[Plan]) -> list[Score]:
+    def score(number: int) -> Score:
+        linear = problem.trace_km2(plans[number])
+        if not (beliefs := _estimates(problem, plans[number])):
+            return Score(linear)
+        first, last = (np.sum(beliefs[k].root ** 2, axis=1) for k in (0, -1))
+        return Score(
+            linear, *map(float, (last.sum(), first.sum(), *np.sqrt(last.reshape(2, 3).sum(1))))
+        )
+
+    return _each(score, len(plans), "filter", problem.study.workers)
+
+
+def monte_carlo(problem: Tracking, plan: Plan) -> MonteCarlo:
+    study = problem.study
+
+    def trial(number: int) -> list[float]:
+        if not (beliefs := _estimates(problem, plan, np.random.default_rng([study.seed, number]))):
+            return []
+        error, root = beliefs[-1]
+        return [np.sum(part**2) for part in (error, root, np.linalg.solve(root, error))]
+
+    rows = list(filter(None, _each(trial, study.trials, "Monte Carlo", study.workers)))
+    means = np.mean(rows, axis=0).tolist() if rows else [math.nan] * 3
+    return MonteCarlo(study.trials, study.trials - len(rows), *means)
+
+
+def _estimates(
+    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None
+) -> list[Gaussian]:
+    try:
+        return estimates(problem, plan, rng)
+    except (ReentryError, np.linalg.LinAlgError):
+        return []
+
+
+def _each(task: Callable[[int], Any], count: int, label: str, workers: int | None) -> list[Any]:
+    answers = []
+    with Team(task, workers if count > 1 else 1) as team, progress(label, count) as show:
+        for answer in team.stream(range(count)):
+            answers.append(answer)
+            show(len(answers))
+    return answers

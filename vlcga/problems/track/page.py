@@ -1,0 +1,123 @@
+"""What the terminal and the report show of a tracking schedule."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.formats.stored import iso_utc, plain
+from blastoff.report.figures import COLOURS, GREY
+from blastoff.report.page import Plot, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vlcga.problems.track.result import TrackResult
+
+_MOST_PANELS, _COLUMNS = 16, 3
+_AGREEMENT = 0.05
+
+
+def facts(result: "TrackResult") -> list[tuple[str, str]]:
+    orbit, study, score = result.problem.orbit, result.study, result.scores[result.chosen]
+    plan = result.front[result.chosen].genes
+    count, cost = sum(gene.measurements for gene in plan), result.problem.cost(plan)
+    found = [
+        ("Satellite", orbit.name),
+        ("Campaign", f"{study.hours:g} h from {iso_utc(orbit.start.replace(microsecond=0))}"),
+        ("Measurements", f"{count} in {len(plan)} passes, costing {cost:g} of {study.budget:g}"),
+    ]
+    if not math.isnan(score.filter_trace_km2):
+        sigmas = (
+            f"{1e3 * score.position_sigma_km:,.2f} m, {1e6 * score.velocity_sigma_km_s:,.2f} mm/s"
+        )
+        found.append(("Uncertainty at the end (1 sigma)", sigmas))
+    if trials := result.monte_carlo:
+        spread = (
+            f"squared error {trials.squared_error_km2:.3g}, trace {trials.trace_km2:.3g} km2; "
+            f"{trials.diverged} diverged"
+        )
+        found.append((f"Means of {trials.trials} noisy trials", spread))
+    return found
+
+
+def notes(result: "TrackResult") -> list[str]:
+    score, found = result.scores[result.chosen], []
+    if unscored := sum(math.isnan(each.filter_trace_km2) for each in result.scores):
+        why = "was not run" if result.status == "interrupted" else "diverged"
+        found.append(f"The filter {why} on {unscored} of the plans, whose traces are linear.")
+    if abs(score.filter_trace_km2 / score.linear_trace_km2 - 1) > _AGREEMENT:
+        found.append(
+            f"The search saw a trace of {score.linear_trace_km2:.3g}, and the filter gives "
+            f"{score.filter_trace_km2:.3g}, so a better schedule may exist. More --sweeps or "
+            "smaller starting sigmas bring the two together."
+        )
+    if (ratio := score.first_sweep_trace_km2 / score.filter_trace_km2) > 1 + _AGREEMENT:
+        found.append(
+            "The trace is that of an orbit fit iterated to convergence. One sweep of the filter "
+            f"leaves {ratio:,.1f} times as much."
+        )
+    if not result.study.stations:
+        return [*found, "The stations are synthetic. Give your own with --stations FILE."]
+    return found + list(result.problem.network.sites.notes)
+
+
+def with_log_scale(plot: Plot) -> Plot:
+    def draw(figure: "Figure") -> None:
+        plot.draw(figure)
+        figure.axes[0].set_yscale("log")
+
+    return replace(plot, draw=draw, caption="The knee is found on these logarithmic axes.")
+
+
+def sections(result: "TrackResult", genes: list[dict[str, Any]]) -> list[Table | Plot]:
+    keys = "station", "pass", "rise_utc", "set_utc", "max_elevation_deg", "measurements"
+    headings = ["station", "pass", "rise (UTC)", "set (UTC)", "peak (deg)", "count"]
+    passes = [plain([gene[key] for key in keys]) for gene in genes]
+    schedule = result.schedule
+    pointing = [plain(list(row.values())) for row in schedule]
+    stations = _stations_to_draw(result)
+    caption = (
+        "North is up, the rim is the horizon and the centre the zenith. Numbers mark where "
+        "passes rise. Dots are measurements, and grey passes are not used."
+    )
+    height_in = 2.9 * math.ceil(len(stations) / _COLUMNS)
+    return [
+        Table(f"Passes booked by plan {result.chosen}", headings, passes),
+        Plot("Sky plots", partial(_draw_skies, result, stations), caption, height_in),
+        Table("Measurements", list(schedule[0]), pointing, in_terminal=False),
+    ]
+
+
+def _stations_to_draw(result: "TrackResult") -> list[int]:
+    """Every station that has a pass if they are few, and otherwise those that are booked."""
+    seeing = [station for station, count in enumerate(result.problem.slots) if count]
+    booked = sorted({gene.station for gene in result.front[result.chosen].genes})
+    return seeing if len(seeing) <= _MOST_PANELS else booked[: 2 * _MOST_PANELS]
+
+
+def _draw_skies(result: "TrackResult", stations: list[int], figure: "Figure") -> None:
+    network, orbit = result.problem.network, result.problem.orbit
+    counts = {gene[:2]: gene.measurements for gene in result.front[result.chosen].genes}
+
+    def on_sky(station: int, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        _, azimuth, elevation = network.look(station, orbit.states(times_s), times_s).T
+        return np.unwrap(azimuth), 90 - np.degrees(elevation)
+
+    for panel, station in enumerate(stations, start=1):
+        rows = math.ceil(len(stations) / _COLUMNS)
+        axes: Any = figure.add_subplot(rows, _COLUMNS, panel, projection="polar")
+        axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 90))
+        axes.set_title(network.sites.names[station][:36])
+        axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
+        axes.set_yticks([30, 60], ["60°", "30°"], color=GREY, size=7)
+        for index, one in enumerate(network.passes[station]):
+            count = counts.get((station, index), 0)
+            colour = COLOURS[index % len(COLOURS)] if count else GREY
+            angle, radius = on_sky(station, np.linspace(one.rise_s, one.set_s, 120))
+            axes.plot(angle, radius, color=colour, lw=1.2 if count else 0.6)
+            axes.annotate(str(index + 1), (angle[0], radius[0]), color=colour, ha="center")
+            if count:
+                axes.plot(*on_sky(station, one.times_s(count)), "o", color=colour, ms=3.5)

@@ -1,0 +1,100 @@
+"""Tracking schedules in UTC, and how well each leaves the orbit known."""
+
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from blastoff.astro.time import later
+from blastoff.report.page import Plot, Table
+from vlcga.front import FrontResult
+from vlcga.problems.track import page
+from vlcga.problems.track.finalists import MonteCarlo, Score
+from vlcga.problems.track.problem import Tracking
+from vlcga.problems.track.study import TrackStudy
+from vlcga.ranking import knee
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TrackResult(FrontResult):
+    command: ClassVar[str] = "vlcga track"
+    title: ClassVar[str] = "Tracking schedule"
+    study: TrackStudy
+    problem: Tracking
+    scores: list[Score]  # of each plan on the front
+    monte_carlo: MonteCarlo | None = None
+
+    @cached_property
+    def knee(self) -> int:
+        """The knee of cost against the trace's logarithm, since the trace spans decades."""
+        points = [(*plan.objectives[:-1], math.log(plan.objectives[-1])) for plan in self.front]
+        return knee(np.array(points))
+
+    @property
+    def schedule(self) -> list[dict[str, Any]]:
+        """Every measurement of the chosen plan, with where the station should point."""
+        orbit, network, rows = self.problem.orbit, self.problem.network, []
+        for time_s, station in self.problem.timetable(self.front[self.chosen].genes):
+            range_km, azimuth, elevation = network.look(station, orbit.states(time_s), time_s)
+            rows.append(
+                {
+                    "time_utc": later(orbit.start, time_s),
+                    "station": network.sites.names[station],
+                    "range_km": round(float(range_km), 3),
+                    "azimuth_deg": round(math.degrees(azimuth) % 360, 3),
+                    "elevation_deg": round(math.degrees(elevation), 3),
+                }
+            )
+        return rows
+
+    def _genes(self, number: int) -> list[dict[str, Any]]:
+        return sorted(super()._genes(number), key=lambda gene: gene["rise_utc"])
+
+    def _stations(self) -> list[dict[str, Any]]:
+        network, sites = self.problem.network, self.problem.network.sites
+        columns = sites.names, sites.lat_deg, sites.lon_deg, network.costs, self.problem.slots
+        keys = "name", "lat_deg", "lon_deg", "cost", "passes"
+        return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _payload(self) -> dict[str, Any]:
+        payload, orbit = super()._payload(), self.problem.orbit
+        for entry, plan, score in zip(payload["front"], self.front, self.scores, strict=True):
+            entry |= {"cost": self.problem.cost(plan.genes), **score._asdict()}
+        return payload | {
+            "satellite": orbit.name,
+            "start_utc": orbit.start,
+            "end_utc": later(orbit.start, orbit.duration_s),
+            "untracked_trace_km2": self.problem.trace_km2(()),
+            "schedule": self.schedule,
+            "stations": self._stations(),
+            "monte_carlo": self.monte_carlo and asdict(self.monte_carlo),
+            "synthetic": not self.study.stations,
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        tables = super()._tables()
+        tables["front"] = tables["front"].join(pd.DataFrame(self.scores))
+        tables |= {
+            "schedule": pd.DataFrame(self.schedule),
+            "stations": pd.DataFrame(self._stations()),
+        }
+        return {name: t.assign(synthetic=not self.study.stations) for name, t in tables.items()}
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return page.facts(self) + super()._facts()
+
+    def _front_plot(self) -> Plot:
+        return page.with_log_scale(super()._front_plot())
+
+    def _sections(self) -> list[Table | Plot]:
+        return page.sections(self, self._genes(self.chosen))
+
+    def _notes(self) -> list[str]:
+        return super()._notes() + page.notes(self)
