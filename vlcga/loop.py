@@ -35,7 +35,8 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
     run = Run(problem, study.population, Random(f"{study.seed}/0"))
     scorer, saved = Scorer(problem, study.workers), checkpoint.load()
     started_s = saved_s = time.monotonic()
-    with scorer.team, stop_requests() as stopping, progress(algorithm.name, _total(study)) as show:
+    bar = progress(algorithm.name, study.planned_generations)
+    with scorer.team, stop_requests() as stopping, bar as show:
         if saved is None:
             _begin(run, algorithm, scorer)
         else:
@@ -56,11 +57,6 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
             checkpoint.save(to_state(run, algorithm), stopping=True)
     _report_oddities(run, scorer, reason, str(checkpoint.path))
     return outcome_of(run, algorithm, reason)
-
-
-def _total(study: SearchStudy) -> int:
-    by_evaluations = study.evaluations and study.evaluations // study.population
-    return min(n for n in (study.generation_limit, by_evaluations) if n is not None)
 
 
 def _begin(run: Run, algorithm: Algorithm, scorer: Scorer) -> None:

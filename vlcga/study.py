@@ -40,3 +40,9 @@ class SearchStudy(ResumableStudy):
     def generation_limit(self) -> int | None:
         only_evaluations = self.evaluations and "generations" not in self.model_fields_set
         return None if only_evaluations else self.generations
+
+    @property
+    def planned_generations(self) -> int:
+        """How long the search will be, unless it stalls or runs out of time."""
+        by_evaluations = self.evaluations and self.evaluations // self.population
+        return min(n for n in (self.generation_limit, by_evaluations) if n is not None)

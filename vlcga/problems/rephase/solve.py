@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from vlcga.algorithm import Algorithm
 from vlcga.algorithms.vsmode import ModeC, Vsmode, VsmodeR
 from vlcga.fleets.result import FleetResult
-from vlcga.loop import _total as planned_generations, search
+from vlcga.loop import search
 from vlcga.nsga2 import Nsga2
 from vlcga.problems.rephase.problem import Rephase
 from vlcga.problems.rephase.study import RephaseStudy
@@ -29,5 +29,5 @@ def rephase(study: RephaseStudy | Path | str | None = None, /, **options: Any) -
 
 def _algorithm(study: RephaseStudy) -> Algorithm:
     if study.algorithm == "vsmode":
-        return Vsmode(planned_generations(study))
+        return Vsmode(study.planned_generations)
     return {"vlcga": Nsga2, "vsmode-r": VsmodeR, "mode-c": ModeC}[study.algorithm]()
