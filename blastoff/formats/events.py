@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from blastoff.formats.columns import BadRowError, Table
+from blastoff.formats.header import match_columns
 from blastoff.formats.hurdat import hurdat_rows, is_hurdat
 from blastoff.formats.places import POSITION, aliases
+from blastoff.formats.rows import open_rows
 from blastoff.formats.table import read_table, table_of
 from blastoff.formats.target_filters import TargetFilters
 from blastoff.formats.text import read_start
@@ -77,6 +79,13 @@ def open_events(path: Path, filters: TargetFilters) -> Table:
 
 def has_tracks(table: Table) -> bool:
     return "track" in table and "time" in table
+
+
+def holds_tracks(path: Path) -> bool:
+    if is_hurdat(read_start(path)):
+        return True
+    headings = next(open_rows(path, _ALWAYS, list(POSITION)).rows)[1]
+    return {"track", "time"} <= match_columns(headings, _ALWAYS).keys()
 
 
 def event_times(table: Table, *, optional: bool) -> np.ndarray:

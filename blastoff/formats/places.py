@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from blastoff.errors import InputError
 from blastoff.formats import records
 from blastoff.formats.columns import BadRowError, Table
 
 Paths = Path | str | Sequence[Path | str]
+YES = ["true", "yes", "y", "1", "x"]
 
 
 def aliases(words: str) -> list[str]:
@@ -74,6 +77,13 @@ def names_in(table: Table, keys: Sequence[str]) -> list[str]:
 
 def columns_used(table: Table, keys: Iterable[str]) -> str:
     return ", ".join(f"{key} = {table.headings[key]}" for key in keys if key in table)
+
+
+def synthetic_notes(table: Table) -> list[str]:
+    """A label if the file's "synthetic" column says yes, and otherwise nothing."""
+    words = np.strings.lower(table.cells["synthetic"]) if "synthetic" in table else np.array([""])
+    label = f"{Path(table.path).name} is synthetic: generated, not a record of the real world."
+    return [label] if np.isin(words, YES).any() else []
 
 
 def skipped_rows(table: Table) -> list[str]:

@@ -31,9 +31,10 @@ _COLUMNS = places.POSITION | {
     "status": ["status"],
     "existing": aliases("existing built"),
     "forbidden": ["forbidden"],
+    "synthetic": ["synthetic"],
 }
 _METRES = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
-_YES, _NO = ["true", "yes", "y", "1", "x"], ["false", "no", "n", "0", ""]
+_NO = ["false", "no", "n", "0", ""]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,7 +50,8 @@ class Sites:
     cost: np.ndarray
     existing: np.ndarray
     forbidden: np.ndarray
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
 
     def __len__(self) -> int:
         return len(self.names)
@@ -63,16 +65,18 @@ def read_sites(paths: places.Paths, *, skip_bad_rows: bool = False) -> Sites:
     with places.offering_to_skip():
         parts = [_read(path, skip_bad_rows) for path in places.as_paths(paths)]
     names, columns, notes = zip(*parts, strict=True)
+    lines = tuple(note for part in notes for note in part)
     if not any(names):
-        raise InputError(f"no site is left. {' '.join(notes)}")
+        raise InputError(f"no site is left. {' '.join(lines)}")
     return Sites(
         names=places.distinct(name for part in names for name in part),
-        notes=notes,
+        notes=lines,
+        synthetic=len(lines) > len(parts),
         **{key: np.concatenate([part[key] for part in columns]) for key in columns[0]},
     )
 
 
-def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndarray], str]:
+def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndarray], list[str]]:
     table = read_table(path, _COLUMNS, list(places.POSITION), skip_bad_rows=skip_bad_rows)
     if "height" in table and table.headings["height"] == table.headings.get("mask"):
         del table.cells["height"]  # "Elevation (deg)" is a mask
@@ -91,7 +95,11 @@ def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndar
     note = f"{path.name}: {good.sum():,} of {len(table):,} rows used "
     note += f"({places.columns_used(table, _COLUMNS)})." + f" Dropped: {dropped}." * bool(dropped)
     names = places.names_in(table.take(good), ["name", "id"])
-    return names, {key: column[good] for key, column in columns.items()}, note
+    return (
+        names,
+        {key: column[good] for key, column in columns.items()},
+        [note, *places.synthetic_notes(table)],
+    )
 
 
 def _marked(table: Table, key: str) -> np.ndarray:
@@ -101,6 +109,6 @@ def _marked(table: Table, key: str) -> np.ndarray:
         marked |= np.isin([fold(word) for word in table.text("status")], _COLUMNS[key])
     if key in table:
         words = np.strings.lower(table.cells[key])
-        table.reject(~np.isin(words, _YES + _NO), key, "should be yes or no")
-        marked |= np.isin(words, _YES)
+        table.reject(~np.isin(words, places.YES + _NO), key, "should be yes or no")
+        marked |= np.isin(words, places.YES)
     return marked

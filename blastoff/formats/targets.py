@@ -95,12 +95,9 @@ def _read(path: Path, filters: TargetFilters) -> tuple[Targets, list[str]]:
         f"used ({places.columns_used(table, used)})." + f" Dropped: {dropped}." * bool(dropped),
         *filter(None, [remark, *_cautions(table, chosen)]),
     ]
-    synthetic = "synthetic" in table and bool(
-        np.isin(np.strings.lower(table.cells["synthetic"]), ["true", "yes", "1"]).any()
-    )
-    notes += [f"{path.name} is synthetic: generated, not a record of real events."] * synthetic
+    labels = places.synthetic_notes(table)
     used = [key for key in used if key in table or key in chosen.used]
-    return replace(targets, notes=tuple(notes), synthetic=synthetic), used
+    return replace(targets, notes=(*notes, *labels), synthetic=bool(labels)), used
 
 
 def _points(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:

@@ -43,8 +43,8 @@ def decompose(
     if stabilisation not in ("in-out", "none"):
         raise InputError(f"stabilisation is {stabilisation!r}. Use 'in-out' or 'none'.")
     bundles = {"single": 1, "multi": np.inf}[cuts] if isinstance(cuts, str) else cuts
-    search = _Search(problem, bundles, stabilisation == "in-out", start)
     deadline = time.monotonic() + (np.inf if time_limit_s is None else time_limit_s)
+    search = _Search(problem, bundles, stabilisation == "in-out", start, deadline)
     history: list[Iteration] = []
     while True:
         moved = search.step()
@@ -69,12 +69,17 @@ class _Search:
     """The state of a run, as a minimisation."""
 
     def __init__(
-        self, problem: TwoStageProblem, bundles: float, in_out: bool, start: ArrayLike | None
+        self,
+        problem: TwoStageProblem,
+        bundles: float,
+        in_out: bool,
+        start: ArrayLike | None,
+        deadline: float,
     ) -> None:
         self._problem, self._bundles, self._in_out = problem, bundles, in_out
         self._sign = problem.first_stage.sign
         self._first = problem.first_stage.minimising()
-        self._master = Master(self._first)
+        self._master = Master(self._first, deadline)
         self._blockers: list[str] = []
         self._relaxed = False
         self._centre_cost = np.inf

@@ -1,8 +1,11 @@
 """The master problem: the first stage, and one estimate of the recourse for each group."""
 
+import time
 from dataclasses import replace
 
+import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from blastoff.stochastic.highs import Outcome, Solver
@@ -11,24 +14,64 @@ from blastoff.stochastic.problem import FeasibilityCuts
 
 # Tighter than the subproblems', so that a feasibility cut always moves the master's answer.
 _TOLERANCE = 1e-9
+# An integer master is small, dense and solved many times. Plain branching is several times faster
+# on it than HiGHS's defaults, which are made for one solve of a large program.
+_PLAIN_BRANCHING: dict[str, str | float] = {
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class _TimedSolver(Solver):
+    def _run(self) -> highspy.HighsModelStatus:
+        if (status := super()._run()) == highspy.HighsModelStatus.kTimeLimit:
+            raise _OutOfTimeError
+        return status
 
 
 class Master:
     """Minimises. Until the first optimality cuts arrive it has no objective."""
 
-    def __init__(self, first_stage: LinearProgram) -> None:
+    def __init__(self, first_stage: LinearProgram, deadline: float = np.inf) -> None:
+        self._deadline = deadline  # by time.monotonic; only branching heeds it
         self._first = first_stage
         self._count = len(first_stage.cost)
         self._integer = first_stage.integer
-        self._solver = Solver(replace(first_stage, cost=np.zeros(self._count)), _TOLERANCE)
+        self._solver = _TimedSolver(replace(first_stage, cost=np.zeros(self._count)), _TOLERANCE)
         self._estimates = np.empty(0)
+        # Without presolve, branching on a general integer with no bound may never end.
+        if (
+            self._integer.any()
+            and np.isfinite(first_stage.upper - first_stage.lower)[self._integer].all()
+        ):
+            for option, value in _PLAIN_BRANCHING.items():
+                self._solver.highs.setOptionValue(option, value)
 
     def relax(self, relaxed: bool) -> None:
         self._integer = self._first.integer & (not relaxed)
         self._solver.set_integer(self._integer)
 
     def solve(self) -> Outcome:
-        outcome = self._solver.solve()
+        """Past the deadline, `x` stays as it was and `bound` is what has been proved."""
+        timed = self._integer.any() and len(self._estimates)
+        left_s = max(self._deadline - time.monotonic(), 0.0) + 0.01 if timed else np.inf
+        self._solver.highs.setOptionValue("time_limit", left_s)
+        try:
+            outcome = self._solver.solve()
+        except _OutOfTimeError:
+            self.bound = self._solver.bound
+            return "optimal"
         if outcome == "optimal":
             x, self._estimates = np.split(self._solver.values, [self._count])
             x = np.clip(x, self._first.lower, self._first.upper)
@@ -73,6 +116,6 @@ class Master:
         return search.values[: self._count]
 
 
-def cone(bounds: np.ndarray) -> np.ndarray:
+def cone(bounds: ArrayLike) -> np.ndarray:
     """The same bounds on a direction: finite ones become zero."""
     return np.where(np.isfinite(bounds), 0.0, bounds)

@@ -1,0 +1,11 @@
+"""The `ground-stations` command."""
+
+from blastoff.cli.command import add_command, new_app
+from ground_stations.studies import AccessStudy, ScoreStudy, SitingStudy, SweepStudy
+
+app = new_app("Choose ground stations for satellites that watch disasters.")
+
+add_command(app, "solve", SitingStudy, "ground_stations.siting:solve")
+add_command(app, "sweep", SweepStudy, "ground_stations.siting:sweep")
+add_command(app, "score", ScoreStudy, "ground_stations.siting:score")
+add_command(app, "access", AccessStudy, "ground_stations.passes:access")

@@ -1,0 +1,77 @@
+"""The siting model in Pyomo: Hoskins's equations 5.9 to 5.17, with a holding cost."""
+
+import itertools
+from typing import Any
+
+import pyomo.core as pyo
+
+from ground_stations.rules import Rules
+from ground_stations.segments import Recourse, Segment
+
+
+def first_stage_model(rules: Rules) -> Any:
+    """Which stations are open. Its objective is zero."""
+    model = pyo.ConcreteModel("ground stations")
+    stations, new = range(len(rules.costs)), rules.free.nonzero()[0].tolist()
+    lowest, highest = rules.existing.astype(int).tolist(), (1 - rules.forbidden).tolist()
+    model.open = pyo.Var(stations, within=pyo.Binary, bounds=lambda _, j: (lowest[j], highest[j]))
+    # Every station is in the count, so that no solver drops one that nothing else mentions.
+    model.count = pyo.Constraint(expr=sum(model.open.values()) <= rules.build + sum(lowest))
+    model.objective = pyo.Objective(expr=0, sense=pyo.maximize)
+    if rules.budget is not None and rules.cost(rules.free) > rules.budget:
+        unit = rules.budget or rules.costs[rules.costs > 0].min()
+        spent = sum(float(rules.costs[j] / unit) * model.open[j] for j in new)
+        model.budget = pyo.Constraint(expr=spent <= rules.budget / unit)
+    return model
+
+
+def scenario_model(rules: Rules, recourse: Recourse, scenario: int) -> Any:
+    """Both stages for one disaster, with a block for each satellite that sees it."""
+    model = first_stage_model(rules)
+    model.satellite = pyo.Block(recourse.chains_of(scenario).tolist())
+    for chain, block in model.satellite.items():
+        segments = list(recourse.segments(chain))
+        _add_buffer(
+            block, model.open, recourse, segments if recourse.holding_per_s else _fewest(segments)
+        )
+    worth = sum((block.worth for block in model.satellite.values()), 0 * model.open[0])
+    model.objective.expr = worth
+    return model
+
+
+def scenario_creator(name: str, rules: Rules, recourse: Recourse) -> Any:
+    """`scenario_model` in mpi-sppy's convention, for the names scen0, scen1 and so on."""
+    from mpisppy.utils import sputils
+
+    scenario = int(name.removeprefix("scen"))
+    model = scenario_model(rules, recourse, scenario)
+    sputils.attach_root_node(model, 0 * model.open[0], [model.open])
+    model._mpisppy_probability = float(recourse.probabilities[scenario])
+    return model
+
+
+def _fewest(segments: list[Segment]) -> list[Segment]:
+    """Drop segments in which nothing is in view, and those before any data exists."""
+    begun = itertools.dropwhile(lambda segment: not segment.collects, segments)
+    return [segment for segment in begun if segment.collects or segment.stations]
+
+
+def _add_buffer(block: Any, opened: Any, recourse: Recourse, segments: list[Segment]) -> None:
+    links = [(i, j) for i, segment in enumerate(segments) for j in segment.stations]
+    viewing = [i for i, segment in enumerate(segments) if segment.collects]
+    block.collect = pyo.Var(viewing, bounds=(0, 1))  # shares of a segment's time
+    block.send = pyo.Var(links, bounds=(0, 1))
+    block.buffer = pyo.Var(range(len(segments)), bounds=(0, recourse.buffer))  # at its end
+    block.built = pyo.Constraint(links, rule=lambda _, i, j: block.send[i, j] <= opened[j])
+    block.balance, block.time = pyo.ConstraintList(), pyo.ConstraintList()
+    rates, worth, before = recourse.downlink_rates.tolist(), [], 0.0
+    for i, (start_s, end_s, collects, stations) in enumerate(segments):
+        length_s, collecting = end_s - start_s, block.collect[i] if collects else 0.0
+        sent = pyo.quicksum(rates[j] * length_s * block.send[i, j] for j in stations)
+        collected = recourse.collect_rate * length_s * collecting
+        block.balance.add(block.buffer[i] == before + collected - sent)
+        if collects + len(stations) > 1:
+            block.time.add(collecting + pyo.quicksum(block.send[i, j] for j in stations) <= 1)
+        worth.append(sent - recourse.holding_per_s * length_s / 2 * (before + block.buffer[i]))
+        before = block.buffer[i]
+    block.worth = pyo.Expression(expr=pyo.quicksum(worth))

@@ -1,0 +1,174 @@
+"""The flags of each command."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastoff.formats.target_filters import TargetFilters
+from blastoff.stochastic.options import SamplingOptions
+from blastoff.study import Utc
+
+MOST_EXACT_SCENARIOS = 20_000
+_Amount = Annotated[float, Field(ge=0, le=1e15)]
+_Count = Annotated[int, Field(ge=0, le=10_000)]
+_BUFFER = "What each satellite can store, in the rates' unit of data."
+
+
+def _mask(default: float, about: str) -> Any:
+    return Field(default=default, ge=-10, lt=90, description=about)
+
+
+class ViewStudy(TargetFilters):
+    """Satellites, and what limits their view."""
+
+    orbit: Path | None = Field(
+        default=None,
+        description="Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.",
+    )
+    satellite: tuple[str, ...] = Field(
+        default=(), description="Name, pattern or catalogue number to use. Default: all."
+    )
+    start: Utc | None = Field(default=None, description="Default: the orbits' latest epoch.")
+    half_angle: float | None = Field(
+        default=None, gt=0, le=90, description="Half-angle of the sensor about nadir, in degrees."
+    )
+    max_range: float | None = Field(default=None, gt=0, description="The sensor's reach, in km.")
+    daylight: bool = Field(default=False, description="The sensor needs the Sun up at the site.")
+    night: bool = Field(default=False, description="The sensor needs the Sun down at the site.")
+    sun_elevation: float = Field(
+        default=0, gt=-90, lt=90, description="Where day becomes night, in degrees."
+    )
+
+    @model_validator(mode="after")
+    def _one_kind_of_light(self) -> Self:
+        if self.daylight and self.night:
+            raise ValueError("daylight and night exclude each other. Set neither to allow both")
+        if self.sun_elevation and not (self.daylight or self.night):
+            raise ValueError("sun-elevation needs --daylight or --night")
+        return self
+
+
+class AccessStudy(ViewStudy):
+    """List the windows in which satellites and sites see each other."""
+
+    sites: tuple[Path, ...] = Field(
+        default=(), description="Stations, disasters or storm tracks. Default: 25 US candidates."
+    )
+    days: float = Field(default=1, ge=1e-5, le=366, description="Length of the search.")
+    min_elevation: float = _mask(10, "Mask in degrees, for sites that state none.")
+    track_times: Literal["actual", "from-start"] = Field(
+        default="actual", description="Fly storms on their own dates, or each from the start."
+    )
+
+
+class NetworkStudy(ViewStudy):
+    """Disasters, stations, and the data that flows between them."""
+
+    targets: tuple[Path, ...] = Field(
+        default=(), description="Disasters, one scenario each. Default: synthetic US fires."
+    )
+    candidates: tuple[Path, ...] = Field(
+        default=(), description="Station sites. Default: the dissertation's 25."
+    )
+    days: float | None = Field(
+        default=None, ge=1e-5, le=366, description="Horizon. Default: 7, or an access report's."
+    )
+    collect_rate: _Amount = Field(default=1, gt=0, description="Data gathered in a second.")
+    downlink_rate: _Amount = Field(
+        default=1, gt=0, description="Data sent in a second, at stations that state no rate."
+    )
+    target_elevation: float = _mask(20, "Mask at the disaster, in degrees.")
+    station_elevation: float = _mask(0, "Mask in degrees, for stations that state none.")
+    holding_cost: float = Field(
+        default=0, ge=0, le=3600, description="Share of its worth that data loses each hour aboard."
+    )
+    existing: tuple[str, ...] = Field(default=(), description="A candidate that is already built.")
+    station_access: tuple[Path, ...] = Field(
+        default=(), description="STK or GMAT report, or table, of the stations' windows."
+    )
+    target_access: tuple[Path, ...] = Field(
+        default=(), description="The same for the disasters, in place of --targets."
+    )
+    manoeuvre: Literal["none", "ascending", "both"] = Field(
+        default="none",
+        description="Let each disaster send the fleet over it daily, on these passes.",
+    )
+    manoeuvre_rules: Path | None = Field(
+        default=None, description="A study of `blastoff respond` that sets the burn limits."
+    )
+
+    @model_validator(mode="after")
+    def _windows_have_one_source(self) -> Self:
+        reports = bool(self.station_access) + bool(self.target_access)
+        if self.targets and self.target_access:
+            raise ValueError("give targets or target-access, not both")
+        if reports and self.manoeuvre != "none":
+            raise ValueError("manoeuvre changes the orbits, so it cannot use an access report")
+        if self.manoeuvre_rules and self.manoeuvre == "none":
+            raise ValueError("manoeuvre-rules needs --manoeuvre ascending or both")
+        if reports == 1 and not self.orbit:
+            raise ValueError(
+                "one access report covers half the windows. Give both station-access and "
+                "target-access, or the orbit from which to find the others"
+            )
+        if self.target_access and (
+            self.half_angle or self.max_range or self.daylight or self.night
+        ):
+            raise ValueError("the sensor's limits cannot be applied to a target-access report")
+        return self
+
+
+class ScoreStudy(NetworkStudy):
+    """Find what a given network downloads. With no network named: NOAA's three stations."""
+
+    stations: tuple[str, ...] = Field(default=(), description="A candidate to open.")
+    network: tuple[Path, ...] = Field(default=(), description="A file of sites, all to open.")
+    buffer: _Amount = Field(default=500, description=_BUFFER)
+
+
+class ChoiceStudy(NetworkStudy):
+    """What limits the choice of stations."""
+
+    forbidden: tuple[str, ...] = Field(default=(), description="A candidate not to build.")
+    budget: _Amount | None = Field(
+        default=None, description="Most to spend on new stations, in the unit of their cost column."
+    )
+    value_of_information: bool = Field(default=False, description="Also find EVPI and VSS.")
+    time_limit: float | None = Field(
+        default=None, gt=0, description="Seconds after which a search gives its best so far."
+    )
+
+
+class SitingStudy(SamplingOptions, ChoiceStudy):
+    """Choose the stations that bring down the most data, on average over the disasters."""
+
+    build: _Count | None = Field(
+        default=None, description="Most new stations. Default: 2, or any number within a budget."
+    )
+    buffer: _Amount = Field(default=500, description=_BUFFER)
+    method: Literal["auto", "lshaped", "extensive", "saa"] = Field(
+        default="auto",
+        description=f"auto is lshaped, or saa past {MOST_EXACT_SCENARIOS:,} targets.",
+    )
+    sample_size: int = Field(
+        default=512, ge=1, le=MOST_EXACT_SCENARIOS, description="Scenarios in each replication."
+    )
+    replications: int = Field(default=8, ge=2, le=1000, description="Samples to solve.")
+    max_sample_size: int = Field(
+        default=16384, ge=1, le=MOST_EXACT_SCENARIOS, description="Where that doubling stops."
+    )
+    evaluation_size: int = Field(
+        default=4096, ge=2, le=100_000, description="Scenarios on which answers are scored."
+    )
+
+
+class SweepStudy(ChoiceStudy):
+    """Solve for each station count and buffer size, on one set of windows."""
+
+    build: tuple[_Count, ...] = Field(
+        default=(1, 2, 3, 4), min_length=1, max_length=100, description="Counts of new stations."
+    )
+    buffer: tuple[_Amount, ...] = Field(
+        default=(500, 600, 1000), min_length=1, max_length=100, description=_BUFFER
+    )
