@@ -44,7 +44,7 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
             _check_same_fitness(run, scorer, str(checkpoint.path))
         while not (reason := _limit_met(run, study, time.monotonic() - started_s, stopping())):
             run.rng = Random(f"{study.seed}/{run.generation + 1}")
-            if not (children := algorithm.breed(run)):
+            if not (run.population and (children := algorithm.breed(run))):
                 reason = "exhausted"
                 break
             run.generation += 1
@@ -65,7 +65,7 @@ def _begin(run: Run, algorithm: Algorithm, scorer: Scorer) -> None:
         run.archive, run.evaluations = [Individual(())], 1
         scorer(run.archive)
     _advance(run, algorithm, scorer, algorithm.start(run))
-    if not run.population:
+    if not run.archive:
         raise InputError(
             f"{type(run.problem).__name__} has no plan to start from: every gene drawn is inactive."
         )
@@ -135,7 +135,7 @@ def _report_oddities(run: Run, scorer: Scorer, reason: str, path: str) -> None:
         messages.append(
             f"{evaluate} gave NaN or infinity for {scorer.not_finite:,} plans, which ranked last."
         )
-    if constant := scorer.constant_objectives():
+    if run.evaluations > 1 and (constant := scorer.constant_objectives()):
         messages.append(f"every plan tried had the same {' and '.join(constant)}.")
     if reason == "interrupted":
         messages.append(f"stopped at generation {run.generation}. --resume goes on from {path}.")

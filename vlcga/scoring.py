@@ -5,6 +5,7 @@ import reprlib
 import time
 from collections.abc import Sequence
 from operator import mul
+from random import Random
 
 from blastoff.errors import BlastoffError, InputError
 from blastoff.runtime.ranks import world
@@ -27,6 +28,8 @@ def check_problem(problem: Problem) -> None:
     name, objectives = type(problem).__name__, getattr(problem, "objectives", ())
     if not hasattr(getattr(problem, "gene", None), "_fields"):
         raise InputError(f"{name}.gene should be a NamedTuple class.")
+    if not isinstance(drawn := problem.random_gene(Random(0)), problem.gene):
+        raise InputError(f"{name}.random_gene gave {drawn!r}, not a {problem.gene.__name__}.")
     if isinstance(objectives, str) or not 0 < len(set(objectives)) == len(objectives):
         raise InputError(f"{name}.objectives should be a tuple of distinct names.")
     for member in ("maximize", "constraints"):

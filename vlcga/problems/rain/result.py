@@ -46,7 +46,7 @@ class RainResult(FrontResult):
         import pandas as pd
 
         drops = pd.DataFrame(self.problem.drops, columns=["time", "position"])
-        tables = super()._tables() | {"drops": drops.assign(synthetic=self.study.drops is None)}
+        tables = super()._tables() | {"rainfall": drops.assign(synthetic=self.study.drops is None)}
         if self.exact is not None:
             tables["exact_front"] = pd.DataFrame(self.exact, columns=self.objectives)
         return tables

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from datetime import UTC, datetime
 from random import Random
 from typing import Any, NamedTuple
 
@@ -12,8 +13,8 @@ from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
 from blastoff.astro.secular import circular_rates_rad_s
 from blastoff.astro.time import later
 from blastoff.errors import InputError
+from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
 from vlcga.problem import Plan, Problem
-from vlcga.problems.recon.fleet import load_fleet
 from vlcga.problems.recon.information import uncertainties_km
 from vlcga.problems.recon.scene import Scene
 from vlcga.problems.recon.sites import load_sites
@@ -21,6 +22,7 @@ from vlcga.problems.recon.study import ReconStudy
 
 CACHE_BYTES = 400_000_000
 MOST_PAIRS = 5_000_000  # satellites times sites
+_THESIS_START = datetime(2022, 3, 20, tzinfo=UTC)  # an equinox; the thesis gives no date
 
 
 class Manoeuvre(NamedTuple):
@@ -44,7 +46,7 @@ class Recon(Problem):
     threads = True
 
     def __init__(self, study: ReconStudy) -> None:
-        self.study, self.fleet = study, load_fleet(study)
+        self.study, self.fleet = study, _fleet(study)
         self.scene = Scene(study, self.fleet.start, *load_sites(study, self.fleet.start))
         count, sites = len(self.fleet.names), len(self.scene.sites)
         if count * sites > MOST_PAIRS:
@@ -106,7 +108,7 @@ class Recon(Problem):
         phase_deg = math.degrees(arc[ANGLE]) - self.rate_deg_s(satellite, now_km) * arc[TIME]
         staying = Manoeuvre(time_s, satellite, now_km, phase_deg)
         # A slot that passes the satellite during the transfer costs one plain Hohmann transfer.
-        reach = 2.0 if rng.random() < 0.5 else _scale(rng, 1.5)  # 2 often ends on a limit
+        reach = 2.0 if rng.random() < 0.5 else _scale(rng, 2.0)  # 2 often ends on a limit
         altitude_km = now_km + (far_km - now_km) * reach
         return self._moved(staying, altitude_km, time_s + self.transfer_s * rng.random(), 0.0)
 
@@ -167,6 +169,13 @@ class Recon(Problem):
         for satellite, flight in enumerate(flights):
             total += self._information(satellite, flight.active)
         return uncertainties_km(total)
+
+
+def _fleet(study: ReconStudy) -> Fleet:
+    if study.constellation:
+        return read_fleet(study.constellation, study.satellite, study.start, study.dv_budget_m_s)
+    start = study.start or _THESIS_START
+    return walker_fleet((23, 23, 1), 484.9, 57.73, start, study.dv_budget_m_s, "ReCon")
 
 
 def _scale(rng: Random, decades: float) -> float:

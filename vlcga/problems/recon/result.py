@@ -1,5 +1,6 @@
 """ReCon's front, with what the chosen plan gains at each site."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,7 @@ from vlcga.problems.recon.study import ReconStudy
 if TYPE_CHECKING:
     import pandas as pd
 
+_DRAG_MATTERS_KM = 400.0
 _PURPOSES = ("leave orbit", "enter phasing orbit", "leave phasing orbit", "enter new orbit")
 
 
@@ -98,13 +100,17 @@ class ReconResult(BurnFrontResult):
     def _tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
-        tables = super()._tables() | {"sites": self._sites()}
-        summaries = pd.DataFrame(self._summaries).assign(synthetic=tables["sites"].synthetic[0])
+        tables = super()._tables() | {"site_gains": self._sites()}
+        summaries = pd.DataFrame(self._summaries).assign(
+            synthetic=self.problem.scene.targets.synthetic
+        )
         return tables | {"front": tables["front"].join(summaries)}
 
     def _facts(self) -> list[tuple[str, str]]:
         count, sites = len(self.problem.fleet.names), len(self.problem.scene.targets)
         facts = [("Campaign", f"{count:,} satellites, {sites:,} sites, {self.study.days:g} days")]
+        if self.problem.first_plans:
+            facts.append(("Seeded with", f"{len(self.problem.first_plans)} BLASTOFF responses"))
         if self._stepped_km is not None:
             facts.append((f"Plan {self.chosen} flown in 5 s steps", f"{self._stepped_km:.6g} km"))
         return super()._facts() + facts
@@ -123,6 +129,19 @@ class ReconResult(BurnFrontResult):
 
     def _notes(self) -> list[str]:
         notes = [*super()._notes(), *self.problem.fleet.notes, *self.problem.scene.targets.notes]
+        if self.study.constellation is None:
+            notes.append("The fleet is that of Yu's thesis, taken as the Walker pattern 23/23/1.")
+        if len(self.front) == 1:
+            notes.append(
+                "No manoeuvre was found that helps. Check --dv-budget-m-s and the altitude limits, "
+                "and that the targets are sunlit and within the fleet's latitudes."
+            )
+        lowest_km = min((g.altitude_km for g in self.front[self.chosen].genes), default=math.inf)
+        if lowest_km < _DRAG_MATTERS_KM:
+            notes.append(
+                f"Plan {self.chosen} goes down to {lowest_km:.0f} km, and drag is not modelled. "
+                "Allow fuel to stay there, or raise --min-altitude-km."
+            )
         if unseen := self._summaries[0]["unseen_sites"]:
             notes.append(
                 f"The static fleet misses {unseen:,} of the sites. Each counts {UNSEEN_KM:g} km, "

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from blastoff.astro.arcs import AXIS, E_COS, E_SIN, STEP_S, fill_track
-from blastoff.astro.constants import DAY_S
+from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000, gmst_rad
@@ -16,7 +16,7 @@ from vlcga.problems.recon.approaches import SUN_STEP_S, SiteIndex, gather, index
 from vlcga.problems.recon.information import Imager
 from vlcga.problems.recon.study import ReconStudy
 
-_BAND_KM = 200  # tracks whose highest points lie in one band share an index
+_BAND = 1.3  # tracks whose greatest altitudes round up to one power of this share an index
 
 
 class Scene:
@@ -44,8 +44,9 @@ class Scene:
         track = np.empty((int(self.end_s / STEP_S) + len(arcs) + 2, 7))
         count = fill_track(arcs, inclination_rad, self._gmst_rad, self.end_s, track)
         highest_km = max(a[AXIS] * (1 + math.hypot(a[E_COS], a[E_SIN])) for a in arcs.tolist())
-        index = self._index(math.ceil((highest_km + 10) / _BAND_KM))  # J2 adds up to 10 km
+        altitude_km = highest_km - EARTH_RADIUS_KM + 10  # J2 adds up to 10 km
+        index = self._index(math.ceil(math.log(altitude_km, _BAND)))
         return gather(track[:count], self.sites, index, self.suns, self.imager)
 
     def _new_index(self, band: int) -> SiteIndex:
-        return index_sites(self.sites, band * _BAND_KM, self.imager)
+        return index_sites(self.sites, EARTH_RADIUS_KM + _BAND**band, self.imager)

@@ -14,5 +14,9 @@ def recon(study: ReconStudy | Path | str | None = None, /, **options: Any) -> Re
     """Search a fleet's front of delta-v against the summed uncertainty of its targets."""
     study = ReconStudy.of(study, **options)
     problem = Recon(study)
+    if study.responses:
+        from vlcga.problems.recon.seeding import response_plans
+
+        problem.first_plans = response_plans(problem)
     outcome = search(problem, preset(study.algorithm), study)
     return ReconResult.of(problem, study, outcome, epoch=problem.fleet.start)

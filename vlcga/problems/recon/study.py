@@ -10,7 +10,6 @@ from blastoff.study import Utc
 from vlcga.study import SearchStudy
 
 MOST_SITES = 50_000
-HIGHEST_ALTITUDE_KM = 2000.0
 
 
 class ReconStudy(TargetFilters, SearchStudy):
@@ -47,9 +46,7 @@ class ReconStudy(TargetFilters, SearchStudy):
     min_altitude_km: float = Field(
         default=250.0, ge=150, description="The lowest final or phasing orbit."
     )
-    max_altitude_km: float = Field(
-        default=750.0, le=HIGHEST_ALTITUDE_KM, description="The highest final orbit."
-    )
+    max_altitude_km: float = Field(default=750.0, le=2000, description="The highest final orbit.")
     transfer_days: float = Field(
         default=1.0, ge=0.125, le=30, description="The time from a manoeuvre's first burn to last."
     )
@@ -61,6 +58,12 @@ class ReconStudy(TargetFilters, SearchStudy):
     )
     resolution_urad: float = Field(
         default=12.0, ge=0.1, le=1000, description="The imager's angular resolution."
+    )
+    responses: int = Field(
+        default=50,
+        ge=0,
+        le=10_000,
+        description="Satellite-target pairs whose BLASTOFF response seeds the first population.",
     )
     verify: bool = Field(
         default=False, description="Score the chosen plan again by flying it in 5 s steps."

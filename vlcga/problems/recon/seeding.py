@@ -1,0 +1,65 @@
+"""BLASTOFF's responses to the targets, as plans for the first population.
+
+A response puts a satellite in a daily repeat orbit that flies over its target. The gene for it
+names that orbit and slot, which the satellite then reaches by ReCon's own transfer.
+"""
+
+import math
+from itertools import islice, product
+
+import numpy as np
+
+from blastoff.astro.constants import EARTH_RADIUS_KM, J2
+from blastoff.astro.elements import to_mean_elements, to_state
+from blastoff.astro.flight import fly
+from blastoff.astro.patterns import repeat_axis_km
+from blastoff.astro.sun import sun_elevation_deg
+from blastoff.astro.time import days_since_j2000
+from blastoff.errors import InfeasibleError
+from blastoff.orbits.approach import Approach
+from blastoff.orbits.planner import Planner
+from blastoff.orbits.rules import Rules
+from vlcga.problem import Plan
+from vlcga.problems.recon.problem import Manoeuvre, Recon
+
+_TOLERANCE_KM = 20.0  # small beside the swath
+
+
+def response_plans(problem: Recon) -> list[Plan]:
+    """The fleet's response to each target, then single satellites': a quarter of a population."""
+    study, weights = problem.study, problem.scene.weights
+    heaviest = np.argsort(-weights, kind="stable")[: study.responses].tolist()
+    pairs = islice(product(heaviest, range(len(problem.fleet.names))), study.responses)
+    by_target: dict[int, list[Manoeuvre]] = {}
+    for target, satellite in pairs:
+        if (gene := response_gene(problem, satellite, target)) and problem.reduce((gene,)):
+            by_target.setdefault(target, []).append(gene)
+    whole = [tuple(genes) for genes in by_target.values()]
+    single = [(gene,) for plan in whole for gene in plan]
+    return list(dict.fromkeys(whole + single))[: study.population // 4]
+
+
+def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | None:
+    """The response that flies over in daylight, if there is one within the altitude limits."""
+    study, start, targets = problem.study, problem.fleet.start, problem.scene.targets
+    elements = problem.fleet.elements[satellite]
+    state, place = to_state(elements, J2), (targets.lat_deg[target], targets.lon_deg[target])
+    planner = Planner(Rules(days=0), both=False, tolerance_km=_TOLERANCE_KM, any_repeat=True)
+    for southbound in (False, True):
+        try:
+            flight = planner.plan(Approach.of(state, start, J2, *place, southbound))
+        except InfeasibleError:
+            return None
+        over_s = float(flight.flyover_times_s[0])
+        if sun_elevation_deg(*place, days_since_j2000(start, over_s)) >= study.min_sun_elevation:
+            break
+    else:
+        return None
+    altitude_km = repeat_axis_km(flight.revolutions, elements[2], J2) - EARTH_RADIUS_KM
+    if not study.min_altitude_km <= altitude_km <= study.max_altitude_km:
+        return None
+    there = to_mean_elements(fly(state, over_s, J2, flight.burn_times_s, flight.burns_km_s))
+    phase_deg = (
+        math.degrees(there[4] + there[5]) - problem.rate_deg_s(satellite, altitude_km) * over_s
+    )
+    return Manoeuvre(0.0, satellite, altitude_km, phase_deg % 360)
