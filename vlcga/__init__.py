@@ -6,6 +6,7 @@ __all__ = [
     "CoverageStudy",
     "FrontResult",
     "Nsga2",
+    "PearlStudy",
     "Problem",
     "RainStudy",
     "ReconStudy",
@@ -16,6 +17,7 @@ __all__ = [
     "coverage",
     "evolve",
     "operators",
+    "pearl",
     "rain",
     "recon",
     "reconfigure",
@@ -44,5 +46,7 @@ __getattr__ = lazy_exports(
         "rephase": "vlcga.problems.rephase.solve",
         "TrackStudy": "vlcga.problems.track.study",
         "track": "vlcga.problems.track.solve",
+        "PearlStudy": "vlcga.problems.pearl.study",
+        "pearl": "vlcga.problems.pearl.solve",
     },
 )

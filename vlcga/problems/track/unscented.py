@@ -124,4 +124,4 @@ def _settled(about: Gaussian, smoothed: Gaussian, link: _Link) -> bool:
 
 def _triangle(columns: np.ndarray) -> np.ndarray:
     """The lower triangle with the same `columns @ columns.T`."""
-    return np.linalg.qr(columns.T, mode="r").T
+    return np.transpose(np.linalg.qr(columns.T, mode="r"))

@@ -1,0 +1,1 @@
+"""Ocean routes for platforms that calibrate satellites with mirrors (Yu, chapter 4)."""

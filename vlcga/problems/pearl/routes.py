@@ -1,0 +1,92 @@
+"""Voyages as others use them: timed fixes, GeoJSON, and the windows for calibration."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from blastoff.astro.access import Ground, Limits, Windows, sample_times_s, windows_of_states
+from vlcga.problems.pearl.calibration import KNOT_S
+from vlcga.problems.pearl.problem import Pearl, Voyage
+from vlcga.problems.pearl.sea import current_m_s, steer
+from vlcga.problems.pearl.waters import OFFING_DEG
+
+_PIECES_PER_CELL = 6
+
+
+def fixes(problem: Pearl, platform: int, voyage: Voyage) -> np.ndarray:
+    """Rows of time, longitude and latitude up to the arrival, with even speed between them."""
+    outward = voyage.track[voyage.track[:, 0] <= voyage.turn_s]
+    legs = pairwise(np.vstack([outward[-1], voyage.track[len(outward) :]]))
+    rows = np.vstack([outward, *(_pieces(problem, platform, *leg) for leg in legs)])
+    moved = np.diff(rows[:, 1:], axis=0).any(axis=1)
+    if not moved.any():
+        return np.array([rows[0], (problem.duration_s, *rows[0, 1:])])
+    return rows[np.append(True, moved) | np.append(moved, False)]
+
+
+def arrival_s(voyage: Voyage) -> float:
+    """When the platform comes to the destination to stay."""
+    away = np.flatnonzero((voyage.track[:, 1:] != voyage.track[-1, 1:]).any(axis=1))
+    return float(voyage.track[away[-1] + 1, 0]) if len(away) else 0.0
+
+
+def _pieces(problem: Pearl, platform: int, begin: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """A leg of the way home after its first point, timed by the currents along it."""
+    flow, currents = problem.waters.sea[:2]
+    _, dx, dy = change = end - begin
+    count = int(np.ceil(_PIECES_PER_CELL * max(abs(dx) / flow.dx, abs(dy) / flow.dy)))
+    if not count:
+        return np.empty((0, 3))
+    paces = []
+    for _, x, y in (begin + np.outer((np.arange(count) + 0.5) / count, change)).tolist():
+        length = np.hypot(east := dx * np.cos(np.radians(y)), dy)
+        current = current_m_s(flow, currents, x, y)
+        ground = steer(east / length, dy / length, *current, problem.speeds[platform])
+        paces.append(length / np.hypot(*ground))
+    rows = np.linspace(begin, end, count + 1)[1:]
+    rows[:, 0] = begin[0] + change[0] * np.cumsum(paces) / np.sum(paces)
+    return rows
+
+
+def split_at_date_line(rows: np.ndarray) -> list[np.ndarray]:
+    """Runs of fixes with longitudes from -180 to 180, as RFC 7946 asks."""
+    turns = (rows[:, 1] + 180) // 360
+    cuts = np.flatnonzero(np.diff(turns)) + 1
+    parts = np.split(rows, cuts)
+    for k, cut in enumerate(cuts):
+        begin, end, seam = rows[cut - 1], rows[cut], 180 * (turns[cut - 1] + turns[cut])
+        meeting = begin + (end - begin) * (seam - begin[1]) / (end[1] - begin[1])
+        parts[k], parts[k + 1] = np.vstack([parts[k], meeting]), np.vstack([meeting, parts[k + 1]])
+    return [part - (0, 360 * turn, 0) for part, turn in zip(parts, turns[[0, *cuts]], strict=True)]
+
+
+def feature(rows: np.ndarray, about: dict[str, Any], utc: Callable[[float], str] | None) -> Any:
+    """A GeoJSON line with a time for each point or, without `utc`, thinned within the area."""
+    parts = split_at_date_line(rows)
+    lines = [shapely.LineString(part[:, 1:].round(6)) for part in parts]
+    if utc:
+        times = [list(map(utc, part[:, 0])) for part in parts]
+        about = about | {"times_utc": times if len(parts) > 1 else times[0]}
+    else:
+        lines = [line.simplify(OFFING_DEG / 2, preserve_topology=False) for line in lines]
+    shape = shapely.MultiLineString(lines) if len(lines) > 1 else lines[0]
+    return {"type": "Feature", "properties": about, "geometry": shape.__geo_interface__}
+
+
+def windows(problem: Pearl, routes: list[np.ndarray]) -> Windows:
+    """Every satellite's sunlit passes over platforms that follow these fixes, found exactly."""
+    study, span_s, sites = problem.study, problem.duration_s, []
+    for rows in routes:
+        times_s, lons, lats = np.vstack([rows, (span_s + 1, *rows[-1, 1:])]).T
+        sites.append(Ground.moving(times_s, lats, lons))
+    limits = Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
+    ground, times_s, found = Ground.join(sites), sample_times_s(span_s, KNOT_S), []
+    for number, orbit in enumerate(problem.orbits):
+        states = orbit.states(problem.start, times_s)[None]
+        found.append(windows_of_states(states, problem.start, span_s, ground, limits, 1))
+        found[-1].satellite[:] = number
+    joined = Windows.join(found)
+    return joined.take(np.argsort(joined.start_s, kind="stable"))

@@ -1,0 +1,17 @@
+"""`vlcga pearl`."""
+
+from pathlib import Path
+from typing import Any
+
+from vlcga.loop import search
+from vlcga.nsga2 import preset
+from vlcga.problems.pearl.problem import Pearl
+from vlcga.problems.pearl.result import PearlResult
+from vlcga.problems.pearl.study import PearlStudy
+
+
+def pearl(study: PearlStudy | Path | str | None = None, /, **options: Any) -> PearlResult:
+    """Search the front of distance sailed against sunlit satellite-seconds."""
+    study = PearlStudy.of(study, **options)
+    problem = Pearl(study)
+    return PearlResult.of(problem, study, search(problem, preset(study.algorithm), study))
