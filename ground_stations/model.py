@@ -51,9 +51,20 @@ def scenario_creator(name: str, rules: Rules, recourse: Recourse) -> Any:
 
 
 def _fewest(segments: list[Segment]) -> list[Segment]:
-    """Drop segments in which nothing is in view, and those before any data exists."""
-    begun = itertools.dropwhile(lambda segment: not segment.collects, segments)
-    return [segment for segment in begun if segment.collects or segment.stations]
+    """Between two views of the disaster order is immaterial, so equal segments become one.
+
+    Segments with nothing in view, and those before any data exists, are dropped.
+    """
+    kept: list[Segment] = []
+    for collects, run in itertools.groupby(segments, lambda segment: segment.collects):
+        if collects:
+            kept += run
+        elif kept:
+            lengths_s: dict[tuple[int, ...], float] = {}
+            for length_s, _, stations in run:
+                lengths_s[stations] = lengths_s.get(stations, 0.0) + length_s
+            kept += [Segment(time_s, False, seen) for seen, time_s in lengths_s.items() if seen]
+    return kept
 
 
 def _add_buffer(block: Any, opened: Any, recourse: Recourse, segments: list[Segment]) -> None:
@@ -65,8 +76,8 @@ def _add_buffer(block: Any, opened: Any, recourse: Recourse, segments: list[Segm
     block.built = pyo.Constraint(links, rule=lambda _, i, j: block.send[i, j] <= opened[j])
     block.balance, block.time = pyo.ConstraintList(), pyo.ConstraintList()
     rates, worth, before = recourse.downlink_rates.tolist(), [], 0.0
-    for i, (start_s, end_s, collects, stations) in enumerate(segments):
-        length_s, collecting = end_s - start_s, block.collect[i] if collects else 0.0
+    for i, (length_s, collects, stations) in enumerate(segments):
+        collecting = block.collect[i] if collects else 0.0
         sent = pyo.quicksum(rates[j] * length_s * block.send[i, j] for j in stations)
         collected = recourse.collect_rate * length_s * collecting
         block.balance.add(block.buffer[i] == before + collected - sent)

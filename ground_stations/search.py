@@ -15,7 +15,7 @@ from ground_stations.instance import Case
 from ground_stations.rules import Rules, toggled
 from ground_stations.valuation import FOR_SWAPPING, Valuer
 
-MOST_EXTENSIVE_COLUMNS = 3_000_000
+MOST_EXTENSIVE_COLUMNS = 1_200_000  # before merging; several GB of memory
 _GROUPS = 32  # of neighbouring disasters, each with its own cuts
 _CEILING = 1e4  # the master sees values on this scale, whatever the user's unit
 

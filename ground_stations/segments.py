@@ -40,8 +40,7 @@ class Chains(NamedTuple):
 
 
 class Segment(NamedTuple):
-    start_s: float
-    end_s: float
+    length_s: float
     collects: bool
     stations: tuple[int, ...]
 
@@ -77,9 +76,7 @@ class Recourse:
         begun, over = (np.searchsorted(t, edges_s[:-1], "right") for t in (starts_s, ends_s))
         for k, i in enumerate(base.tolist()):
             stations = tuple(lines.stations[lines.seen[i] : lines.seen[i + 1]].tolist())
-            yield Segment(
-                float(edges_s[k]), float(edges_s[k + 1]), bool(begun[k] > over[k]), stations
-            )
+            yield Segment(float(edges_s[k + 1] - edges_s[k]), bool(begun[k] > over[k]), stations)
 
 
 def cut_timelines(passes: Windows, count: int, rates: np.ndarray, horizon_s: float) -> Timelines:

@@ -58,7 +58,7 @@ class Table:
             self._reject_row(int(row), key, reason)
 
     def text(self, key: str) -> list[str]:
-        return [unguard(cell) for cell in self.cells[key].tolist()]
+        return [unguard(cell).replace("\n", " ") for cell in self.cells[key].tolist()]
 
     def numbers(
         self,

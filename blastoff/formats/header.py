@@ -1,5 +1,6 @@
 """Finding wanted columns among a table's headings."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -16,6 +17,7 @@ _UNIT = re.compile(
 )
 
 
+@functools.lru_cache(maxsize=4096)
 def fold(heading: str) -> str:
     """A heading without its case, accents, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading).casefold()))

@@ -10,7 +10,7 @@ from blastoff.errors import InputError
 
 CHUNK_BYTES = 1 << 20
 MOST_EXPANSION = 200  # real tables shrink 4 to 30 times; a bomb about 1,000 times
-_FREE_BYTES = 32 << 20  # below this size any expansion is harmless
+_FREE_BYTES = 4 << 20  # below this size any expansion is harmless
 _STREAM_MODULES = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _DATA_SUFFIXES = (".csv", ".tsv", ".geojson", ".json", ".xlsx")
 
@@ -28,7 +28,7 @@ def byte_chunks(path: Path | str, most_bytes: int) -> Iterator[bytes]:
                 if stream is not raw and raw.seekable():
                     check_expansion(path, total, raw.tell())
                 yield chunk
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # each decompressor has errors of its own
         if isinstance(error, OSError) and error.strerror:

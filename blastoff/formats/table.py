@@ -6,6 +6,7 @@ times, positions = table.numbers("time", low=0), table.numbers("x")
 
 import itertools
 import operator
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -22,6 +23,8 @@ __all__ = ["Table", "read_table", "table_of"]
 MOST_ROWS = 5_000_000
 _MOST_KEPT_CHARACTERS = 600_000_000
 _BATCH_ROWS = 2000
+_SWALLOWED_ROW = re.compile(r"[,;\t|] ?-?\d.{0,500}\n")  # and not just a name on two lines
+_TOTALS = frozenset({"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum"})
 
 
 def read_table(
@@ -65,7 +68,9 @@ def table_of(source: Rows, path: Path | str, columns: Aliases, skip_bad_rows: bo
     reason = "has more cells than there are headings. Put quotes round a value with a separator"
     table.reject(overlong, None, reason)
     for key, column in table.cells.items():
-        table.reject(np.strings.find(column, "\n") >= 0, key, "runs over lines. Close its quotes")
+        broken = np.strings.find(column, "\n") >= 0
+        broken[broken] = [bool(_SWALLOWED_ROW.search(cell)) for cell in column[broken]]
+        table.reject(broken, key, "runs over lines. Close its quotes")
     return table
 
 
@@ -93,7 +98,7 @@ def _wanted(
     """Leave out blank rows, comments, and the repeated headings of files joined end to end."""
     width, pick = len(headings), operator.itemgetter(*positions)
     repeated = pick(headings)
-    for number, cells in rows:
+    for number, cells in _without_totals(rows):
         if number > 2 * MOST_ROWS:
             raise _too_long(path)
         start = cells[0]
@@ -105,6 +110,19 @@ def _wanted(
             cells = cells + [""] * (width - len(cells))
         if (picked := pick(cells)) != repeated:
             yield picked, number, len(cells) > width and bool("".join(cells[width:]).strip())
+
+
+def _without_totals(rows: Iterator[Row]) -> Iterator[Row]:
+    """Only the last row can be a spreadsheet's totals. Elsewhere "Total" is a name."""
+    held = None
+    for row in rows:
+        if held and any(row[1]):
+            yield held
+            held = None
+        if row[1][0] in _TOTALS:
+            held = row
+        else:
+            yield row
 
 
 def _too_long(path: Path | str) -> InputError:

@@ -1,0 +1,85 @@
+"""Siting at the dissertation's scale and beyond, as whole commands on one core.
+
+The dissertation's own 395 fires are not among our test files, so these are a seeded sample of the
+3,773 fires of 5,000 acres or more in FPA FOD. The hurricanes are all those of category 3 and up
+in HURDAT2. Its twelve cases took 38 hours with Gurobi (Table 5.6). Growth with the number of
+scenarios is measured inside one process, so that start-up does not flatter it.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import ground_stations
+from benchmarks.harness import Run, best_time_s, public_data, report, run_command
+from blastoff.formats.target_filters import TargetFilters
+from blastoff.formats.targets import Targets, read_targets
+
+FAST = {"collect_rate": 6, "buffer": 2000, "build": 3}
+
+
+def sample_file(fires: Targets, size: int, folder: str) -> Path:
+    drawn = fires.take(np.random.default_rng(0).permutation(len(fires))[:size])
+    path = Path(folder, f"{size}.csv")
+    pd.DataFrame({"lat": drawn.lat_deg, "lon": drawn.lon_deg}).to_csv(path, index=False)
+    return path
+
+
+def command(*words: object) -> Run:
+    run = run_command("ground-stations", *words, "--workers", 1)
+    assert run is not None
+    return run
+
+
+def show(figure: str, run: Run, target: str = "") -> None:
+    status, count = run.result["status"], run.result["scenario_count"]
+    met = status == "optimal" and run.peak_mb < 2000 if target else None
+    measured = f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB, {status}"
+    report(f"{figure} ({count:,} scenarios)", measured, target, met)
+
+
+def main() -> None:
+    data = public_data()
+    catalogue = data / "fires/fpa_fod_1992_2015_large.csv.gz"
+    fires = read_targets(catalogue, TargetFilters(min_acres=5000))
+    storms = ["--targets", data / "hurricanes/hurdat2-atlantic-1851-2024.txt.gz"]
+    fast = ["--collect-rate", 6, "--buffer", 2000, "--build", 3]
+    command("solve")  # fills the kernels' cache
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = [
+            "sweep",
+            "--targets",
+            sample_file(fires, 395, folder),
+            *storms,
+            "--min-category",
+            3,
+        ]
+        show("Twelve-case sweep, fires and hurricanes", command(*sweep), "optimal, under 2 GB")
+        show(
+            "The same at collect rate 6",
+            command(*sweep, "--collect-rate", 6),
+            "optimal, under 2 GB",
+        )
+        everything = command("solve", "--targets", catalogue, "--min-acres", 5000, *fast)
+        show("Three stations for all large fires", everything, "optimal, under 2 GB")
+        sizes = 472, 943, 1886, 3773
+        times_s = [
+            best_time_s(lambda p=path: ground_stations.solve(targets=p, workers=1, **FAST), 1)
+            for path in (sample_file(fires, size, folder) for size in sizes)
+        ]
+    power = np.polyfit(np.log(sizes), np.log(times_s), 1)[0]
+    measured = f"{', '.join(f'{t:.2f}' for t in times_s)} s: exponent {power:.2f}"
+    report("Time at 472, 943, 1,886 and 3,773 fires", measured, "near 1", power < 1.2)
+    networks = [
+        w for path in sorted(data.glob("groundstations/*.json")) for w in ("--candidates", path)
+    ]
+    quakes = ["--targets", data / "earthquakes/usgs_4.5_month_2023.csv", "--station-elevation", 10]
+    show(
+        "Three of 114 commercial stations, earthquakes", command("solve", *quakes, *networks, *fast)
+    )
+
+
+if __name__ == "__main__":
+    main()
