@@ -1,6 +1,7 @@
 """Turn a study class and a solving function into a command with the standard behaviour."""
 
 import contextlib
+import ctypes
 import inspect
 import os
 import pkgutil
@@ -157,7 +158,7 @@ def _run(kind: type[Study], solver: str, source: Path | None, given: dict[str, A
     if isinstance(study, ResumableStudy) and force and not study.resume and ranks.is_root():
         _discard_checkpoint(study.checkpoint)
 
-    with contextlib.redirect_stdout(sys.stderr):
+    with _stdout_to_stderr():
         result = pkgutil.resolve_name(solver)(study)
     if ranks.is_root():
         try:  # printed first, so that a disk that fills up does not lose the answer
@@ -170,6 +171,21 @@ def _run(kind: type[Study], solver: str, source: Path | None, given: dict[str, A
     ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
     if result.status not in ("optimal", "complete"):
         raise typer.Exit(3)
+
+
+@contextlib.contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Keep standard output for the result, although mpi-sppy and HiGHS both print there."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)  # HiGHS prints through C's own buffer
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _output_choices(source: Path | None, given: dict[str, Any]) -> tuple[Path | None, bool, bool]:

@@ -39,7 +39,7 @@ def slurm(
     with plain_messages():
         size = {"nodes": nodes, "tasks": nodes if tasks is None else tasks, "mem": mem}
         place = {"time": time, "partition": partition, "account": account, "job_name": job_name}
-        job = Job(**size, **place, cpus_per_task=cpus_per_task, mpi=mpi)
+        job = Job.of(**size, **place, cpus_per_task=cpus_per_task, mpi=mpi)
         if job.tasks > 1 and not importlib.util.find_spec("mpi4py"):  # importing it would start MPI
             require("mpi4py", "mpi", "A job of several tasks")
         words = _with_program(command)

@@ -80,7 +80,7 @@ def _one_set_each(orbits: Sequence[Orbit], at: datetime | None) -> list[Orbit]:
     sets: dict[object, list[Orbit]] = {}
     for orbit in orbits:
         sets.setdefault(orbit.number or orbit, []).append(orbit)
-    kept = []
+    kept: list[Orbit] = []
     for history in sets.values():
         target = at or max(orbit.epoch for orbit in history)
         by_epoch = min(history, key=lambda orbit: abs(orbit.epoch - target))

@@ -43,7 +43,8 @@ def parse_tle(text: str, path: object) -> list[Sgp4Orbit]:
         for count, line in enumerate(text.translate(_PASTED).split("\n"), 1)
         if line.strip() and not line.lstrip().startswith("#")
     )
-    orbits, name, where = [], "", ""
+    orbits: list[Sgp4Orbit] = []
+    name = where = ""
     for where, line in lines:
         if not _ELEMENT_LINE.match(line[:100]):
             if re.match(r"[12] .{40}", line) or (name and orbits):

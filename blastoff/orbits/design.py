@@ -141,7 +141,7 @@ class DesignedResult(Result):
         from blastoff.orbits.flight_studies import ExportStudy
 
         given = {"epoch": epoch} if epoch else {}
-        study = ExportStudy(to=path, inclination=inclination, **given, **options)
+        study = ExportStudy.of(to=path, inclination=inclination, **given, **options)
         return export_document(self.to_dict(), study, "the result").files[0]
 
     def _payload(self) -> dict[str, Any]:

@@ -36,7 +36,11 @@ def design_page(result: "DesignResult") -> Page:
     if value := result.information:
         facts.append(("Wait-and-see cost", f"{value.wait_and_see:.4f} min"))
         facts += [("EVPI", f"{value.evpi:.4f} min"), ("VSS", f"{value.vss:.4f} min")]
-    sections = [_satellite_table(result), _layout_plot(result), _scenario_plot(result)]
+    sections: list[Table | Plot] = [
+        _satellite_table(result),
+        _layout_plot(result),
+        _scenario_plot(result),
+    ]
     if len(result.history) > 1:
         sections.append(convergence_plot(result.history, _COST))
     return Page("Initial orbit design", facts, sections, _miss_notes(result))
@@ -59,7 +63,11 @@ def saa_page(result: "SaaResult") -> Page:
     ]
     if window := result.inclination_window_deg:
         facts.insert(-2, ("Inclination window", f"{window[0]:.3f} to {window[1]:.3f} deg"))
-    sections = [_satellite_table(result), replication_plot(solution, _COST), _layout_plot(result)]
+    sections: list[Table | Plot] = [
+        _satellite_table(result),
+        replication_plot(solution, _COST),
+        _layout_plot(result),
+    ]
     notes = [*result._latitudes.notes, *_miss_notes(result)]
     if result._by_latitude:
         sections.insert(2, _latitude_plot(result))

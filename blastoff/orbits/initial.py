@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Progressive hedging's weights: about the cost's slope over the spread of each variable.
-_RHO = {"period": 1.0, "lag": 0.002, "offset": 0.03}
+_RHO = {"period": 0.5, "lag": 0.0005, "offset": 0.008}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

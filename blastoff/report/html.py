@@ -18,7 +18,7 @@ header p{margin:0;color:#9fb3c8}h1{margin:2px 0;font-size:26px}h2{font-size:17px
 section,dl div,aside{background:#fff;border:1px solid #d9e2ec;border-radius:6px;padding:12px 16px}
 section,aside{margin:14px 0}aside{border-left:4px solid #e69f00}aside p{margin:4px 0}
 dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(220px,1fr));gap:10px;margin:0}
-dt,figcaption,footer,small{color:#52606d;font-size:13px}dd{margin:0;font-size:17px;font-weight:600}
+dt,figcaption,footer,small{color:#52606d;font-size:13px}dd{margin:0;font-size:15px;font-weight:600}
 dd,aside,h1{overflow-wrap:anywhere}figure{margin:0}img{width:100%}
 .scroll{overflow:auto;max-height:520px}
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums;font-size:14px}

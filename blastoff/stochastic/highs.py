@@ -1,7 +1,7 @@
 """A linear program held in HiGHS, for solving again and again."""
 
 import os
-from typing import Literal
+from typing import Any, Literal
 
 import highspy
 import numpy as np
@@ -21,7 +21,7 @@ class Solver:
     """Minimises, whatever the program's sense. `highs` is there for changes to the program."""
 
     def __init__(self, program: LinearProgram, tolerance: float = 1e-7) -> None:
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # its stubs lack some of its methods
         for option, value in {
             "output_flag": False,
             "threads": 1,

@@ -4,6 +4,7 @@ import contextlib
 import importlib
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from blastoff.stochastic.problem import Iteration, Solution, UnboundedError
 from blastoff.stochastic.scenarios import ScenarioCreator, ScenarioProblem, compile_scenarios
 
 _SOLVER = "highs"  # "appsi_highs" fails in mpi-sppy's L-shaped method and in quadratic PH
+_PH_BLOCK = 5
 Kwargs = Mapping[str, Any] | None
 
 
@@ -62,7 +64,9 @@ def mpisppy_lshaped(
     creator: ScenarioCreator, names: list[str], tolerance: float, max_iterations: int
 ) -> Solution:
     require("mpi4py.MPI", "mpi", "mpi-sppy's L-shaped method")
-    problem = ScenarioProblem(compile_scenarios(creator, names))  # refuses integer recourse
+    problem = ScenarioProblem(
+        compile_scenarios(creator, names), workers=1
+    )  # refuses integer recourse
     options = {"root_solver": _SOLVER, "sp_solver": _SOLVER, "verbose": False}
     options |= {"max_iter": max_iterations, "tol": tolerance / len(names)}
 
@@ -92,18 +96,18 @@ def progressive_hedging(
     rho: Mapping[str, float],
 ) -> Solution:
     """`rho` weighs each first-stage variable's disagreement, by the name of its Pyomo Var."""
-    problem = ScenarioProblem(compile_scenarios(creator, names))
-    options = {
+    problem = ScenarioProblem(compile_scenarios(creator, names), workers=1)
+    options: dict[str, Any] = {
         "solver_name": _SOLVER,
-        "PHIterLimit": max_iterations,
+        "PHIterLimit": min(_PH_BLOCK, max_iterations),
         "defaultPHrho": 1.0,
-        "convthresh": tolerance,
+        "convthresh": 0.0,
         "verbose": False,
         "display_progress": False,
         "display_timing": False,
         "iter0_solver_options": {},
         "iterk_solver_options": {},
-        "linearize_proximal_terms": True,  # HiGHS has no MIQP, and its QP solver can stall
+        "linearize_proximal_terms": True,  # HiGHS has no MIQP, and its QP solves are slower
         "proximal_linearization_tolerance": 1e-8,
     }
 
@@ -112,11 +116,28 @@ def progressive_hedging(
         return [(id(v), rho.get(v.parent_component().name, 1.0)) for v in first]
 
     method = _started(load("opt.ph").PH, options, names, creator, rho_setter=weights)
-    _, _, wait_and_see = method.ph_main(finalize=False)
-    model = next(iter(method.local_scenarios.values()))
-    x = np.array([mean.value for mean in model._mpisppy_model.xbars.values()])
-    best = min if problem.first_stage.maximise else max
-    return _scored(problem, x, best(wait_and_see, method.post_solve_bound()), tolerance)
+    _, _, bound = method.ph_main(finalize=False)
+    models, sign = list(method.local_scenarios.values()), problem.first_stage.sign
+    variables = [v for model in models for v in model._mpisppy_node_list[0].nonant_vardata_list]
+    means = [
+        models[0]._mpisppy_model.xbars["ROOT", k] for k in range(len(variables) // len(models))
+    ]
+    checks: list[Solution] = []
+    # Hedging's own test is that the scenarios agree, which says nothing of the gap. So pause now
+    # and then for the Lagrangian bound, whose solves overwrite the iterates.
+    while True:
+        iterates = [variable.value for variable in variables]
+        bound = sign * max(sign * bound, sign * method.post_solve_bound())
+        for variable, value in zip(variables, iterates, strict=True):
+            variable.set_value(value, skip_validation=True)
+        checks.append(_scored(problem, np.array([m.value for m in means]), bound, tolerance))
+        best = min(checks, key=lambda check: sign * check.objective)
+        options["PHIterLimit"] = min(_PH_BLOCK, max_iterations - len(checks) * _PH_BLOCK)
+        solution = _scored(problem, best.x, bound, tolerance)
+        if solution.status == "optimal" or options["PHIterLimit"] <= 0:
+            return solution
+        method.options.update(options)
+        method.iterk_loop()
 
 
 def _started(kind: Any, options: Any, names: list[str], creator: Any, **more: Any) -> Any:
@@ -135,11 +156,10 @@ def _scored(problem: ScenarioProblem, x: np.ndarray, bound: float, tolerance: fl
     """mpi-sppy reports a bound and a point; the point's true objective is the other bound."""
     first = problem.first_stage
     x = np.clip(x, first.lower, first.upper)
-    with problem.team:
-        objective = expected_objective(problem, x)
-    shortfall = max(first.sign * (objective - bound), 0.0)
-    bounds = Iteration(*sorted([objective, objective - first.sign * shortfall]))
-    status = "optimal" if shortfall <= tolerance * max(1.0, abs(objective)) else "iteration limit"
-    return Solution(
-        status, objective, dict(zip(first.names, x.tolist(), strict=True)), *bounds, [bounds]
-    )
+    objective = expected_objective(problem, x)
+    bounds = Iteration(min(bound, objective), objective)
+    if first.maximise:
+        bounds = Iteration(objective, max(bound, objective))
+    values = dict(zip(first.names, x.tolist(), strict=True))
+    solution = Solution("iteration limit", objective, values, *bounds, [bounds])
+    return replace(solution, status="optimal") if solution.gap <= tolerance else solution

@@ -8,7 +8,7 @@ independent batches; and bound its gap by solving further samples and scoring it
 import itertools
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,7 +86,8 @@ class _Job(NamedTuple):
     x: list[float] | None = None
 
 
-class _Worker(NamedTuple):
+@dataclass(frozen=True)
+class _Worker:
     problem: SampledProblem
     sampler: Sampler
     seed: int

@@ -35,12 +35,12 @@ def compile_scenario(name: str, model: Any, probability: float) -> Scenario:
         raise InputError(f"scenario {name!r} has {len(nodes) + 1} stages; only two are solved.")
     first = list({id(v): v for v in nodes[0].nonant_vardata_list}.values())
     program = compile_model(model, first)
-    for column in len(first) + np.flatnonzero(program.integer[len(first) :]):
+    for column in (len(first) + np.flatnonzero(program.integer[len(first) :])).tolist():
         raise InputError(
             f"scenario {name!r} has integer recourse ({program.names[column]}), for which "
             "L-shaped cuts are not valid. Make it continuous, or solve the extensive form."
         )
-    for column in np.flatnonzero(program.lower > program.upper):
+    for column in np.flatnonzero(program.lower > program.upper).tolist():
         raise InfeasibleError(
             f"the problem is infeasible: the bounds of {program.names[column]} cross in {name!r}."
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -37,8 +37,8 @@ class Subproblem:
         """Solve for a direction with every finite bound at zero, and price the real bounds."""
         program = self._program
         sides = ("lower", "upper", "row_lower", "row_upper")
-        homogeneous = replace(program, **{side: cone(getattr(program, side)) for side in sides})
-        outcome, solver = Subproblem(homogeneous, self._count)._solved(direction)
+        bounds: dict[str, Any] = {side: cone(getattr(program, side)) for side in sides}
+        outcome, solver = Subproblem(replace(program, **bounds), self._count)._solved(direction)
         prices, reduced = solver.duals
         own = slice(self._count, len(program.cost))
         intercept = _priced(prices, program.row_lower, program.row_upper)

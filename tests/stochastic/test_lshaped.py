@@ -61,8 +61,9 @@ def test_mpisppy_methods_count_a_constant_once():
 def test_random_programs_agree_with_the_extensive_form(monkeypatch):
     seen = Counter()
     for name in ("add_feasibility_cuts", "descent_direction"):
+        real = getattr(Master, name)
 
-        def counted(*args, name=name, real=getattr(Master, name)):
+        def counted(*args, name=name, real=real):
             seen[name] += 1
             return real(*args)
 
