@@ -48,6 +48,13 @@ _ON_DEMAND = {
     ),
     "year": aliases("fire_year year"),
 }
+# What a target asks of a schedule. Other commands must not trip on a priority given in words.
+REQUESTS = {
+    "priority": ["priority"],
+    "duration": aliases(
+        "duration_s min_duration_s minimum_duration min_duration desired_duration duration_min"
+    ),
+}
 _ACRES = {"acres": 1, "acre": 1, "ac": 1, "ha": 2.4710538, "hectares": 2.4710538, "km2": 247.10538}
 _KNOTS = {"kt": 1, "kts": 1, "knots": 1, "kn": 1, "mph": 0.8689762, "km/h": 0.5399568}
 _KNOTS |= {"m/s": 1.9438445}
@@ -70,8 +77,9 @@ def wanted_columns(filters: TargetFilters) -> dict[str, str]:
     return {name: key for name, key in needs.items() if getattr(filters, name) not in (None, ())}
 
 
-def open_events(path: Path, filters: TargetFilters) -> Table:
+def open_events(path: Path, filters: TargetFilters, requests: bool) -> Table:
     extra = {key: _ON_DEMAND[key] for key in wanted_columns(filters).values() if key in _ON_DEMAND}
+    extra |= REQUESTS if requests else {}
     if is_hurdat(read_start(path)):
         return table_of(hurdat_rows(path), path, _ALWAYS, filters.skip_bad_rows)
     return read_table(path, _ALWAYS | extra, list(POSITION), skip_bad_rows=filters.skip_bad_rows)

@@ -12,6 +12,8 @@ from blastoff.formats.columns import Table
 from blastoff.formats.target_filters import TargetFilters
 from blastoff.study import flag
 
+_SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+
 
 @dataclass(frozen=True, eq=False)
 class Track:
@@ -34,6 +36,7 @@ class Targets:
     tracks: tuple[Track | None, ...]  # None for a fixed target
     notes: tuple[str, ...] = ()  # columns used, rows dropped and why; show them to the user
     synthetic: bool = False
+    requests: np.ndarray | None = None  # rows of priority and seconds wanted, NaN where not given
 
     def __len__(self) -> int:
         return len(self.names)
@@ -54,14 +57,19 @@ class Targets:
             weights=self.weights[indices],
             times=self.times[indices],
             tracks=tuple(self.tracks[index] for index in indices),
+            requests=None if self.requests is None else self.requests[indices],
         )
 
 
-def read_targets(paths: places.Paths, filters: TargetFilters | None = None) -> Targets:
+def read_targets(
+    paths: places.Paths, filters: TargetFilters | None = None, *, requests: bool = False
+) -> Targets:
     """Read one file or pool several. A filter applies to each file that has its column."""
     filters = filters or TargetFilters()
     with places.offering_to_skip():
-        parts, used = zip(*(_read(path, filters) for path in places.as_paths(paths)), strict=True)
+        parts, used = zip(
+            *(_read(path, filters, requests) for path in places.as_paths(paths)), strict=True
+        )
     notes = tuple(note for part in parts for note in part.notes)
     for name, key in events.wanted_columns(filters).items():
         if not any(key in keys for keys in used):
@@ -71,6 +79,11 @@ def read_targets(paths: places.Paths, filters: TargetFilters | None = None) -> T
         raise InputError(f"no target is left. {' '.join(notes)}")
     if len({"weight" in keys for keys in used}) > 1:
         notes += ("Some files give weights; each target in the others has weight 1.",)
+    return replace(pooled(parts), notes=notes)
+
+
+def pooled(parts: Sequence[Targets]) -> Targets:
+    requests = [part.requests for part in parts if part.requests is not None]
     return Targets(
         places.distinct(name for part in parts for name in part.names),
         np.concatenate([part.lat_deg for part in parts]),
@@ -78,17 +91,27 @@ def read_targets(paths: places.Paths, filters: TargetFilters | None = None) -> T
         np.concatenate([part.weights for part in parts]),
         np.concatenate([part.times for part in parts]),
         tuple(track for part in parts for track in part.tracks),
-        notes,
+        tuple(note for part in parts for note in part.notes),
         any(part.synthetic for part in parts),
+        np.concatenate(requests) if len(requests) == len(parts) else None,
     )
 
 
-def _read(path: Path, filters: TargetFilters) -> tuple[Targets, list[str]]:
+def _read(path: Path, filters: TargetFilters, requests: bool) -> tuple[Targets, list[str]]:
     """One file's targets, and the keys of the columns that went into them."""
-    table = events.open_events(path, filters)
+    table = events.open_events(path, filters, requests)
     moving = events.has_tracks(table)
     targets, chosen, remark = (_storms if moving else _points)(table, filters)
-    used = ["lat", "lon", "name", "time", "weight", *["track"] * moving, *chosen.used]
+    used = [
+        "lat",
+        "lon",
+        "name",
+        "time",
+        "weight",
+        *events.REQUESTS,
+        *["track"] * moving,
+        *chosen.used,
+    ]
     dropped = "; ".join(chosen.dropped + places.skipped_rows(table))
     notes = [
         f"{path.name}: {len(targets):,} of {len(chosen.keep):,} {'tracks' if moving else 'rows'} "
@@ -111,11 +134,12 @@ def _points(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selec
     )
     weights = _weights(table, chosen)
     kept = table.take(chosen.keep)  # a row that a filter drops may hold any position
+    requests = _requests(kept)
     lat_deg, lon_deg, good = kept.latitudes("lat"), kept.longitudes("lon"), kept.good
     names = tuple(places.names_in(kept.take(good), ["name", "id"]))
     weights, times = weights[chosen.keep][good], times[chosen.keep][good]
     targets = Targets(names, lat_deg[good], lon_deg[good], weights, times, (None,) * len(names))
-    return targets, chosen, remark
+    return replace(targets, requests=requests[good]), chosen, remark
 
 
 def _storms(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:
@@ -131,6 +155,7 @@ def _storms(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selec
     names = tuple(places.names_in(heads, ["name", "track"]))
     tracks = tuple(Track(times[rows], lat_deg[rows], lon_deg[rows]) for rows in fixes)
     targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)
+    targets = replace(targets, requests=_requests(heads))
     return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, ""
 
 
@@ -157,6 +182,12 @@ def _weights(table: Table, chosen: events.Selection) -> np.ndarray:
         weights[chosen.keep] = table.take(chosen.keep).numbers("weight", low=0, high=1e30)
         chosen.drop(weights == 0, "with weight 0")
     return weights
+
+
+def _requests(table: Table) -> np.ndarray:
+    priority = table.numbers("priority", low=1, high=1e9, blank=np.nan)
+    duration_s = table.numbers("duration", low=0.001, blank=np.nan, units=_SECONDS)
+    return np.column_stack([priority, duration_s])
 
 
 def _cautions(table: Table, chosen: events.Selection) -> list[str]:

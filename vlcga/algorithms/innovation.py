@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from vlcga.algorithms.principles import Principle, judge
+from vlcga.algorithms.principles import LEAST_ROWS, Principle, judge
 
 Tree = Any
 Candidate = tuple[Tree, int]
@@ -45,7 +45,9 @@ def discover(
 
     pool = ranked([(_grown(columns, 3, rng), _grid(rng)) for _ in range(3 * _CANDIDATES)])
     for _ in range(_GENERATIONS):
-        pool = ranked(pool + [_child(winner(), winner(), columns, rng) for _ in range(_CANDIDATES)])
+        children = [_child(winner(), winner(), columns, rng) for _ in range(_CANDIDATES)]
+        fitted = [(_fitted(tree, table, variables), grid) for tree, grid in children[::4]]
+        pool = ranked(pool + children + fitted)
     return sorted(best.values(), key=lambda principle: principle.fitness)
 
 
@@ -58,6 +60,22 @@ def _law(tree: Tree, columns: int, variables: int) -> tuple[float, ...] | None:
     if not leading or max(map(abs, powers)) > _MOST_POWER * abs(leading):
         return None
     return tuple(round(power / leading, 2) + 0.0 for power in powers)
+
+
+def _fitted(tree: Tree, table: np.ndarray, variables: int) -> Tree:
+    """The same factors, with the powers that fit their logarithms best by least squares."""
+    if not (powers := _law(tree, table.shape[1], variables)):
+        return tree
+    leading = powers.index(1.0)
+    others = [column for column, power in enumerate(powers) if power and column != leading]
+    rows = table[:, [leading, *others]]
+    if not others or len(logs := np.log(rows[(rows > 0).all(axis=1)])) < LEAST_ROWS:
+        return tree
+    logs -= logs.mean(axis=0)
+    tree, slopes = leading, np.linalg.lstsq(logs[:, 1:], logs[:, 0])[0].tolist()
+    for column, slope in zip(others, slopes, strict=True):
+        tree = "*", tree, ("^", column, -slope)
+    return tree
 
 
 def _factors(tree: Tree, power: float) -> Iterator[tuple[int, float]]:

@@ -12,10 +12,9 @@ from vlcga.algorithm import Algorithm, Individual, Run
 from vlcga.algorithms.innovation import discover
 from vlcga.algorithms.principles import LEAST_ROWS, Principle
 from vlcga.algorithms.pursuit import Pursuit
-from vlcga.algorithms.slots import dominates, generator, slot_problem, within
+from vlcga.algorithms.slots import dominates, generator, repeats_last, slot_problem
 from vlcga.algorithms.variation import CONVENTIONAL, uniform_mutation
 from vlcga.operators import tournament
-from vlcga.ranking import best_first
 
 MATING_POOL_RATE = 0.9  # other parents come from the archive
 LEARN_EVERY = 10  # generations
@@ -68,7 +67,7 @@ class Moea0(Algorithm):
             counts = self.record.setdefault(name if name in CONVENTIONAL else PRINCIPLES, [0, 0])
             counts[:] = counts[0] + len(won), counts[1] + sum(won)
         self._learn(run, {name: sum(won) / len(won) for name, won in wins.items()})
-        return best_first(run.population + children)[: run.size]
+        return repeats_last(run.population + children)[: run.size]
 
     def state(self) -> dict[str, Any]:
         return {"pursuit": asdict(self.pursuit), "record": self.record}
@@ -80,7 +79,7 @@ class Moea0(Algorithm):
         self, run: Run, name: str, parents: list[list[Individual]], rng: np.random.Generator
     ) -> np.ndarray:
         own, second, third = (np.array([member.tag for member in group]) for group in parents)
-        return within(CONVENTIONAL[name](own, second, third, rng), own, np.zeros(1), np.ones(1))
+        return np.clip(CONVENTIONAL[name](own, second, third, rng), 0, 1)
 
     def _learn(self, run: Run, credits: dict[str, float]) -> None:
         """Take each operator's share of children that dominated their parent (equation 25)."""

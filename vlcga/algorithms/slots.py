@@ -8,6 +8,7 @@ import numpy as np
 
 from vlcga.algorithm import Individual, Run
 from vlcga.problem import Gene, Plan, Problem
+from vlcga.ranking import best_first
 
 
 class SlotProblem(Problem):
@@ -46,10 +47,10 @@ def dominates(one: Individual, other: Individual) -> bool:
     return one.costs != other.costs and all(map(float.__le__, one.costs, other.costs))
 
 
-def within(values: np.ndarray, parent: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """A value past a bound is put halfway between its parent's and that bound."""
-    bounded = np.minimum(np.maximum(values, low), high)
-    return np.where(bounded == values, values, (bounded + parent) / 2)
+def repeats_last(members: list[Individual]) -> list[Individual]:
+    """NSGA-II's order, but copies of one point come last, or idle plans would fill a front."""
+    latest = dict.fromkeys({(m.costs, m.violation): m for m in members}.values())
+    return best_first(list(latest)) + [member for member in members if member not in latest]
 
 
 def binomial_masks(shape: tuple[int, int], rate: float, rng: np.random.Generator) -> np.ndarray:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from vlcga.algorithm import Algorithm, Individual, Run
-from vlcga.algorithms.slots import binomial_masks, dominates, generator, slot_problem, within
-from vlcga.ranking import best_first, ranks
+from vlcga.algorithms.slots import binomial_masks, dominates, generator, repeats_last, slot_problem
+from vlcga.ranking import ranks
 from vlcga.scoring import Scorer
 
 SCALE = 0.6  # F
@@ -47,7 +47,7 @@ class ModeC(Algorithm):
             else:
                 base, plus, minus = _three_others(run, k)
                 mutant = pool[base] + SCALE * (pool[plus] - pool[minus])
-            values = within(np.where(masks[k], mutant, pool[k]), pool[k], low, high)
+            values = _within(np.where(masks[k], mutant, pool[k]), pool[k], low, high)
             trials.append(trial := self._member(run, values, k in samples, expressions.get(k)))
             trial.costs, trial.violation = score(trial.plan)
             if dominates(trial, target):
@@ -60,7 +60,7 @@ class ModeC(Algorithm):
         for target, trial in zip(run.population, children, strict=False):
             pairs = (target, trial), (trial, target)
             kept += [one for one, other in pairs if not dominates(other, one)]
-        return best_first(kept)[: run.size]
+        return repeats_last(kept)[: run.size]
 
     def _bounds(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
         problem = slot_problem(run)
@@ -122,7 +122,7 @@ class Vsmode(ModeC):
 
     def survive(self, run: Run, children: list[Individual]) -> list[Individual]:
         """NSGA-II's choice, but in the first half the best of each length are safe (3.1.5)."""
-        ranked = best_first(run.population + children)
+        ranked = repeats_last(run.population + children)
         elite = _elite(ranked, run.size) if 2 * run.generation < self.generations else set()
         kept = {*sorted(ranked, key=lambda member: member not in elite)[: run.size]}
         population = [member for member in ranked if member in kept]
@@ -156,6 +156,14 @@ class Vsmode(ModeC):
             for k in np.flatnonzero(rng.random(len(bits)) <= rate):
                 bits[k] = rng.permutation(count) < run.rng.choice(missing)
         return dict(enumerate(bits))
+
+
+def _within(
+    values: np.ndarray, parent: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """A value past a bound is put halfway between its parent's and that bound."""
+    bounded = np.minimum(np.maximum(values, low), high)
+    return np.where(bounded == values, values, (bounded + parent) / 2)
 
 
 def _three_others(run: Run, target: int) -> list[int]:

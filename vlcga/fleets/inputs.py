@@ -6,11 +6,13 @@ from pathlib import Path
 from blastoff.bundled import bundled
 from blastoff.formats.target_filters import TargetFilters
 from blastoff.formats.targets import Targets, read_targets
-from vlcga.fleets.study import FleetStudy, ScheduleRules
+from vlcga.fleets.study import FleetStudy
 
 
-def load_targets(paths: tuple[Path, ...], filters: TargetFilters) -> Targets:
-    targets = read_targets(paths, filters, requests=isinstance(filters, ScheduleRules))
+def load_targets(
+    paths: tuple[Path, ...], filters: TargetFilters, requests: bool = False
+) -> Targets:
+    targets = read_targets(paths, filters, requests=requests)
     return (
         noted(targets, "A storm stands at its strongest fix.") if any(targets.tracks) else targets
     )
@@ -25,7 +27,8 @@ def orbit_file(study: FleetStudy) -> Path:
 
 
 def targets_of(study: FleetStudy) -> Targets:
-    targets = load_targets(study.targets or (bundled("data/chen_cities.csv"),), study)
+    paths = study.targets or (bundled("data/chen_cities.csv"),)
+    targets = load_targets(paths, study, requests=study.schedule_rules is not None)
     if not study.targets:
         targets = noted(targets, "With no --targets, these are the ten cities of Chen et al.")
     if not study.constellation:

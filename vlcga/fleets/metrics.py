@@ -14,10 +14,8 @@ class Schedule:
     """What each target asks of priority dispatch. Priority 1 comes first."""
 
     def __init__(self, targets: Targets, rules: ScheduleRules) -> None:
-        priorities, durations_s = (
-            np.full(len(targets), np.nan) if given is None else given
-            for given in (targets.priorities, targets.durations_s)
-        )
+        assert targets.requests is not None
+        priorities, durations_s = targets.requests.T
         lowest = 1.0 if np.isnan(priorities).all() else np.nanmax(priorities)
         priorities = np.nan_to_num(priorities, nan=lowest)
         durations_s = np.nan_to_num(durations_s, nan=rules.duration_s)

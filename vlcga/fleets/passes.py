@@ -23,7 +23,7 @@ _POLAR_RADIUS_KM = EARTH_RADIUS_KM * (1 - FLATTENING)
 _LEAN_RAD = 0.004  # the most by which the vertical leans from the radius
 
 Site = tuple[float, float, float, float, float, float, float, float]
-Sensor = tuple[float, float, float, float]  # cosine and sine of the half-angle, then of the mask
+Sensor = tuple[float, float, float, float]
 # Axis, the sine squared of the inclination, oblateness, the plane, and the rates of the argument
 # of latitude and of the node; then at one time the mean direction, eccentricity and node.
 Motion = tuple[float, float, float, complex, float, float, complex, complex, complex]
@@ -40,6 +40,12 @@ def site_table(position_km: np.ndarray, up: np.ndarray) -> np.ndarray:
     radius_km, level_km = np.hypot(*place), (place * vertical).sum(axis=0)
     site = *place / radius_km, radius_km, *vertical, *(place - level_km * vertical), level_km
     return np.column_stack([lon, np.cos(lon), np.sin(lon), *site])
+
+
+def sensor_of(half_angle_deg: float, min_elevation_deg: float) -> Sensor:
+    """The cosine and sine of each."""
+    cone, mask = math.radians(half_angle_deg), math.radians(min_elevation_deg)
+    return math.cos(cone), math.sin(cone), math.cos(mask), math.sin(mask)
 
 
 @formula
@@ -169,7 +175,7 @@ def find_passes(
                 enter_s = (side * math.pi + (low if rising else -high) - longitude) / sweep
                 ahead = arcs[row, ANGLE] + rate * enter_s
                 ahead -= low_angle if rising else math.pi - high_angle
-                gain = rate * crossing_s - (high_angle - low_angle) * (1 if rising else -1)
+                gain = rate * crossing_s - (high_angle - low_angle)
                 for turn in range(math.ceil(ahead / TAU), math.ceil((ahead + gain) / TAU)):
                     at_s = enter_s + crossing_s * (turn * TAU - ahead) / gain
                     if not -pad_s < at_s < span_s + pad_s:

@@ -122,5 +122,5 @@ class FleetProblem(SlotProblem):
         return self._arc_windows(gene[0], arcs[-1:] if self.study.transit == "blind" else arcs)
 
     def _arc_windows(self, satellite: int, arcs: np.ndarray) -> np.ndarray:
-        wobble = float(self.fleet.gravities[satellite] != "secular-j2")
-        return self.scene.arc_windows(satellite, arcs, self.inclinations[satellite], wobble)
+        drifts = self.study.earth == "sphere" or self.fleet.gravities[satellite] == "secular-j2"
+        return self.scene.arc_windows(satellite, arcs, self.inclinations[satellite], 1.0 - drifts)

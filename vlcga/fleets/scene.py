@@ -1,6 +1,5 @@
 """Targets and a sensor over one campaign: orbits in, windows and coverage out."""
 
-import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -14,8 +13,8 @@ from blastoff.astro.time import days_since_j2000, gmst_rad
 from blastoff.errors import InputError
 from blastoff.formats.targets import Targets
 from vlcga.fleets.metrics import Coverage, Schedule
-from vlcga.fleets.passes import find_passes, site_table
-from vlcga.fleets.study import FleetStudy, ScheduleRules
+from vlcga.fleets.passes import find_passes, sensor_of, site_table
+from vlcga.fleets.study import FleetStudy
 from vlcga.fleets.windows import (
     END_S,
     SATELLITE,
@@ -42,13 +41,12 @@ class Scene:
                 f"{MOST_TARGET_DAYS:,} target-days. Use fewer --days, or keep fewer targets."
             )
         self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
-        self.schedule = Schedule(targets, study) if isinstance(study, ScheduleRules) else None
+        self.schedule = study.schedule_rules and Schedule(targets, study.schedule_rules)
         self.up = zenith_ecef(targets.lat_deg, targets.lon_deg)
         on_ellipsoid_km = site_ecef_km(targets.lat_deg, targets.lon_deg)
         self.position_km = EARTH_RADIUS_KM * self.up if study.earth == "sphere" else on_ellipsoid_km
         self._limits = Limits(study.min_elevation, half_angle_deg=study.half_angle)
-        cone, mask = math.radians(study.half_angle), math.radians(study.min_elevation)
-        self._sensor = math.cos(cone), math.sin(cone), math.cos(mask), math.sin(mask)
+        self._sensor = sensor_of(study.half_angle, study.min_elevation)
         self._sites = site_table(self.position_km, self.up)
         self._gmst_rad = float(gmst_rad(days_since_j2000(start)))
         self._room = 16  # rows enough for any satellite so far

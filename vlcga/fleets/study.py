@@ -31,8 +31,14 @@ class FleetStudy(TargetFilters):
         default=0.0, ge=0, le=89, description="Least elevation of a satellite, in degrees."
     )
     earth: Literal["wgs84", "sphere"] = Field(
-        default="wgs84", description="The shape on which targets stand. The papers use a sphere."
+        default="wgs84",
+        description="sphere is the papers' model: a round Earth, and elements that only drift.",
     )
+
+    @property
+    def schedule_rules(self) -> "ScheduleRules | None":
+        """None if this study schedules no observations."""
+        return None
 
     @model_validator(mode="after")
     def _filters_have_a_file(self) -> Self:
@@ -61,6 +67,10 @@ class CoverageStudy(ScheduleRules, FleetStudy):
 
     With no files, this is the five satellites and ten targets of Chen et al.
     """
+
+    @property
+    def schedule_rules(self) -> ScheduleRules:
+        return self
 
 
 class PlannerStudy(FleetStudy, SearchStudy):

@@ -1,11 +1,12 @@
 """`vlcga coverage`: the metrics of a fleet as it flies now, in orbits of any kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from blastoff.astro.orbit import KeplerOrbit, Orbit
 from blastoff.formats.orbits import read_orbits
 from blastoff.report.page import Page, Table, cell_text
 from blastoff.result import Result
@@ -87,6 +88,8 @@ def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any)
     """Measure revisit, total coverage time and the scheduling score of any fleet and targets."""
     study = CoverageStudy.of(study, **options)
     orbits = read_orbits(orbit_file(study), study.satellite, study.start)
+    if study.earth == "sphere":
+        orbits = [_only_drifting(orbit) for orbit in orbits]
     scene, count = Scene(study, start_of(orbits, study.start), targets_of(study)), len(orbits)
     with Team(lambda k: scene.orbit_windows(k, orbits[k]), study.workers, threads=True) as team:
         batches = (range(k, min(k + team.size, count)) for k in range(0, count, team.size))
@@ -101,3 +104,8 @@ def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any)
         _coverage=measured,
         **measured.summary(),
     )
+
+
+def _only_drifting(orbit: Orbit) -> Orbit:
+    flown = isinstance(orbit, KeplerOrbit) and orbit.gravity == "j2"
+    return replace(orbit, gravity="secular-j2") if flown else orbit  # type: ignore[call-arg]

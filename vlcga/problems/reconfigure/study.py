@@ -68,7 +68,8 @@ class ReconfigureStudy(PlannerStudy):
     def _consistent(self) -> Self:
         if self.constellation and any(getattr(self, key) is not None for key in WALKER_DEFAULTS):
             raise ValueError(
-                "--walker, --altitude-km and --inclination make a fleet. Give them or --constellation"
+                "give --constellation or a pattern (--walker, --altitude-km, --inclination), "
+                "not both"
             )
         if self.satellite and not self.constellation:
             raise ValueError("--satellite picks from a file. Give --constellation too")

@@ -28,6 +28,10 @@ class RephaseStudy(ScheduleRules, PlannerStudy):
         default="vlcga", description="The VLC GA, or Chen et al.'s VSMODE or one of its baselines."
     )
 
+    @property
+    def schedule_rules(self) -> ScheduleRules | None:
+        return self if self.metric == "schedule" else None
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.min_revolutions > self.max_revolutions:

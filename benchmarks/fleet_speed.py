@@ -1,0 +1,113 @@
+"""The speed of the fleet planners' fitness, and how it grows with the fleet.
+
+The baseline is benchmarks/fleet_stepping.py. It is timed at 1 s, and at the longest step of a
+ladder at which total coverage and average revisit stay within 0.5% of their one-second values on
+each of 6 random plans that move every satellite. Our fitness is timed on the plans of a default
+search replayed from empty caches, and on plans in which every satellite has a new manoeuvre, so
+that nothing is cached. All times are CPU time on one core.
+"""
+
+import time
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from benchmarks.fleet_stepping import stepped_metrics
+from benchmarks.harness import report, run_command
+from blastoff.bundled import bundled
+from vlcga import Nsga2, ReconfigureStudy, RephaseStudy
+from vlcga.fleets.problem import FleetProblem
+from vlcga.loop import search
+from vlcga.problem import Plan
+from vlcga.problems.reconfigure.problem import Reconfigure
+from vlcga.problems.rephase.problem import Rephase
+
+STEPS_S = (60, 45, 30, 20, 15, 10, 6, 4, 3, 2)
+WALKERS = ("30/6/1", "300/20/12", "800/50/6")
+
+
+def cpu_s_each(score: Callable[[Plan], object], plans: list[Plan]) -> float:
+    start = time.process_time()
+    for plan in plans:
+        score(plan)
+    return (time.process_time() - start) / len(plans)
+
+
+def whole_plans(problem: FleetProblem, count: int) -> list[Plan]:
+    rng, plans = Random(0), []
+    for _ in range(count):
+        plan: Plan = ()
+        for _ in problem.movable:
+            plan += (problem.propose(plan, rng),)
+        plans.append(tuple(sorted(plan)))
+    return plans
+
+
+def searched_plans(problem: FleetProblem) -> list[Plan]:
+    plans, evaluate = [], problem.evaluate
+    problem.evaluate = lambda plan: plans.append(plan) or evaluate(plan)
+    search(problem, Nsga2(), problem.study)
+    return plans
+
+
+def against_stepping(name: str, make: Callable[[], FleetProblem]) -> None:
+    problem = make()
+    plans = whole_plans(problem, 6)
+
+    def error(metrics: list[tuple[float, float]]) -> float:
+        return float(np.abs(np.divide(metrics, sampled) - 1).max())
+
+    def stepped(step_s: float) -> list[tuple[float, float]]:
+        return [stepped_metrics(problem, plan, step_s) for plan in plans]
+
+    sampled = stepped(1)
+    ours = error([(c.coverage_s, c.average_revisit_s) for c in map(problem.coverage, plans)])
+    report(f"{name}: error against 1 s sampling", f"{ours:.2%}", "0.5%", ours <= 0.005)
+    longest_s = next((step_s for step_s in STEPS_S if error(stepped(step_s)) <= 0.005), 1)
+    fresh = whole_plans(problem, 3000 // len(problem.movable))
+    searched = searched_plans(make())
+    for label, work in (("in a search", searched), ("with nothing cached", fresh)):
+        ours_s = min(cpu_s_each(make().evaluate, work) for _ in range(2))
+        for step_s in dict.fromkeys((longest_s, 1)):
+            plain_s = cpu_s_each(lambda p, s=step_s: stepped_metrics(problem, p, s), work[-2:])
+            text = f"{plain_s / ours_s:,.0f}x ({1000 * ours_s:.3g} ms, {1000 * plain_s:.3g} ms)"
+            figure = f"{name}: fitness {label}, against NumPy at {step_s} s steps"
+            report(figure, text, "100x", plain_s >= 100 * ours_s)
+
+
+def growth() -> None:
+    each_s = {}
+    for walker in WALKERS:
+        study = ReconfigureStudy(walker=walker)
+        count = int(walker.split("/")[0])
+        plans = whole_plans(Reconfigure(study), 4800 // count)
+        each_s[count] = min(cpu_s_each(Reconfigure(study).evaluate, plans) for _ in range(2))
+    power = np.polyfit(np.log(list(each_s)), np.log(list(each_s.values())), 1)[0]
+    each = ", ".join(f"{1e6 * cpu_s / count:.0f}" for count, cpu_s in each_s.items())
+    figure = "Fitness with nothing cached, for 30, 300 and 800 satellites"
+    report(figure, f"{each} µs a satellite; power {power:.2f}", "linear (power 1.1)", power <= 1.1)
+
+
+def whole_commands() -> None:
+    for words in (
+        ("rephase", bundled("models/rephase-case3.toml")),
+        ("reconfigure",),
+        ("reconfigure", "--walker", WALKERS[-1], "--population", 300, "--generations", 10),
+    ):
+        run = run_command("vlcga", *words)
+        assert run is not None
+        figure = " ".join(getattr(word, "name", str(word)) for word in words)
+        text = (
+            f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB, {run.result['evaluations']:,} evaluations"
+        )
+        report(f"`vlcga {figure}`", text, "2 GB", run.peak_mb < 2000)
+
+
+if __name__ == "__main__":
+    short = {"population": 100, "generations": 30, "workers": 1}
+    case = RephaseStudy.of(bundled("models/rephase-case2.toml"), **short)
+    against_stepping("Chen case 2", lambda: Rephase(case))
+    against_stepping("Walker 30/6/1", lambda: Reconfigure(ReconfigureStudy(**short)))
+    growth()
+    whole_commands()
