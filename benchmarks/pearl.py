@@ -72,7 +72,8 @@ def main() -> None:
         "orbit": public_data() / "tle/resource_2026-05.tle",
     }
     flags = [word for key, path in files.items() for word in (f"--{key}", path)]
-    assert (run := run_command("vlcga", "pearl", STUDY, *flags))
+    run = run_command("vlcga", "pearl", STUDY, *flags)
+    assert run
     whole = f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB"
     report("PEARL, 1.0 m/s: the whole command", whole, "2 GB", run.peak_mb < 2000)
     sky = None

@@ -78,6 +78,7 @@ def _outward(
 ) -> int:
     flow, currents, chart, first, shores = sea
     x, y, total_m, given, holding = orders[0, 1], orders[0, 2], 0.0, 0, False
+    to_x = to_y = to_sin = to_cos = 0.0
     for k in range(len(path)):
         path[k, 0], path[k, 1], path[k, 2] = x, y, total_m
         if k % (8 * stride) == 0 and is_hopeless(chart, home, x, y, (len(path) - 1 - k) * STEP_S):
@@ -96,7 +97,9 @@ def _outward(
             new_x, new_y, step_m, holding = to_x, to_y, gap_m, True
         if free_share(chart, first, shores, x, y, new_x, new_y) > 1:
             x, y, total_m = new_x, new_y, total_m + step_m
-        elif not (holding := can_hold(flow, currents, speed, x, y)):
+        elif can_hold(flow, currents, speed, x, y):
+            holding = True
+        else:
             break
     return k
 

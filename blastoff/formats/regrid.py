@@ -33,7 +33,7 @@ def to_even_grid(
         return _resampled(lon_deg, lat_deg, values, step_deg)
     grid = np.full((len(lats), len(lons), values.shape[-1]), np.nan)
     grid[row, column] = values
-    return np.linspace(*lons[[0, -1]], len(lons)), np.linspace(*lats[[0, -1]], len(lats)), grid
+    return _evened(lons), _evened(lats), grid
 
 
 def _typical_step(degrees: np.ndarray) -> float:
@@ -43,9 +43,12 @@ def _typical_step(degrees: np.ndarray) -> float:
     return max((float(np.median(each)) for each in known if each.size), default=0.0)
 
 
+def _evened(axis: np.ndarray) -> np.ndarray:
+    return np.linspace(axis[0], axis[-1], len(axis))
+
+
 def _is_even(axis: np.ndarray) -> bool:
-    even, step = np.linspace(axis[0], axis[-1], len(axis), retstep=True)
-    return len(axis) < 2 or bool(np.abs(axis - even).max() <= _EVEN * step)
+    return bool(np.abs(axis - _evened(axis)).max() <= _EVEN * np.ptp(axis) / len(axis))
 
 
 def _resampled(

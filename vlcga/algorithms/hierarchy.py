@@ -17,7 +17,7 @@ Draft = list[list[Leaf]]  # a chromosome that may need repair
 
 _SAME_GROUP = 0.9
 _SHARE_SIGMA, _COUNT_SIGMA = 0.1, 0.33  # of a gene's range
-_ROUNDING = 1e-9  # a share that is an exact multiple of the price buys that multiple
+_ROUNDING = 1e-9  # so that shares which add up to a whole number of units buy them all
 
 
 class StructuredProblem(Problem):
@@ -29,13 +29,19 @@ class StructuredProblem(Problem):
 
 
 def express(chromosome: Chromosome, problem: StructuredProblem) -> Plan:
-    """Each share buys as many whole units as it can."""
-    gene, prices = problem.gene, problem.prices
-    return tuple(
-        gene(group, slot, int(share / prices[group] + _ROUNDING))
-        for group, leaves in enumerate(chromosome)
-        for slot, share in leaves
-    )
+    """Each share buys whole units. The change is pooled, and tops up those nearest another."""
+    prices, change, bought = problem.prices, _ROUNDING, []
+    for group, leaves in enumerate(chromosome):
+        for slot, share in leaves:
+            units, rest = divmod(share, prices[group])
+            bought.append((rest / prices[group], group, slot, int(units)))
+            change += rest
+    genes = []
+    for _, group, slot, units in sorted(bought, reverse=True):
+        extra = change >= prices[group]
+        change -= extra * prices[group]
+        genes.append(problem.gene(group, slot, units + extra))
+    return tuple(sorted(genes))
 
 
 def random_chromosome(problem: StructuredProblem, rng: Random) -> Chromosome:

@@ -40,14 +40,14 @@ class Calibration:
         lats = grid.south + grid.dy * np.arange(grid.rows)
         rings = np.column_stack([site_ecef_km(lats, 0.0)[:, ::2], zenith_ecef(lats, 0.0)[:, ::2]])
         middles = days_since_j2000(start, self.slot_s * (np.arange(slots) + 0.5))
-        sun = _daylight(middles, rings, study.min_sun_elevation)
+        sun_x, lit = _daylight(middles, rings, study.min_sun_elevation)
         times_s, mask = sample_times_s(duration_s, KNOT_S), math.radians(study.min_elevation)
         samples = _samples_per_knot(len(orbits) * study.days, mask)
         changes = np.zeros((slots, grid.rows, grid.columns + 1), np.int32)
         with progress("calibration table", len(orbits)) as show:
             for done, orbit in enumerate(orbits, start=1):
                 fixed = teme_to_ecef(orbit.states(start, times_s), days_since_j2000(start, times_s))
-                add_footprints(fixed, times_s[1], samples, mask, grid, rings, *sun, changes)
+                add_footprints(fixed, times_s[1], samples, mask, grid, rings, sun_x, lit, changes)
                 show(done)
         self.seconds = np.cumsum(changes, axis=2, dtype=np.float32)
         self.seconds *= times_s[1] / samples

@@ -55,7 +55,7 @@ def sections(
     summaries: list[dict[str, Any]],
     genes: list[dict[str, Any]],
 ) -> list[Table | Plot]:
-    extent = west, east, south, north = _extent(every + [result.problem.voyages(())])
+    extent = west, east, south, north = _extent([*every, result.problem.voyages(())])
     aspect = (north - south) / (east - west) / np.cos(np.radians(min(abs(south + north) / 2, 60)))
     caption = "Arrows are currents, and the dotted line is the edge of the allowed area."
     height_in = float(np.clip(0.8 * WIDTH_IN * aspect + 0.9, 3, 8))

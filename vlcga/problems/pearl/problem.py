@@ -152,7 +152,7 @@ class Pearl(Problem):
         return self._gene(time_s, platform, rng.gauss(lat_deg, sigma), rng.gauss(lon_deg, sigma))
 
     def _watch_s(self) -> float:
-        """Short enough to cross half a cell of the currents, and to be a small part of the whole."""
+        """Short enough to cross half a cell of the currents, and to be little of the voyage."""
         flow, currents = self.waters.sea[:2]
         fastest_m_s = max(self.speeds) + np.linalg.norm(currents, axis=-1).max()
         crossing_s = min(flow.dx, flow.dy) * METRES_PER_DEG / 2 / fastest_m_s

@@ -89,7 +89,7 @@ def length_m(x0: float, y0: float, x1: float, y1: float) -> float:
     return METRES_PER_DEG * math.sqrt(east * east + (y1 - y0) ** 2)
 
 
-@kernel
+@formula
 def free_share(
     chart: Grid, first: np.ndarray, shores: np.ndarray, x0: float, y0: float, x1: float, y1: float
 ) -> float:

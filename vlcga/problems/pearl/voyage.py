@@ -20,6 +20,8 @@ from vlcga.problems.pearl.sea import (
     steer,
 )
 
+Pace = tuple[float, float, float]  # degrees a second in x and y, and seconds to the waypoint
+
 _RESERVE = 1.002  # the time home is padded by this factor, and by a watch
 _HOPELESS = 0.9  # outward sailing ends once even this share of the time home is too long
 _SHORTEST_STEP_S = 60.0
@@ -113,9 +115,10 @@ def _follow_orders(
         while given < len(orders) and orders[given, 0] <= now_s:
             to_x, to_y, given, holding = orders[given, 1], orders[given, 2], given + 1, False
             goal = to_x, to_y, math.sin(math.radians(to_y)), math.cos(math.radians(to_y))
+            pace = 0.0, 0.0, 0.0
         if holding:
             continue
-        new_x, new_y, holding = _one_watch(flow, currents, speed, x, y, goal, watch_s)
+        new_x, new_y, pace, holding = _one_watch(flow, currents, speed, x, y, goal, pace, watch_s)
         share = free_share(chart, first, shores, x, y, new_x, new_y)
         if share <= 1:
             share = max(share - _STAND_OFF_M / length_m(x, y, new_x, new_y), 0.0)
@@ -126,7 +129,7 @@ def _follow_orders(
     return row
 
 
-@kernel
+@formula
 def _one_watch(
     flow: Grid,
     currents: np.ndarray,
@@ -134,22 +137,36 @@ def _one_watch(
     x: float,
     y: float,
     goal: tuple[float, float, float, float],
+    pace: Pace,
     left_s: float,
-) -> tuple[float, float, bool]:
-    """Midpoint steps, which shorten near the waypoint. Also whether it then holds there."""
-    to_x, to_y, to_sin, to_cos = goal
+) -> tuple[float, float, Pace, bool]:
+    """Midpoint steps, which shorten near the waypoint. Also whether it then holds there.
+
+    Far from the waypoint, the last step's pace is good enough to find the next midpoint.
+    """
     while left_s > 0:
-        dx = dy = step_s = 0.0
-        for stage in range(2):
-            at_x, at_y = x + dx * step_s / 2, y + dy * step_s / 2
-            east, north, gap_m, cos = heading(at_x, at_y, to_x, to_sin, to_cos)
-            u, v = current_m_s(flow, currents, at_x, at_y)
-            u, v = steer(east, north, u, v, speed)
-            dx, dy = u / (METRES_PER_DEG * cos), v / METRES_PER_DEG
-            if stage == 0:
-                gap_s = gap_m / (math.sqrt(u * u + v * v) + 1e-300)
-                if gap_s <= _SHORTEST_STEP_S and can_hold(flow, currents, speed, to_x, to_y):
-                    return to_x, to_y, True
-                step_s = min(left_s, max(0.7 * gap_s, _SHORTEST_STEP_S))
-        x, y, left_s = x + dx * step_s, y + dy * step_s, left_s - step_s
-    return x, y, False
+        if pace[2] < 4 * left_s:
+            pace = _pace(flow, currents, speed, x, y, goal)
+            if pace[2] <= _SHORTEST_STEP_S and can_hold(flow, currents, speed, goal[0], goal[1]):
+                return goal[0], goal[1], pace, True
+        step_s = min(left_s, max(0.7 * pace[2], _SHORTEST_STEP_S))
+        middle_x, middle_y = x + pace[0] * step_s / 2, y + pace[1] * step_s / 2
+        pace = _pace(flow, currents, speed, middle_x, middle_y, goal)
+        x, y, left_s = x + pace[0] * step_s, y + pace[1] * step_s, left_s - step_s
+    return x, y, pace, False
+
+
+@formula
+def _pace(
+    flow: Grid,
+    currents: np.ndarray,
+    speed: float,
+    x: float,
+    y: float,
+    goal: tuple[float, float, float, float],
+) -> Pace:
+    east, north, gap_m, cos = heading(x, y, goal[0], goal[2], goal[3])
+    u, v = current_m_s(flow, currents, x, y)
+    u, v = steer(east, north, u, v, speed)
+    gap_s = gap_m / (math.sqrt(u * u + v * v) + 1e-300)
+    return u * (1 / (METRES_PER_DEG * cos)), v * (1 / METRES_PER_DEG), gap_s

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_PANELS, _COLUMNS = 16, 3
 _AGREEMENT = 0.05
+_CENTRED = {"ha": "center", "va": "center", "size": 8}
 
 
 def facts(result: "TrackResult") -> list[tuple[str, str]]:
@@ -80,8 +81,8 @@ def sections(result: "TrackResult", genes: list[dict[str, Any]]) -> list[Table |
     pointing = [plain(list(row.values())) for row in schedule]
     stations = _stations_to_draw(result)
     caption = (
-        "North is up, the rim is the horizon and the centre the zenith. Numbers mark where "
-        "passes rise. Dots are measurements, and grey passes are not used."
+        "North is up, the rim is the horizon and the centre the zenith. Passes are numbered "
+        "in order. Dots are measurements, and grey passes are not used."
     )
     height_in = 2.9 * math.ceil(len(stations) / _COLUMNS)
     return [
@@ -118,6 +119,7 @@ def _draw_skies(result: "TrackResult", stations: list[int], figure: "Figure") ->
             colour = COLOURS[index % len(COLOURS)] if count else GREY
             angle, radius = on_sky(station, np.linspace(one.rise_s, one.set_s, 120))
             axes.plot(angle, radius, color=colour, lw=1.2 if count else 0.6)
-            axes.annotate(str(index + 1), (angle[0], radius[0]), color=colour, ha="center")
+            peak = radius.argmin()
+            axes.text(angle[peak], radius[peak] - 7, index + 1, color=colour, **_CENTRED)
             if count:
                 axes.plot(*on_sky(station, one.times_s(count)), "o", color=colour, ms=3.5)

@@ -1,0 +1,109 @@
+"""Tracking schedules on the case of Greco et al., with the synthetic network.
+
+The search is compared on the linear covariance: 20 runs of the structured algorithm at the
+paper's budget, 300,000 random schedules, and 5 runs of our NSGA-II with as many evaluations. The
+finalists are the 20 runs' best schedules and every fourth plan of the front against cost. The fast
+covariance is timed with its cache of measurements empty, and again as the search finds it. The
+Monte Carlo run draws the first state and every measurement, on the full force model.
+"""
+
+import numpy as np
+from scipy.stats import chi2
+
+from benchmarks.harness import best_time_s, report, time_s
+from blastoff.runtime.team import Team
+from vlcga.algorithm import Algorithm
+from vlcga.algorithms.structured import RandomSearch, StructuredGa
+from vlcga.loop import search
+from vlcga.nsga2 import Nsga2
+from vlcga.outcome import Outcome
+from vlcga.problem import Plan
+from vlcga.problems.track import finalists
+from vlcga.problems.track.estimation import estimates
+from vlcga.problems.track.problem import Tracking
+from vlcga.problems.track.study import TrackStudy
+
+RUNS, TRIALS = 20, 80
+
+
+def runs(problem: Tracking, algorithm: Algorithm, count: int, **options: int) -> list[Outcome]:
+    def run(seed: int) -> Outcome:
+        return search(problem, algorithm, TrackStudy(seed=seed, workers=1, **options))
+
+    with Team(run) as team:
+        return sorted(team.map(range(count)), key=lambda outcome: outcome.front[0].objectives)
+
+
+def compare_searches(problem: Tracking) -> list[Plan]:
+    ours = runs(problem, StructuredGa(), RUNS)
+    drawn = runs(problem, RandomSearch(), 2, population=1000, generations=149)
+    general = runs(problem, Nsga2(), 5, evaluations=ours[0].evaluations)
+    traces, random, nsga = (
+        [1e6 * outcome.front[0].objectives[0] for outcome in each]
+        for each in (ours, drawn, general)
+    )
+    for name, each in (("structured GA", traces), ("our NSGA-II", nsga)):
+        spread = f"{each[0]:.2f}, {np.median(each):.2f}, {each[-1]:.2f}"
+        report(
+            f"Track: best, median and worst trace of {len(each)} runs, {name} (1e-6 km2)", spread
+        )
+    report(
+        f"Track: the GA's worst run against the best of {sum(o.evaluations for o in drawn):,} random",
+        f"{traces[-1]:.2f} against {random[0]:.2f} ({traces[-1] / random[0] - 1:+.1%})",
+        "lower",
+        traces[-1] < random[0],
+    )
+    return [outcome.front[0].genes for outcome in ours]
+
+
+def compare_covariances(label: str, problem: Tracking, plans: list[Plan]) -> None:
+    scores = finalists.scores(problem, plans)
+    worst = np.max([abs(each.linear_trace_km2 / each.filter_trace_km2 - 1) for each in scores])
+    figure = f"Track: fast covariance against the filter's, worst of {len(plans)} {label}"
+    report(figure, f"{worst:.2%}", "5%", worst < 0.05)
+    ratios = [each.first_sweep_trace_km2 / each.filter_trace_km2 for each in scores]
+    found = f"{min(ratios):,.1f}, {np.median(ratios):,.1f} and {max(ratios):,.1f} times"
+    report(f"Track: trace after one sweep, least, median and most of the {label}", found)
+
+
+def compare_speeds(plan: Plan) -> None:
+    problem = Tracking(TrackStudy(sweeps=1))
+    slow_s = best_time_s(lambda: estimates(problem, plan), repeats=2)
+    problem._rows.cache_clear()
+    cold_s = time_s(lambda: problem.evaluate(plan))
+    warm_s = best_time_s(lambda: [problem.evaluate(plan) for _ in range(1000)]) / 1000
+    found = (
+        f"{slow_s / warm_s:,.0f}x ({1e6 * warm_s:.0f} us against {slow_s:.2f} s); "
+        f"{slow_s / cold_s:,.0f}x with an empty cache"
+    )
+    report("Track: fast covariance against one sweep", found, "100x", slow_s >= 100 * warm_s)
+
+
+def compare_with_chance(problem: Tracking, plan: Plan) -> None:
+    found = finalists.monte_carlo(problem, plan)
+    count = found.trials - found.diverged
+    low, high = chi2.ppf([0.005, 0.995], 6 * count) / count
+    report(
+        f"Track: mean squared error in the filter's own sigmas, {found.trials} noisy trials",
+        f"{found.squared_error_in_sigmas:.2f}; {found.diverged} diverged",
+        f"6 ({low:.2f} to {high:.2f} at 99%)",
+        low < found.squared_error_in_sigmas < high,
+    )
+    figures = found.squared_error_km2, found.trace_km2, problem.trace_km2(plan)
+    figure = "Track: their mean squared error, mean trace, and the planned trace (1e-6 km2)"
+    report(figure, ", ".join(f"{1e6 * each:.1f}" for each in figures))
+
+
+def main() -> None:
+    problem = Tracking(TrackStudy(trials=TRIALS))
+    plans = compare_searches(problem)
+    compare_covariances("runs' best", problem, plans)
+    traded = Tracking(study := TrackStudy(front=True))
+    front = search(traded, StructuredGa(), study).front
+    compare_covariances("plans on the front", traded, [plan.genes for plan in front[::4]])
+    compare_speeds(plans[0])
+    compare_with_chance(problem, plans[0])
+
+
+if __name__ == "__main__":
+    main()
