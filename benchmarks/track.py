@@ -47,8 +47,9 @@ def compare_searches(problem: Tracking) -> list[Plan]:
         report(
             f"Track: best, median and worst trace of {len(each)} runs, {name} (1e-6 km2)", spread
         )
+    count = sum(outcome.evaluations for outcome in drawn)
     report(
-        f"Track: the GA's worst run against the best of {sum(o.evaluations for o in drawn):,} random",
+        f"Track: the worst GA run against the best of {count:,} random schedules",
         f"{traces[-1]:.2f} against {random[0]:.2f} ({traces[-1] / random[0] - 1:+.1%})",
         "lower",
         traces[-1] < random[0],

@@ -109,9 +109,31 @@ def _unpacked(path: Path | str) -> bytes | None:
 def _check_whole(dataset: Any, size_bytes: int, path: Path | str) -> None:
     """The library reads the missing end of a classic file as zeros, without a word."""
     if dataset.data_model.startswith("NETCDF3"):
-        needed = sum(int(each.size) * each.dtype.itemsize for each in dataset.variables.values())
+        needed = _header_bytes(dataset)
+        needed += sum(int(each.size) * each.dtype.itemsize for each in dataset.variables.values())
         if size_bytes < needed:
             raise InputError(
-                f"{path} is cut short: it has {size_bytes:,} bytes, and its variables need "
+                f"{path} is cut short: it has {size_bytes:,} bytes, and needs "
                 f"{needed:,}. Fetch it again."
             )
+
+
+def _header_bytes(dataset: Any) -> int:
+    """The least that a classic header with these names and attributes takes."""
+    count = 8 if dataset.data_model.endswith("DATA") else 4
+    offset = 4 if dataset.data_model.endswith("CLASSIC") else 8
+
+    def counted(value: Any) -> int:
+        size = len(value) if isinstance(value, str) else np.asarray(value).nbytes
+        return count + size + -size % 4
+
+    def attributes(owner: Any) -> int:
+        each = (counted(name) + 4 + counted(owner.getncattr(name)) for name in owner.ncattrs())
+        return 4 + count + sum(each)
+
+    dimensions = sum(counted(name) + count for name in dataset.dimensions)
+    variables = sum(
+        counted(name) + count * (2 + each.ndim) + attributes(each) + 4 + offset
+        for name, each in dataset.variables.items()
+    )
+    return 3 * (4 + count) + dimensions + attributes(dataset) + variables

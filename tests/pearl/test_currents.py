@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import netCDF4
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -158,11 +158,15 @@ def test_what_cannot_be_read_is_named(tmp_path, variables, message):
         read_currents(write(tmp_path / "c.nc", variables), ATLANTIC, AT)
 
 
-@pytest.mark.parametrize("model", ["NETCDF4", "NETCDF3_CLASSIC"])
+@pytest.mark.parametrize(
+    "model", ["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"]
+)
 def test_a_file_cut_short_is_refused(tmp_path, model):
-    whole = write(tmp_path / "c.nc", plain(), model).read_bytes()
+    whole = write(tmp_path / "c.nc", cmems(), model).read_bytes()
+    assert read_currents(tmp_path / "c.nc", ATLANTIC, AT).source.endswith("shallowest of 2 levels")
 
     @given(st.integers(0, len(whole) - 1))
+    @example(len(whole) - 1)
     def check(size):
         (tmp_path / "cut.nc").write_bytes(whole[:size])
         with pytest.raises(InputError):

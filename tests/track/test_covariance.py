@@ -91,6 +91,12 @@ def test_sweeps_recover_from_a_first_estimate_that_falls_into_the_air(paper):
     assert score.linear_trace_km2 == approx(score.filter_trace_km2, rel=0.05)
 
 
+def test_a_filter_that_does_not_settle_starts_again_on_the_reference():
+    problem = Tracking(TrackStudy(hours=1.5, sweeps=2, workers=1))
+    (score,) = finalists.scores(problem, [(Booking(7, 0, 1),)])
+    assert score.linear_trace_km2 == approx(score.filter_trace_km2, rel=0.01)
+
+
 @pytest.mark.system
 def test_covariance_is_the_spread_of_a_monte_carlo_run_on_the_full_forces():
     study = TrackStudy(hours=1.5, trials=120, process_noise_m2_s3=1e-6, velocity_sigma_km_s=1e-3)

@@ -10,14 +10,17 @@ from vlcga.problems.track.network import Network
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.unscented import Gaussian, Step, sweeps
 
+_CLOSE = np.diag(np.repeat([1e-2, 1e-5], 3))  # km and km/s
+
 
 def estimates(
-    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None
+    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None, *, guided: bool = False
 ) -> list[Gaussian]:
     """For each sweep, the last estimate less the true state, and the root of its covariance.
 
     Without `rng` the satellite flies the reference and the measurements are exact, as in the
-    paper. With it, the first state, the process noise and the measurements are all drawn.
+    paper. With it, the first state, the process noise and the measurements are all drawn. A
+    `guided` filter draws its first sigma points close about the reference, as a batch fit would.
     """
 
     def draw(count: int) -> np.ndarray:
@@ -26,6 +29,7 @@ def estimates(
     orbit, network = problem.orbit, problem.network
     prior = Gaussian(orbit.first_state, np.diag(orbit.sigmas))
     truth, now_s, steps = prior.mean + prior.root @ draw(6), 0.0, []
+    about = [Gaussian(prior.mean, _CLOSE)]
     for time_s, station in [*problem.timetable(plan), (orbit.duration_s, None)]:
         move = partial(orbit.forces.fly_guesses, from_s=now_s, to_s=time_s)
         noise_root, now_s, misfit = orbit.noise_root(now_s, time_s), time_s, None
@@ -35,7 +39,8 @@ def estimates(
             sigmas = network.sigmas(station, exact)
             misfit = partial(_misfit, network, station, time_s, exact + sigmas * draw(3), sigmas)
         steps.append(Step(move, noise_root, misfit))
-    beliefs = islice(sweeps(prior, steps), problem.study.sweeps)
+        about.append(Gaussian(orbit.states(time_s), _CLOSE))
+    beliefs = islice(sweeps(prior, steps, about if guided else ()), problem.study.sweeps)
     return [Gaussian(mean - truth, root) for mean, root in beliefs]
 
 

@@ -42,16 +42,19 @@ class MonteCarlo:
 
 
 def scores(problem: Tracking, plans: Sequence[Plan]) -> list[Score]:
-    def score(number: int) -> Score:
-        linear = problem.trace_km2(plans[number])
-        if not (beliefs := _estimates(problem, plans[number])):
-            return Score(linear)
-        first, last = (np.sum(beliefs[k].root ** 2, axis=1) for k in (0, -1))
-        return Score(
-            linear, *map(float, (last.sum(), first.sum(), *np.sqrt(last.reshape(2, 3).sum(1))))
-        )
+    return _each(lambda k: _score(problem, plans[k]), len(plans), "filter", problem.study.workers)
 
-    return _each(score, len(plans), "filter", problem.study.workers)
+
+def _score(problem: Tracking, plan: Plan) -> Score:
+    """Long gaps can lead the first sweep too far astray. The filter then starts again, guided."""
+    beliefs = _estimates(problem, plan)
+    first = float(np.sum(beliefs[0].root ** 2)) if beliefs else math.nan
+    if not beliefs or len(beliefs) == problem.study.sweeps > 1:
+        beliefs = _estimates(problem, plan, guided=True)
+    if not beliefs:
+        return Score(problem.trace_km2(plan))
+    position, velocity = np.sum(beliefs[-1].root.reshape(2, -1) ** 2, axis=1).tolist()
+    return Score(problem.trace_km2(plan), position + velocity, first, position**0.5, velocity**0.5)
 
 
 def monte_carlo(problem: Tracking, plan: Plan) -> MonteCarlo:
@@ -69,10 +72,10 @@ def monte_carlo(problem: Tracking, plan: Plan) -> MonteCarlo:
 
 
 def _estimates(
-    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None
+    problem: Tracking, plan: Plan, rng: np.random.Generator | None = None, *, guided: bool = False
 ) -> list[Gaussian]:
     try:
-        return estimates(problem, plan, rng)
+        return estimates(problem, plan, rng, guided=guided)
     except (ReentryError, np.linalg.LinAlgError):
         return []
 

@@ -27,7 +27,7 @@ def facts(result: "TrackResult") -> list[tuple[str, str]]:
     count, cost = sum(gene.measurements for gene in plan), result.problem.cost(plan)
     found = [
         ("Satellite", orbit.name),
-        ("Campaign", f"{study.hours:g} h from {iso_utc(orbit.start.replace(microsecond=0))}"),
+        ("Campaign", f"{study.hours:g} h from {iso_utc(orbit.start)}"),
         ("Measurements", f"{count} in {len(plan)} passes, costing {cost:g} of {study.budget:g}"),
     ]
     if not math.isnan(score.filter_trace_km2):
@@ -59,6 +59,11 @@ def notes(result: "TrackResult") -> list[str]:
         found.append(
             "The trace is that of an orbit fit iterated to convergence. One sweep of the filter "
             f"leaves {ratio:,.1f} times as much."
+        )
+    if math.isnan(score.first_sweep_trace_km2) and not math.isnan(score.filter_trace_km2):
+        found.append(
+            "The filter converged only when started on the reference orbit. With real "
+            "measurements, fit the early passes before adding the later ones."
         )
     if not result.study.stations:
         return [*found, "The stations are synthetic. Give your own with --stations FILE."]

@@ -1,6 +1,6 @@
 """The reference trajectory, which every schedule shares, and how errors grow along it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -80,5 +80,7 @@ def _satellite(study: TrackStudy) -> tuple[str, datetime, np.ndarray]:
             f"{study.orbit} gives {len(orbits)} satellites ({orbits[0].name}, {orbits[1].name}"
             f"{', ...' * (len(orbits) > 2)}), and one is tracked. Name it with --satellite."
         )
-    start = study.start or orbits[0].epoch
+    start = study.start or (orbits[0].epoch + timedelta(microseconds=999_999)).replace(
+        microsecond=0
+    )
     return orbits[0].name, start, orbits[0].states(start)

@@ -47,9 +47,14 @@ class _Link(NamedTuple):
     sensor_error: np.ndarray
 
 
-def sweeps(prior: Gaussian, steps: Sequence[Step]) -> Iterator[Gaussian]:
-    """The belief after the last step, once for each sweep, until another would change little."""
-    about: list[Gaussian] = []
+def sweeps(
+    prior: Gaussian, steps: Sequence[Step], about: Sequence[Gaussian] = ()
+) -> Iterator[Gaussian]:
+    """The belief after the last step, once for each sweep, until another would change little.
+
+    `about` may give the first sweep its sigma points: at the start, and after each step.
+    """
+    later = False
     while True:
         belief, links = prior, []
         for k, step in enumerate(steps):
@@ -57,9 +62,9 @@ def sweeps(prior: Gaussian, steps: Sequence[Step]) -> Iterator[Gaussian]:
             links.append(link)
         yield belief
         smoothed = _smooth(belief, links)
-        if about and all(map(_settled, about[1:], smoothed[1:], links)):
+        if later and all(map(_settled, about[1:], smoothed[1:], links)):
             return
-        about = smoothed
+        about, later = smoothed, True
 
 
 def _advance(
