@@ -51,7 +51,7 @@ def check_stamp(document: Any, kind: str, path: Path | str) -> dict[str, Any]:
         actual = f"a {found} file" if isinstance(found, str) else "some other JSON"
         raise InputError(f"{path} is {actual}, where a {kind} file is needed.")
     version = document.get("format_version")
-    if type(version) is not int or not 1 <= version <= VERSIONS[kind]:
+    if str(version).removesuffix(".0") not in map(str, range(1, VERSIONS[kind] + 1)):
         raise InputError(
             f"{path} has format_version {version!r}, and this release reads up to "
             f"{VERSIONS[kind]}. Upgrade BLASTOFF."

@@ -171,13 +171,12 @@ def test_the_nearest_of_a_history_is_used_and_old_elements_warn(tmp_path):
 
 
 def test_decayed_elements_are_refused_even_where_sgp4_recovers(tmp_path):
-    (orbit,) = read(
-        tmp_path, json.dumps(OMM | {"MEAN_MOTION": 16.1, "BSTAR": 0.001, "ECCENTRICITY": 0.002})
-    )
-    days = np.arange(40.0, 400)
+    falling = {"MEAN_MOTION": 15.5, "BSTAR": 0.01, "ECCENTRICITY": 0.0001}
+    (orbit,) = read(tmp_path, json.dumps(OMM | falling))
+    days = np.arange(45.0, 200, 3)
     codes = orbit.satrec.sgp4_array(np.full(len(days), orbit.satrec.jdsatepoch), days)[0]
-    assert codes.any() and not codes[np.argmax(codes) :].all()
-    for day in days[np.argmax(codes > 0) + 1 :: 7]:
+    assert codes[0] and not codes.all()
+    for day in days:
         with pytest.raises(InputError, match="decayed"):
             orbit.states(EPOCH, day * 86400)
 

@@ -64,7 +64,7 @@ def test_a_replication_equals_the_extensive_form_and_no_inclination_beats_it():
 
 
 def test_the_module_runs_under_generic_cylinders():
-    flags = ["--module-name", "descending_pass", "--EF", "--EF-solver-name", "highs", "--num-scens", "6"]
+    flags = "--module-name=descending_pass", "--EF", "--EF-solver-name=highs", "--num-scens=6"
     done = run(sys.executable, "-m", "mpisppy.generic_cylinders", *flags, cwd=ROOT / "models")
     assert float(re.search(r"EF objective: (\S+)", done.stdout)[1]) == approx(6.8, abs=2)
 

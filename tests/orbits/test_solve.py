@@ -65,7 +65,7 @@ def test_mpisppy_methods_agree(cli, method, tolerance):
 
 
 def test_the_module_runs_under_generic_cylinders():
-    flags = ["--module-name", "initial_orbit", "--EF", "--EF-solver-name", "highs", "--grid-step", "120"]
+    flags = "--module-name=initial_orbit", "--EF", "--EF-solver-name=highs", "--grid-step=120"
     done = run(sys.executable, "-m", "mpisppy.generic_cylinders", *flags, cwd=ROOT / "models")
     objective = float(re.search(r"EF objective: (\S+)", done.stdout)[1])
     assert objective == approx(blastoff.solve(**SMALL).expected_cost_min, rel=1e-6)
