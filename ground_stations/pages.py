@@ -51,7 +51,12 @@ def siting_page(
         facts.append(("No network beats", cell_text(solution.upper_bound)))
     elif solution:
         sections.append(replication_plot(solution, label, maximise=True))
-        facts.append(("Short of optimal by at most", cell_text(solution.gap)))
+        facts.append(
+            (
+                "Short of optimal by at most",
+                cell_text(solution.gap * (solution.gap > 1e-9 * outcome.ceiling)),
+            )
+        )
         notes.append(f"Figures are estimates from a sample of {len(case.targets):,} targets.")
     facts += summary.setting_facts(instance, case)
     return Page("Ground stations", facts, sections, notes + summary.setting_notes(instance, case))

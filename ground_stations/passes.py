@@ -113,9 +113,9 @@ def access(study: AccessStudy | Path | str | None = None, /, **options: Any) -> 
 
 
 def _read_places(study: AccessStudy, start: datetime) -> tuple[Sites | Targets, Ground, Any]:
-    """Sites are read as disasters if a filter is set or a file holds tracks."""
+    """Sites are read as disasters if a filter is set or a file calls for it."""
     paths = study.sites or (views.CANDIDATES,)
-    if not (events.wanted_columns(study) or any(map(events.holds_tracks, paths))):
+    if not (events.wanted_columns(study) or any(map(events.needs_event_reader, paths))):
         sites = read_sites(paths, skip_bad_rows=study.skip_bad_rows)
         masks_deg = views.or_default(sites.min_elevation_deg, study.min_elevation)
         return sites, views.site_ground(sites), masks_deg

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.runtime.team import Team, usable_cores
+from blastoff.runtime.team import Team
 from ground_stations.chain import COLLECTED, END, IN_VIEW, SENDING, SENT
 from ground_stations.cuts import run_chains
 from ground_stations.segments import Recourse
@@ -32,7 +32,7 @@ class Valuer:
     def __init__(self, recourse: Recourse, workers: int | None = 1) -> None:
         self.recourse = recourse
         self.stations, self.scenarios = len(recourse.downlink_rates), len(recourse.probabilities)
-        self._workers = workers or usable_cores()
+        self._workers = 1 if workers == 1 else Team(len, workers).size
         lines = recourse.timelines
         segments, entries = np.diff(lines.first).max(), np.diff(lines.seen[lines.first]).max()
         steps = segments + 2 * np.diff(recourse.chains.first).max(initial=0)

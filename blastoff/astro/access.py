@@ -16,7 +16,7 @@ from blastoff.astro.ground import Ground
 from blastoff.astro.orbit import Orbit
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.runtime.team import Team, usable_cores
+from blastoff.runtime.team import Team
 
 __all__ = ["Ground", "Limits", "Windows", "find_windows", "sample_times_s", "windows_of_states"]
 
@@ -129,14 +129,15 @@ def _windows(
         return Windows(which, site.astype(int) + low, start_s, end_s, peak_s, peak_deg)
 
     # Sites are split only if satellites are too few to fill the cores, and the sites are many.
-    pieces = max(1, min((workers or usable_cores()) // satellites, len(ground) // 100))
+    team = Team(task, workers, threads=True)
+    pieces = max(1, min((1 if workers == 1 else team.size) // satellites, len(ground) // 100))
     cuts = [len(ground) * piece // pieces for piece in range(pieces + 1)]
     items = [
         (k, cuts[piece], cuts[piece + 1]) for k in range(satellites) for piece in range(pieces)
     ]
     if workers == 1 or len(items) == 1:
         return Windows.join([task(item) for item in items])
-    with Team(task, workers, threads=True) as team:
+    with team:
         return Windows.join(team.map(items))
 
 

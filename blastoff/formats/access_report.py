@@ -114,6 +114,11 @@ def _times(table: Table) -> tuple[np.ndarray, np.ndarray]:
     return start, end
 
 
+def _is_window(line: str, cells: list[str]) -> bool:
+    is_row = len(cells) > 1 or line.count(":") >= 4  # two times, even if the spacing was lost
+    return is_row and not _SUMMARY.match(line) and "-To-" not in line
+
+
 def _printed_rows(path: Path, known_sites: list[str]) -> Iterator[Row]:
     """The rows of a fixed-width report, each with the names from the block that holds it."""
     yield 0, list(_COLUMNS)
@@ -137,7 +142,7 @@ def _printed_rows(path: Path, known_sites: list[str]) -> Iterator[Row]:
                 del columns["duration"]
         elif "-To-" in line and re.match(r"Satellite-.*-To-[A-Z]\w+-", line):
             satellite_first = True
-        elif headings and cells[1:] and not _SUMMARY.match(line) and "-To-" not in line:
+        elif headings and _is_window(line, cells):
             if len(cells) != len(headings):
                 raise InputError(
                     f"{path}, line {number}: {len(cells)} values under {len(headings)} headings. "

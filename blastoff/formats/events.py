@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from blastoff.formats.cells import BLANKS
 from blastoff.formats.columns import BadRowError, Table
 from blastoff.formats.header import match_columns
 from blastoff.formats.hurdat import hurdat_rows, is_hurdat
@@ -89,11 +90,13 @@ def has_tracks(table: Table) -> bool:
     return "track" in table and "time" in table
 
 
-def holds_tracks(path: Path) -> bool:
+def needs_event_reader(path: Path) -> bool:
+    """Whether reading it as stations would lose its tracks, or take depths for heights."""
     if is_hurdat(read_start(path)):
         return True
     headings = next(open_rows(path, _ALWAYS, list(POSITION)).rows)[1]
-    return {"track", "time"} <= match_columns(headings, _ALWAYS).keys()
+    found = match_columns(headings, _ALWAYS | _ON_DEMAND).keys()
+    return {"track", "time"} <= found or "magnitude" in found
 
 
 def event_times(table: Table, *, optional: bool) -> np.ndarray:
@@ -104,8 +107,10 @@ def event_times(table: Table, *, optional: bool) -> np.ndarray:
     texts = table.cells["clock"].tolist()
     known = {text: _seconds_of_day(text) for text in set(texts)}
     seconds = np.array([known[text] for text in texts])
-    if not optional:
-        table.reject(np.isnan(seconds), "clock", "is not a time of day such as 1830 or 18:30")
+    unread = np.isnan(seconds)
+    if optional:
+        unread[unread] = [text.lower() not in BLANKS for text in table.cells["clock"][unread]]
+    table.reject(unread, "clock", "is not a time of day such as 1830 or 18:30")
     seconds[np.isnan(seconds) | (times != times.astype("datetime64[D]"))] = 0
     return times + np.round(seconds * 1e6).astype("timedelta64[us]")
 
@@ -122,13 +127,15 @@ def times_if_readable(table: Table) -> tuple[np.ndarray, str]:
 
 
 def _seconds_of_day(text: str) -> float:
+    text, half_day = re.subn(" ?[AP]M$", "", (whole := text.upper()))
     match = _CLOCK.fullmatch(text)
     if not match:
         return np.nan
     hour, minute = int(match[1] or match[4] or 0), int(match[2] or match[5])
-    return (
-        3600 * hour + 60 * minute + float(match[3] or 0) if hour <= 24 and minute < 60 else np.nan
-    )
+    if hour > (12 if half_day else 24) or minute > 59:
+        return np.nan
+    hour = hour % 12 + 12 * whole.endswith("PM") if half_day else hour
+    return 3600 * hour + 60 * minute + float(match[3] or 0)
 
 
 def winds_kt(table: Table) -> np.ndarray:

@@ -13,7 +13,10 @@ from blastoff.formats.places import aliases
 from blastoff.formats.table import read_table
 
 _COLUMNS = places.POSITION | {
-    "name": aliases("name station station_name site site_name ground_station location place"),
+    "name": aliases(
+        "name station station_name site site_name ground_station location place "
+        "fire_name incident_name title label"
+    ),
     "id": aliases("id station_id site_id code"),
     "height": [
         *aliases(

@@ -153,7 +153,8 @@ def _storms(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selec
     chosen = events.select(heads, filters, times[first], winds[peak])
     weights = _weights(heads, chosen)
     names = tuple(places.names_in(heads, ["name", "track"]))
-    tracks = tuple(Track(times[rows], lat_deg[rows], lon_deg[rows]) for rows in fixes)
+    moves = any(len(rows) > 1 for rows in fixes)  # or else this is a plain list of storms
+    tracks = tuple(Track(times[r], lat_deg[r], lon_deg[r]) if moves else None for r in fixes)
     targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)
     targets = replace(targets, requests=_requests(heads))
     return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, ""
@@ -198,4 +199,8 @@ def _cautions(table: Table, chosen: events.Selection) -> list[str]:
     typed = "type" in table and not events.has_tracks(table)
     if typed and (burns := np.count_nonzero(table.cells["type"][chosen.keep] == "RX")):
         cautions.append(f"{burns:,} targets are prescribed burns; --event-type WF drops them.")
+    if {"name", "time"} <= table.cells.keys() and not events.has_tracks(table):
+        names = [name for name in table.cells["name"][:300].tolist() if name]
+        if 3 * len(set(names)) <= len(names) > 0:
+            cautions.append("Names repeat. If rows are fixes on tracks, head that column track_id.")
     return cautions

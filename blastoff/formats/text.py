@@ -61,6 +61,7 @@ def decode(chunks: Iterable[bytes], path: Path | str) -> Iterator[str]:
             raise InputError(f"{path} is not text: it holds zero bytes. Save it as CSV or text.")
         if not text.isascii():
             text, guessed = _UNDECODED.subn(_as_windows_1252, text.replace("\ufeff", ""))
+            text = text.replace("\xa0", " ")  # the no-break space of text copied from a web page
             if guessed and not warned:
                 warned = True
                 message = (

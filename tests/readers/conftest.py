@@ -62,7 +62,7 @@ def sample(samples, tmp_path):
 
     def write(name, old="", new=""):
         assert old in samples[name]
-        (tmp_path / name).write_text(samples[name].replace(old, new))
+        (tmp_path / name).write_text(samples[name].replace(old, new), encoding="utf-8")
         return tmp_path / name
 
     return write

@@ -52,6 +52,20 @@ def test_unreadable_times_matter_only_when_needed(sample):
         read_targets(path, TargetFilters(first_year=2000))
 
 
+def test_twelve_hour_clocks_lists_of_storms_and_unmarked_tracks(sample, tmp_path):
+    assert read_targets(sample("fires", "0415", "4:15 PM")).times[0] == np.datetime64(
+        "2004-10-06T16:15"
+    )
+    assert "DISCOVERY_TIME 'dusk'" in read_targets(sample("fires", "0415", "dusk")).notes[1]
+    assert not any(
+        read_targets(
+            sample("fires", "FIRE_SIZE", "Storm"), TargetFilters(skip_bad_rows=True)
+        ).tracks
+    )
+    (tmp_path / "a.csv").write_text("name,time,lat,lon\n" + "Ida,2021-08-29,29,-90\n" * 3)
+    assert "track_id" in read_targets(tmp_path / "a.csv").notes[1]
+
+
 def test_weights_become_probabilities(sample):
     targets = read_targets(sample("fires", "FIRE_SIZE", "Weight"))
     assert targets.probabilities == pytest.approx(np.array([6000, 7700, 9000, 600]) / 23300)
@@ -75,6 +89,7 @@ def test_access_reports(sample, name):
     report = read_access(sample(name))
     assert (report.satellites, report.sites) == (("A",), ("North", "South")[: 1 + (name == "stk")])
     assert ((report.end - report.start) / np.timedelta64(1, "s")).tolist() == [300, 100.5]
+    assert len(read_access(sample(name, " ", "\xa0")).start) == 2
     with pytest.raises(InputError, match="gives times in LCL"):
         read_access(sample(name, "(UTC", "(LCL"))
     with pytest.raises(InputError, match="is not the time from start to end"):
