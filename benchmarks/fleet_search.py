@@ -1,9 +1,10 @@
 """The fleet planners' algorithms at equal evaluations, over 10 seeds.
 
 The problems are the three cases of Chen et al. and the tsunami of Hu et al., as in models/. Every
-algorithm is credited with the best 300 plans among all that it scored. Objectives are scaled to
-the range of the front merged over every run; the hypervolume is taken from 1.1 in each and given
-as a share of that merged front's. p is the two-sided Mann-Whitney test against the default.
+algorithm is measured twice: on the 300 plans that the command returns, and on the whole front of
+the plans that it scored, since thinning to 300 alone costs about 1%. Objectives are scaled to the
+range of the front merged over every run; the hypervolume is taken from 1.1 in each and given as a
+share of that merged front's. p is the two-sided Mann-Whitney test against the default.
 pymoo's NSGA-II gets the fixed-length encoding of VSMODE-R or of MOEA-AI. NNS, C_P and D_E compare
 the fronts of one seed, and are medians over seeds.
 
@@ -11,7 +12,8 @@ the fronts of one seed, and are medians over seeds.
 """
 
 import sys
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
+from unittest import mock
 
 import numpy as np
 from scipy.stats import mannwhitneyu
@@ -22,7 +24,9 @@ from benchmarks.pymoo_peer import pymoo_front
 from blastoff.bundled import bundled
 from blastoff.runtime.team import Team
 from vlcga.algorithms import indicators
+from vlcga.fleets.problem import FleetProblem
 from vlcga.problem import signs
+from vlcga.problems.rephase.problem import Rephase
 from vlcga.ranking import hypervolume, pareto_ranks
 
 SEEDS = 10
@@ -32,7 +36,12 @@ CASES = {  # population and evaluations
     "rephase-case3": (100, 6000),
     "reconfigure-tsunami": (50, 3000),
 }
-Front = tuple[np.ndarray, list[int]]  # costs, and the lengths of the plans if they are known
+
+
+class Found(NamedTuple):
+    returned: np.ndarray  # costs
+    whole: np.ndarray
+    lengths: list[int]  # of the plans returned, if they are known
 
 
 def solve(case: str, **options: Any) -> Any:
@@ -40,10 +49,9 @@ def solve(case: str, **options: Any) -> Any:
     return command(bundled(f"models/{case}.toml"), workers=1, **options)
 
 
-def peer(case: str, population: int, evaluations: int, seed: int) -> np.ndarray:
-    problem = solve(case, population=4, generations=0).problem
+def peer(problem: FleetProblem, population: int, evaluations: int, seed: int) -> np.ndarray:
     low, high, size = problem.low.ravel(), problem.high.ravel(), problem.low.size
-    switches = len(problem.low) * case.startswith("rephase")
+    switches = len(problem.low) * isinstance(problem, Rephase)
 
     def decode(x: list[float]) -> Any:
         return problem.decode(np.array(x[:size]), np.array(x[size:]) >= 0.5 if switches else None)
@@ -53,37 +61,54 @@ def peer(case: str, population: int, evaluations: int, seed: int) -> np.ndarray:
     return pymoo_front(problem, decode, *bounds, **budget, seed=seed)
 
 
-def run(job: tuple[str, str, int, int, int]) -> Front:
+def run(job: tuple[str, str, int, int, int]) -> Found:
     case, algorithm, population, evaluations, seed = job
-    if algorithm == "pymoo":
-        return peer(case, population, evaluations, seed), []
-    generations = evaluations // population - 1
-    result = solve(
-        case, algorithm=algorithm, population=population, generations=generations, seed=seed
-    )
-    costs = np.array([plan.objectives for plan in result.front]) * signs(result.problem)
-    return costs, [len(plan.genes) for plan in result.front]
+    problem, scored = solve(case, population=4, generations=0).problem, set()
+    evaluate, count = FleetProblem.evaluate, len(problem.objectives)
+
+    def recorded(self: FleetProblem, plan: Any) -> tuple[float, ...]:
+        values = evaluate(self, plan)
+        if not any(values[count:]):
+            scored.add(values[:count])
+        return values
+
+    with mock.patch.object(FleetProblem, "evaluate", recorded):
+        if algorithm == "pymoo":
+            returned, lengths = peer(problem, population, evaluations, seed), []
+        else:
+            budget = {"population": population, "generations": evaluations // population - 1}
+            front = solve(case, algorithm=algorithm, seed=seed, **budget).front
+            returned = np.array([plan.objectives for plan in front]) * signs(problem)
+            lengths = [len(plan.genes) for plan in front]
+    assert len(scored) <= evaluations + 1  # the empty plan is free to all
+    return Found(returned, best_of(np.array(list(scored)) * signs(problem)), lengths)
 
 
-def volume_shares(fronts: dict[str, list[Front]]) -> dict[str, list[float]]:
-    merged = np.vstack([costs for runs in fronts.values() for costs, _ in runs])
-    best = merged[pareto_ranks(merged) == 0]
+def best_of(costs: np.ndarray) -> np.ndarray:
+    return costs[pareto_ranks(costs) == 0]
+
+
+def volume_shares(fronts: dict[str, list[Found]]) -> dict[str, np.ndarray]:
+    """For each algorithm, a row for the fronts returned and one for the whole ones."""
+    best = best_of(np.vstack([found.whole for runs in fronts.values() for found in runs]))
 
     def volume(costs: np.ndarray) -> float:
         return hypervolume((costs - best.min(axis=0)) / np.ptp(best, axis=0), [1.1] * best.shape[1])
 
-    whole = volume(best)
-    return {name: [volume(costs) / whole for costs, _ in runs] for name, runs in fronts.items()}
+    return {
+        name: np.array([(volume(f.returned), volume(f.whole)) for f in runs]).T / volume(best)
+        for name, runs in fronts.items()
+    }
 
 
-def chen_indicators(fronts: dict[str, list[Front]], name: str, satellites: int) -> str:
+def chen_indicators(fronts: dict[str, list[Found]], name: str, satellites: int) -> str:
     rows = []
-    for seed, (costs, lengths) in enumerate(fronts[name]):
-        rivals = [runs[seed][0] for other, runs in fronts.items() if other != name]
+    for seed, (costs, _, lengths) in enumerate(fronts[name]):
+        rivals = [runs[seed].returned for other, runs in fronts.items() if other != name]
         quality = indicators.undominated_count(costs, rivals), indicators.convergence(costs, rivals)
         rows.append((*quality, indicators.length_spread(lengths, satellites) if lengths else 0))
     count, distance, spread = np.median(rows, axis=0)
-    return f"; NNS {count:.0f}, C_P {distance:.3f}" + f", D_E {spread:.0f}" * bool(lengths)
+    return f"NNS {count:.0f}, C_P {distance:.3f}" + f", D_E {spread:.0f}" * bool(lengths)
 
 
 def compare(case: str, population: int, evaluations: int) -> None:
@@ -96,15 +121,18 @@ def compare(case: str, population: int, evaluations: int) -> None:
             for name in names
         }
     shares = volume_shares(fronts)
-    leader = max(names, key=lambda name: np.median(shares[name]))
+    best = np.max([np.median(own, axis=1) for own in shares.values()], axis=0)
     for name, own in shares.items():
-        text = f"{np.median(own):.3f} ({min(own):.3f} to {max(own):.3f})"
-        if name != default:
-            text += f", p = {mannwhitneyu(own, shares[default]).pvalue:.2g}"
-        if case.startswith("rephase"):
-            text += chen_indicators(fronts, name, len(first.problem.movable))
-        figure = f"{case}, {evaluations:,} evaluations: hypervolume of {name}"
-        report(figure, text, *(("best median", leader == name) if name == default else ()))
+        parts = [
+            f"{kind} {np.median(volumes):.4f}"
+            + f" (p = {mannwhitneyu(volumes, ours).pvalue:.2g})" * (name != default)
+            for kind, volumes, ours in zip(("returned", "whole"), own, shares[default], strict=True)
+        ]
+        if isinstance(first.problem, Rephase):
+            parts.append(chen_indicators(fronts, name, len(first.problem.movable)))
+        target = ("best in both", all(np.median(own, axis=1) == best)) if name == default else ()
+        figure = f"{case}, {evaluations:,} evaluations: median hypervolume of {name}"
+        report(figure, "; ".join(parts), *target)
 
 
 if __name__ == "__main__":

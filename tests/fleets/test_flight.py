@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import vlcga
 from blastoff.astro.elements import to_state
 from blastoff.bundled import bundled
-from vlcga.fleets.flown import flown_summary
+from vlcga.fleets.flown import fly_plan
 from vlcga.problems.reconfigure.problem import Move, Reconfigure
 from vlcga.problems.rephase.problem import Rephase, Shift
 
@@ -101,9 +101,9 @@ def test_coverage_holds_when_the_burns_are_flown(command, transit):
     problem = command(**options, days=2, half_angle=45, population=2, generations=0).problem
     rng = Random(0)
     plan = problem.reduce(tuple(sorted(problem.random_gene(rng) for _ in range(12))))
-    fast, flown = problem.coverage(plan).summary(), flown_summary(problem, plan)
-    assert flown.pop("slot_miss_km") < 2
-    assert fast == pytest.approx(flown, rel=0.005)
+    fast, (flown, miss_km) = problem.coverage(plan).summary(), fly_plan(problem, plan)
+    assert miss_km < 2
+    assert fast == pytest.approx(flown.summary(), rel=0.005)
     assert fast != pytest.approx(problem.coverage(()).summary(), rel=0.005)
 
 

@@ -25,8 +25,11 @@ def runs(flags):
 @given(st.lists(spans, max_size=12), st.lists(spans, max_size=8), st.sets(st.integers(0, 3)))
 def test_tally_counts_the_seconds_of_the_merged_fleet(old, new, gone):
     static, fresh, totals = table(old), table(new), np.empty((w.TOTALS, 3))
-    static, moved = static[w.by_target_and_time(static, END)], np.isin(range(4), list(gone))
-    w.tally(static, moved, fresh, w.by_target_and_time(fresh, END), float(END), totals)
+    static, moved = (
+        static[w.by_target_and_time(static, 3, float(END))],
+        np.isin(range(4), list(gone)),
+    )
+    w.tally(static, moved, fresh, w.by_target_and_time(fresh, 3, float(END)), float(END), totals)
     rows, seen = [row for row in old if row[1] not in gone] + new, np.zeros((3, END), dtype=int)
     for target, _, start, length in rows:
         seen[target, start : start + length] += 1

@@ -120,5 +120,5 @@ def test_a_window_that_spans_a_burn_stays_whole():
     cut = np.vstack([whole, first_arc(later) + np.eye(7)[0] * 3000])
     one, other = (scene.arc_windows(0, arcs, 1.0, 1.0) for arcs in (whole, cut))
     assert ((one[:, START_S] < 3000) & (one[:, END_S] > 3000)).any()
-    one, other = (rows[by_target_and_time(rows, scene.end_s)] for rows in (one, other))
+    one, other = (rows[by_target_and_time(rows, 200, scene.end_s)] for rows in (one, other))
     assert other == pytest.approx(one, abs=0.05)

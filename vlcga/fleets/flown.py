@@ -1,19 +1,18 @@
 """A plan flown numerically, as a check on the analytic flight that the search used."""
 
-from typing import Any
-
 import numpy as np
 
 from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.orbit import FlownOrbit
+from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.problem import Plan
 
 
-def flown_summary(problem: FleetProblem, plan: Plan) -> dict[str, Any]:
-    """The metrics under J2, and the farthest that a satellite ends from its slot."""
+def fly_plan(problem: FleetProblem, plan: Plan) -> tuple[Coverage, float]:
+    """The coverage under J2, and the farthest in km that a satellite ends from its slot."""
     fleet, scene, genes = problem.fleet, problem.scene, {gene[0]: gene for gene in plan}
     windows, miss_km = [], 0.0
     for k, state in enumerate(to_state(fleet.elements, J2)):
@@ -25,5 +24,4 @@ def flown_summary(problem: FleetProblem, plan: Plan) -> dict[str, Any]:
             apart = orbit.states(fleet.start, end_s) - to_state(problem.slot(genes[k], end_s), J2)
             miss_km = max(miss_km, float(np.linalg.norm(apart[:3])))
     count = len(windows)
-    coverage = scene.coverage(scene.gather(windows, count), np.zeros(count, dtype=bool))
-    return coverage.summary() | {"slot_miss_km": miss_km}
+    return scene.coverage(scene.gather(windows, count), np.zeros(count, dtype=bool)), miss_km

@@ -21,7 +21,7 @@ from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.windows import SATELLITE
 from vlcga.problem import Gene, Plan
 
-CACHE_BYTES = 200_000_000
+CACHE_BYTES = 500_000_000
 _MOST_CACHED = 50_000
 
 
@@ -47,10 +47,11 @@ class FleetProblem(SlotProblem):
         self.first_length = len(self.movable)
         self.first_arcs = np.array([first_arc(elements) for elements in fleet.elements])
         self.inclinations: list[float] = fleet.elements[:, 2].tolist()
+        self.drifts = (np.array(fleet.gravities) == "secular-j2") | (study.earth == "sphere")
         count = len(fleet.names)
         each = (self._arc_windows(k, self.first_arcs[k : k + 1]) for k in range(count))
         self._static = self.scene.gather(each, count)
-        entries = min(CACHE_BYTES * count // (2 * self._static.nbytes + 1), _MOST_CACHED)
+        entries = min(CACHE_BYTES * count // (self._static.nbytes * 5 // 4 + 1), _MOST_CACHED)
         self.flight = functools.lru_cache(_MOST_CACHED)(self._new_flight)
         self._windows = functools.lru_cache(entries)(self._new_windows)
 
@@ -122,5 +123,5 @@ class FleetProblem(SlotProblem):
         return self._arc_windows(gene[0], arcs[-1:] if self.study.transit == "blind" else arcs)
 
     def _arc_windows(self, satellite: int, arcs: np.ndarray) -> np.ndarray:
-        drifts = self.study.earth == "sphere" or self.fleet.gravities[satellite] == "secular-j2"
-        return self.scene.arc_windows(satellite, arcs, self.inclinations[satellite], 1.0 - drifts)
+        wobble = 0.0 if self.drifts[satellite] else 1.0
+        return self.scene.arc_windows(satellite, arcs, self.inclinations[satellite], wobble)

@@ -1,7 +1,7 @@
 """A front of reconfigurations, with what the chosen plan does for each target."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +15,13 @@ from blastoff.report.page import Plot, Table
 from vlcga.algorithms import indicators
 from vlcga.burns import Burn, BurnFrontResult
 from vlcga.fleets import views
-from vlcga.fleets.flown import flown_summary
+from vlcga.fleets.flown import fly_plan
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.windows import COVERED_S
 from vlcga.problem import Plan, signs
+from vlcga.ranking import knee
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,14 +37,18 @@ class FleetResult(BurnFrontResult):
         """The objectives of the static fleet."""
         return self.problem.evaluate(())[: len(self.objectives)]
 
+    @cached_property
+    def knee(self) -> int:
+        """The best balance among plans with half of the best gain: else, often, the empty plan."""
+        costs = self._costs()
+        gains = self.baseline[0] * signs(self.problem)[0] - costs[:, 0]
+        return knee(costs[gains >= gains.max() / 2])  # the front is sorted by gain
+
     def indicators(self, *rivals: "FleetResult") -> dict[str, float]:
         """Chen et al.'s NNS, C_P and D_E, against other searches of the same problem."""
         if any((r.objectives, r.baseline) != (self.objectives, self.baseline) for r in rivals):
             raise InputError("fronts can be compared only for the same fleet, targets and metric.")
-        costs, *others = (
-            np.array([plan.objectives for plan in result.front]) * signs(self.problem)
-            for result in (self, *rivals)
-        )
+        costs, others = self._costs(), [rival._costs() for rival in rivals]
         lengths = [len(plan.genes) for plan in self.front]
         return {
             "undominated": indicators.undominated_count(costs, others),
@@ -62,8 +67,18 @@ class FleetResult(BurnFrontResult):
 
     @cached_property
     def _flown(self) -> dict[str, Any] | None:
-        plan = self.front[self.chosen].genes
-        return flown_summary(self.problem, plan) if self.study.verify else None
+        if not self.study.verify:
+            return None
+        coverage, miss_km = fly_plan(self.problem, self.front[self.chosen].genes)
+        return self._summary(coverage) | {"slot_miss_km": miss_km}
+
+    def _costs(self) -> np.ndarray:
+        return np.array([plan.objectives for plan in self.front]) * signs(self.problem)
+
+    def _front_plot(self) -> Plot:
+        plot = super()._front_plot()
+        among = f"It is chosen among plans with half of the best gain in {self.objectives[0]}."
+        return replace(plot, caption=f"{plot.caption} {among}")
 
     def _summary(self, coverage: Coverage) -> dict[str, Any]:
         """Every metric of a plan, whether it is an objective or not."""
@@ -133,6 +148,11 @@ class FleetResult(BurnFrontResult):
             notes.append(
                 "Coverage is counted as if satellites were in their new slots from the start. "
                 "--transit flown counts what they would see on the way."
+            )
+        if self.study.verify and self.problem.drifts.any():
+            notes.append(
+                "The search left out J2's short-period terms, as --earth sphere or the orbit file "
+                "asks. The numerical flight has them, which changes coverage by about 1%."
             )
         if not any(plan.genes for plan in self.front):
             notes.append(

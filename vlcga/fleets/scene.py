@@ -41,7 +41,8 @@ class Scene:
                 f"{MOST_TARGET_DAYS:,} target-days. Use fewer --days, or keep fewer targets."
             )
         self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
-        self.schedule = study.schedule_rules and Schedule(targets, study.schedule_rules)
+        rules = study.schedule_rules
+        self.schedule = Schedule(targets, rules) if rules else None
         self.up = zenith_ecef(targets.lat_deg, targets.lon_deg)
         on_ellipsoid_km = site_ecef_km(targets.lat_deg, targets.lon_deg)
         self.position_km = EARTH_RADIUS_KM * self.up if study.earth == "sphere" else on_ellipsoid_km
@@ -60,7 +61,7 @@ class Scene:
             found = np.zeros((self._room, WINDOW_COLUMNS))
             count = find_passes(arcs, inclination, wobble, *setting, found)
             if count <= len(found):
-                return self._scheduled(satellite, found[:count])
+                return self._scheduled(satellite, found[:count].copy())
             self._room = count + count // 4
 
     def orbit_windows(self, satellite: int, orbit: Orbit, from_s: float = 0.0) -> np.ndarray:
@@ -83,14 +84,15 @@ class Scene:
             if count * satellites / max(len(parts), min(satellites, 10)) > MOST_WINDOWS:
                 raise InputError(f"this study has over {MOST_WINDOWS:,} windows. {_LESS}")
         windows = np.concatenate(parts)
-        return windows[by_target_and_time(windows, self.end_s)]
+        return windows[by_target_and_time(windows, len(self._sites), self.end_s)]
 
     def coverage(
         self, static: np.ndarray, moved: np.ndarray, fresh: Sequence[np.ndarray] = ()
     ) -> Coverage:
         """From `gather`'s windows, with `fresh` ones for the satellites that `moved` marks."""
         new, totals = np.concatenate([static[:0], *fresh]), np.empty((TOTALS, len(self._sites)))
-        tally(static, moved, new, by_target_and_time(new, self.end_s), self.end_s, totals)
+        order = by_target_and_time(new, len(self._sites), self.end_s)
+        tally(static, moved, new, order, self.end_s, totals)
         return Coverage(totals, self.targets.weights, self.schedule)
 
     def _scheduled(self, satellite: int, windows: np.ndarray) -> np.ndarray:

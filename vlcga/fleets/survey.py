@@ -91,7 +91,11 @@ def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any)
     if study.earth == "sphere":
         orbits = [_only_drifting(orbit) for orbit in orbits]
     scene, count = Scene(study, start_of(orbits, study.start), targets_of(study)), len(orbits)
-    with Team(lambda k: scene.orbit_windows(k, orbits[k]), study.workers, threads=True) as team:
+
+    def windows_of(satellite: int) -> np.ndarray:
+        return scene.orbit_windows(satellite, orbits[satellite])
+
+    with Team(windows_of, study.workers, threads=True) as team:
         batches = (range(k, min(k + team.size, count)) for k in range(0, count, team.size))
         windows = scene.gather((part for batch in batches for part in team.map(batch)), count)
     measured = scene.coverage(windows, np.zeros(count, dtype=bool))

@@ -22,10 +22,11 @@ _MOST_LINES = 20
 
 
 def campaign(study: FleetStudy, scene: Scene, satellites: int) -> list[tuple[str, str]]:
-    kind = " synthetic" * scene.targets.synthetic
-    size = f"{satellites:,} satellites, {len(scene.targets):,}{kind} targets"
+    kind = "synthetic " * scene.targets.synthetic
+    counts = (satellites, "satellite"), (len(scene.targets), f"{kind}target"), (study.days, "day")
+    size = ", ".join(f"{count:,g} {noun}{'s' * (count != 1)}" for count, noun in counts)
     return [
-        ("Campaign", f"{size}, {study.days:g} days from {iso_utc(scene.start)}"),
+        ("Campaign", f"{size} from {iso_utc(scene.start)}"),
         ("Sensor", f"{study.half_angle:g}° half-angle, above {study.min_elevation:g}° elevation"),
     ]
 
@@ -100,8 +101,10 @@ def timeline(scene: Scene, windows: Mapping[str, np.ndarray]) -> Plot:
         line[shown] = np.arange(len(shown))
         for k, (label, rows) in enumerate(windows.items()):
             y, last = line[rows[:, w.TARGET].astype(int)], k + 1 == len(windows)
-            hours, offset = rows[y >= 0, w.START_S] / 3600, 0.34 * (k - (len(windows) - 1) / 2)
-            axes.plot(hours, y[y >= 0] + offset, "|", color=BLUE if last else GREY, label=label)
+            hours = rows[y >= 0].T[[w.START_S, w.END_S]] / 3600
+            y, colour = y[y >= 0] + 0.34 * (k - (len(windows) - 1) / 2), BLUE if last else GREY
+            axes.hlines(y, hours[0], hours[1], colors=colour, lw=5)
+            axes.plot(hours[0], y, "|", color=colour, ms=5, label=label)  # however brief
         axes.set_yticks(range(len(shown)), [scene.targets.names[k][:30] for k in shown])
         axes.set(xlim=(0, scene.end_s / 3600), ylim=(len(shown) - 0.4, -0.6))
         axes.set_xlabel("hours from the start")

@@ -1,4 +1,4 @@
-"""Windows as rows of one array, and the two compiled sweeps over them."""
+"""Windows as rows of one array, and the compiled sweeps over them."""
 
 import numpy as np
 
@@ -9,9 +9,27 @@ TARGET, SATELLITE, START_S, END_S, FROM_S, TO_S = range(WINDOW_COLUMNS := 6)
 PASSES, COVERED_S, GAPS, GAP_S, LONGEST_S, OBSERVED_S = range(TOTALS := 6)
 
 
-def by_target_and_time(windows: np.ndarray, end_s: float) -> np.ndarray:
-    """The order in which `tally` wants the rows."""
-    return np.argsort(windows[:, TARGET] * (2 * end_s) + windows[:, START_S])
+@kernel
+def by_target_and_time(windows: np.ndarray, targets: int, end_s: float) -> np.ndarray:
+    """The order in which `tally` wants the rows: a bucket sort, mended by an insertion sort."""
+    count = len(windows)
+    keys, sorted_keys, order = np.empty(count), np.empty(count), np.empty(count, np.int64)
+    places = np.zeros(count + 1, np.int64)
+    for row in range(count):
+        keys[row] = (windows[row, TARGET] + 0.999 * windows[row, START_S] / end_s) * count / targets
+        places[int(keys[row]) + 1] += 1
+    for bucket in range(count):
+        places[bucket + 1] += places[bucket]
+    for row in range(count):
+        place = places[int(keys[row])]
+        sorted_keys[place], order[place], places[int(keys[row])] = keys[row], row, place + 1
+    for place in range(count):
+        key, row = sorted_keys[place], order[place]
+        while place and sorted_keys[place - 1] > key:
+            sorted_keys[place], order[place] = sorted_keys[place - 1], order[place - 1]
+            place -= 1
+        sorted_keys[place], order[place] = key, row
+    return order
 
 
 @kernel

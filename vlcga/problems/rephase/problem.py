@@ -69,9 +69,9 @@ class Rephase(FleetProblem):
         return "enter phasing orbit", "enter new slot"
 
     def _draw(self, satellite: int, rng: Random) -> Shift:
-        """Small shifts and the fewest turns are the commoner, as they are on the front."""
+        """Small shifts and the fewest or most turns are the commoner, as on the front."""
         fewest, most = self.study.min_revolutions, self.study.max_revolutions
-        revolutions = rng.choice((fewest, rng.randint(fewest, most)))
+        revolutions = rng.choice((fewest, fewest, most, rng.randint(fewest, most)))
         shift_deg = rng.uniform(-180, 180) * rng.choice((1.0, rng.random()))
         return self._feasible(Shift(satellite, shift_deg, revolutions), rng)
 
