@@ -32,8 +32,8 @@ SEARCHES = {
 FOCUSED = {"sites": 1, "days": 7, "min_elevation": 70, "min_altitude_km": 450}
 SEEDING_CASES = {
     "23 satellites, one site seen above 70 degrees": FOCUSED,
-    "BLASTOFF's 2 satellites, the same site": FOCUSED
-    | {"constellation": bundled("data/constellation.json")},
+    "BLASTOFF's 2 satellites, one site seen above 60 degrees": FOCUSED
+    | {"constellation": bundled("data/constellation.json"), "min_elevation": 60},
     "23 satellites, 100 sites": {"sites": 100, "validity_days": 3},
 }
 

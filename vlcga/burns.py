@@ -48,7 +48,7 @@ class BurnFrontResult(FrontResult):
         def utc(time_s: float) -> str:
             return iso_utc(self.epoch + timedelta(seconds=round(time_s)))
 
-        burns = sorted(self._burns(self.front[number].genes))
+        burns = sorted(self._burns(self.front[number].genes), key=lambda burn: burn[:2])
         return [(b.satellite, utc(b.time_s), b.time_s, b.dv_m_s, b.purpose) for b in burns]
 
     def _payload(self) -> dict[str, Any]:
@@ -63,7 +63,10 @@ class BurnFrontResult(FrontResult):
         return super()._tables() | {"burns": self.burns(), "all_burns": every}
 
     def _sections(self) -> list[Table | Plot]:
+        rows = [
+            (*row[:2], f"{row[2]:.1f}", f"{row[3]:+.3f}", row[4]) for row in self._rows(self.chosen)
+        ]
         return [
             gene_table(self.chosen, self._genes(self.chosen), in_terminal=False),
-            Table(f"Burns of plan {self.chosen}", _COLUMNS, self._rows(self.chosen)),
+            Table(f"Burns of plan {self.chosen}", _COLUMNS, rows),
         ]

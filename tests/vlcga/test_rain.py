@@ -109,3 +109,11 @@ def test_mpi_ranks_do_not_change_the_result(cli):
 def test_the_median_of_ten_seeds_is_within_one_percent_of_exact():
     runs = [vlcga.rain(evaluations=20_000, seed=seed, workers=1) for seed in range(10)]
     assert statistics.median(result.hypervolume_ratio for result in runs) >= 0.99
+
+
+def test_a_version_1_checkpoint_still_resumes(tmp_path):
+    path = shutil.copy(Path(__file__).with_name("rain_checkpoint_v1.json"), tmp_path)
+    saved = json.loads(Path(path).read_text())["state"]["history"]
+    options = {"exact": False, "population": 4, "drop_count": 6, "generations": 5, "workers": 1}
+    history = vlcga.rain(checkpoint=path, resume=True, **options).outcome.history
+    assert len(history) == 6 and list(map(list, history[:3])) == saved

@@ -11,7 +11,7 @@ import numpy as np
 from blastoff.jit import kernel
 from vlcga.problems.rain.problem import ROUNDING, START, RainCatcher
 
-MOST_COMPARISONS = 3_000_000_000
+MOST_COMPARISONS = 3_000_000_000  # of one platform with another
 
 
 def exact_front(problem: RainCatcher) -> np.ndarray | None:
@@ -75,7 +75,7 @@ def _undominated(
             other = kept[k]
             if caught[other] > caught[label] + 1:
                 break
-            spent += 1
+            spent += at.shape[1]
             cost = moved[other]
             for platform in range(at.shape[1]):
                 cost += abs(at[other, platform] - at[label, platform])

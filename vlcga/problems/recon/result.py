@@ -108,7 +108,7 @@ class ReconResult(BurnFrontResult):
 
     def _facts(self) -> list[tuple[str, str]]:
         count, sites = len(self.problem.fleet.names), len(self.problem.scene.targets)
-        facts = [("Campaign", f"{count:,} satellites, {sites:,} sites, {self.study.days:g} days")]
+        facts = [("Satellites, sites, days", f"{count}, {sites}, {self.study.days:g}")]
         if self.problem.first_plans:
             facts.append(("Seeded with", f"{len(self.problem.first_plans)} BLASTOFF responses"))
         if self._stepped_km is not None:
