@@ -72,8 +72,23 @@ def best_front(members: Sequence[Individual], most: int) -> list[Individual]:
     rank = ranks(distinct)
     front = [distinct[index] for index in np.flatnonzero(rank == rank.min()).tolist()]
     while len(front) > most:  # in steps, since dropping two neighbours at once leaves a hole
-        front = best_first(front)[: len(front) - (len(front) - most + 1) // 2]
+        front = _worthiest_first(front)[: len(front) - (len(front) - most + 1) // 2]
     return front
+
+
+def _worthiest_first(front: list[Individual]) -> list[Individual]:
+    """By the hypervolume that each adds in three objectives, where crowding judges poorly.
+
+    In two objectives crowding serves, and beyond three the contributions are too slow.
+    """
+    costs = cost_matrix(front)
+    if costs.shape[1] != 3 or not np.isfinite(costs).all():
+        return best_first(front)
+    span = np.ptp(costs, axis=0)
+    scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1.0)
+    worth = moocore.hv_contributions(scaled, ref=[1.1] * 3)
+    worth[costs.argmin(axis=0)] = np.inf
+    return [front[index] for index in np.argsort(-worth, kind="stable").tolist()]
 
 
 def hypervolume(costs: np.ndarray, reference: Sequence[float]) -> float:

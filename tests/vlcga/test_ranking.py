@@ -8,7 +8,15 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pytest import approx
 
 from vlcga.algorithm import Individual
-from vlcga.ranking import best_first, best_front, crowding, hypervolume, knee, pareto_ranks
+from vlcga.ranking import (
+    best_first,
+    best_front,
+    cost_matrix,
+    crowding,
+    hypervolume,
+    knee,
+    pareto_ranks,
+)
 
 grids = st.integers(1, 4).flatmap(
     lambda width: st.lists(st.tuples(*[st.integers(0, 3)] * width), min_size=1, max_size=12)
@@ -56,6 +64,14 @@ def test_a_thinned_front_keeps_its_ends_and_leaves_no_hole():
     spread = np.sort([member.costs[0] for member in kept])
     assert (len(spread), spread[0], spread[-1]) == (40, xs.min(), xs.max())
     assert np.diff(spread).max() < 0.12
+
+
+def test_a_thinned_surface_keeps_more_volume_than_crowding_would():
+    costs = np.random.default_rng(0).dirichlet([1, 1, 1], 300) ** 2
+    members = [Individual((), None, tuple(row)) for row in costs]
+    kept, crowded = cost_matrix(best_front(members, 30)), cost_matrix(best_first(members)[:30])
+    assert (kept.min(axis=0) == costs.min(axis=0)).all()
+    assert hypervolume(kept, [1.1] * 3) > hypervolume(crowded, [1.1] * 3)
 
 
 def test_the_knee_ignores_units():
