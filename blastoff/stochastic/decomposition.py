@@ -122,31 +122,28 @@ class _Search:
         if isinstance(answer, FeasibilityCuts):
             self._exclude(answer)
             return True
-        heights, slopes = self._bundled(answer)
-        cost = float(self._first.offset + self._first.cost @ x + self._sign * np.sum(answer.values))
+        values, slopes = self._bundled(answer)
+        cost = float(self._first.offset + self._first.cost @ x + values.sum())
         if cost < self._centre_cost:
             self._centre, self._centre_cost = x, cost
         if cost < self.upper and np.array_equal(x, np.where(self._first.integer, x.round(), x)):
             self.best, self.upper = x, cost
-        return self._master.add_optimality_cuts(heights - slopes @ x, slopes, force)
+        return self._master.add_optimality_cuts(values - slopes @ x, slopes, force)
 
     def _exclude(self, cuts: FeasibilityCuts) -> None:
         self._blockers = list(dict.fromkeys([*self._blockers, *cuts.scenarios]))[:5]
         self._master.add_feasibility_cuts(cuts)
 
     def _bundled(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray]:
-        """Heights (cuts, bundles) and slopes (cuts, bundles, len(x))."""
-        heights = np.array(cuts.values if cuts.heights is None else cuts.heights, float, ndmin=2)
-        slopes = np.array(cuts.slopes, float, ndmin=3)
-        if slopes.shape != (*heights.shape, len(self._first.cost)):
+        values, slopes = np.asarray(cuts.values, float), np.asarray(cuts.slopes, float)
+        if values.ndim != 1 or slopes.shape != (len(values), len(self._first.cost)):
             raise InputError("Cuts needs values of shape (groups,) and slopes (groups, len(x)).")
-        if not (np.isfinite(heights).all() and np.isfinite(slopes).all()):
+        if not (np.isfinite(values).all() and np.isfinite(slopes).all()):
             raise InputError("the recourse gave a value or a slope that is NaN or infinite.")
-        groups = heights.shape[1]
-        count = int(min(self._bundles, groups))
-        starts = np.arange(count) * groups // count
-        heights, slopes = (np.add.reduceat(part, starts, axis=1) for part in (heights, slopes))
-        return self._sign * heights, self._sign * slopes
+        count = int(min(self._bundles, len(values)))
+        starts = np.arange(count) * len(values) // count
+        values, slopes = (np.add.reduceat(part, starts) for part in (values, slopes))
+        return self._sign * values, self._sign * slopes
 
     def _solve_master(self) -> None:
         while (outcome := self._master.solve()) == "unbounded":
@@ -168,7 +165,7 @@ class _Search:
             self._exclude(answer)
             return
         intercepts, slopes = self._bundled(answer)
-        rates = np.append((slopes @ direction).max(axis=0), self._first.cost @ direction)
+        rates = np.append(slopes @ direction, self._first.cost @ direction)
         if rates.sum() < -1e-10 * max(1.0, np.abs(rates).sum()):
             name = self._first.names[int(np.abs(direction).argmax())]
             raise UnboundedError(

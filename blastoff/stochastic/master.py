@@ -80,20 +80,20 @@ class Master:
         return outcome
 
     def add_optimality_cuts(self, intercepts: np.ndarray, slopes: np.ndarray, force: bool) -> bool:
-        """Add estimate >= intercept + slope x for each (cut, group) that is needed.
+        """Add estimate >= intercept + slope x for each group that needs it.
 
         Returns whether any of them cuts off the last answer.
         """
-        groups = intercepts.shape[1]
+        groups = len(intercepts)
         if self._solver.highs.getNumCol() == self._count:
             self._solver.highs.addVars(groups, np.full(groups, -np.inf), np.full(groups, np.inf))
             self._solver.set_cost(np.concatenate([self._first.cost, np.ones(groups)]))
-        violated = np.ones(intercepts.shape, dtype=bool)
+        violated = np.ones(groups, dtype=bool)
         if len(self._estimates):
             heights = intercepts + slopes @ self.x
             violated = heights - self._estimates > _TOLERANCE * (1 + 1e-3 * np.abs(heights))
-        chosen = np.nonzero(violated | force)
-        estimates = sparse.eye_array(groups, format="csr")[chosen[1]]
+        chosen = np.flatnonzero(violated | force)
+        estimates = sparse.eye_array(groups, format="csr")[chosen]
         rows = sparse.hstack([sparse.csr_array(-slopes[chosen]), estimates], format="csr")
         self._solver.add_rows(rows, intercepts[chosen], np.full(rows.shape[0], np.inf))
         return bool(violated.any())

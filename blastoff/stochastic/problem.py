@@ -24,14 +24,12 @@ class Cuts:
     `values` (groups,) add up to the expectation, so each is already weighted by probability.
     `slopes` (groups, len(x)) are their subgradients.
 
-    To give several cuts for each group, or cuts that do not touch the value, pass `slopes`
-    (cuts, groups, len(x)) and each cut's `heights` (cuts, groups) at x. They need hold only at
-    points that the first stage allows, and at such a point one of them must touch.
+    Cuts need hold only at points that the first stage allows. So where an integer x is fractional,
+    `values` may be the heights of stronger cuts.
     """
 
     values: np.ndarray
     slopes: np.ndarray
-    heights: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
