@@ -95,9 +95,16 @@ def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Pat
             f"candidate {absent[0]!r} is not in the station-access report, which has "
             f"{', '.join(report.sites[:8])}. Use the same names, or leave out --candidates."
         )
+    rates = views.or_default(sites.downlink_rate, study.downlink_rate)
+    ratios = rates[rates > 0] / study.collect_rate
+    if ((ratios < 1e-6) | (ratios > 1e6)).any():  # prices would round to 0 or 1
+        raise InputError(
+            f"a downlink rate and collect-rate {study.collect_rate:g} are over a million times "
+            "apart. Give them in the same unit."
+        )
     return replace(
         sites,
-        downlink_rate=views.or_default(sites.downlink_rate, study.downlink_rate),
+        downlink_rate=rates,
         existing=sites.existing | views.named(sites.names, study.existing, "existing"),
     )
 

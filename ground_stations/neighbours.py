@@ -11,6 +11,17 @@ MOST_TIES = 8
 _TIE = 1e-9  # relative
 
 
+def polished(valuer: Valuer, rules: Rules, network: np.ndarray) -> np.ndarray:
+    """Swap stations for as long as that gains, for a search that was cut short."""
+    while True:
+        floor = valuer.expected(network) * (1 + _TIE) + np.finfo(float).tiny
+        built = np.flatnonzero(network & rules.free).tolist()
+        swaps = (n for j in built for n in _swaps(valuer, rules, network, j, floor, ~network))
+        if (better := next(swaps, None)) is None:
+            return network
+        network = better
+
+
 def simplest(valuer: Valuer, rules: Rules, network: np.ndarray) -> np.ndarray:
     """Drop stations that add nothing; then among ties prefer cheaper ones, and earlier ones."""
     floor = valuer.expected(network) * (1 - _TIE)
@@ -28,9 +39,11 @@ def simplest(valuer: Valuer, rules: Rules, network: np.ndarray) -> np.ndarray:
 
 def ties(valuer: Valuer, rules: Rules, network: np.ndarray) -> Iterator[np.ndarray]:
     """The networks that differ in one station and are worth as much."""
-    floor = valuer.expected(network) * (1 - _TIE)
+    value = valuer.expected(network)
     for station in np.flatnonzero(network & rules.free).tolist():
-        yield from _swaps(valuer, rules, network, station, floor, ~network)
+        for other in _swaps(valuer, rules, network, station, value * (1 - _TIE), ~network):
+            if valuer.expected(other) <= value * (1 + _TIE):
+                yield other
 
 
 def _swaps(

@@ -1,5 +1,6 @@
 """The pictures in the reports. Each function fills an empty figure."""
 
+import itertools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,27 @@ def _places(
     return axes
 
 
+def _label(axes: Any, points: list[tuple[str, float, float]]) -> None:
+    """Put each name at the first of some places that is clear of markers and earlier names."""
+    from matplotlib.transforms import Bbox
+
+    axes.autoscale_view()
+    axes.apply_aspect()
+    points = [point for point in points if point[0]][:_MOST_LABELS]
+    centres = [axes.transData.transform(point[1:]) for point in points]
+    taken = [Bbox([centre - 6, centre + 6]) for centre in centres]
+    box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1}
+    for name, x, y in points:
+        text = axes.annotate(
+            name[:30], (x, y), (0, 0), textcoords="offset points", bbox=box, va="center"
+        )
+        for rise, side in itertools.product((-10, 10, -21, 21), ("left", "right")):
+            text.set(position=(7 if side == "left" else -7, rise), ha=side)
+            if not text.get_window_extent().count_overlaps(taken):
+                break
+        taken.append(text.get_window_extent())
+
+
 def time_in_view(figure: Any, sites: Sites | Targets, seen_s: np.ndarray) -> None:
     extent = maps.extent_of(sites.lat_deg, sites.lon_deg)
     _places(figure, sites, seen_s / 60, "Minutes, summed over satellites", extent)
@@ -66,12 +88,7 @@ def network_map(
             axes.scatter(
                 x[mask], y[mask], size, colour, marker=marker, ec="#323f4b", lw=0.7, label=label
             )
-    box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
-    for turn, k in enumerate(sorted(np.flatnonzero(chosen)[:_MOST_LABELS], key=lambda k: -y[k])):
-        offset = (8, -12 if turn % 2 else 6)
-        axes.annotate(
-            sites.names[k][:30], (x[k], y[k]), offset, textcoords="offset points", bbox=box
-        )
+    _label(axes, [(sites.names[k], x[k], y[k]) for k in np.flatnonzero(chosen)])
     figure.legend(loc="outside lower center", ncols=3)
 
 
@@ -91,10 +108,12 @@ def build_curve(
     fills = [BLUE if count <= len(outcome.stations) else "white" for count in counts]
     axes.plot(counts, values, color=BLUE)
     axes.scatter(counts, values, 45, fills, ec=BLUE, zorder=3)
-    for count, (name, value) in list(zip(counts, curve[skip:], strict=True))[:_MOST_LABELS]:
-        axes.annotate(name[:30], (count, value), (6, -12), textcoords="offset points")
     axes.axhline(outcome.ceiling, color=GREY, ls="--", label="With all stations")
-    axes.margins(0.15, 0.12)
+    axes.margins(0.12, 0.15)
+    _label(
+        axes,
+        [(name, count, value) for count, (name, value) in zip(counts, curve[skip:], strict=True)],
+    )
     _count_axes(axes, "Open stations", label)
 
 

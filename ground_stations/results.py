@@ -143,5 +143,9 @@ class SweepResult(_NetworkResult):
 
 
 def _proof(solution: Solution) -> dict[str, Any]:
-    gap = (solution.upper_bound - solution.lower_bound) / (solution.upper_bound or 1.0)
-    return {"upper_bound": solution.upper_bound, "gap": gap, "iterations": len(solution.history)}
+    gap = max(solution.upper_bound - solution.lower_bound, 0.0) / (solution.upper_bound or 1.0)
+    return {
+        "upper_bound": solution.upper_bound + 0.0,
+        "gap": gap,
+        "iterations": len(solution.history),
+    }

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -126,7 +127,13 @@ def _search(
             update(int(-np.log10(gap)), f"digits after {iteration} iterations")
             return should_stop()
 
-        return by_lshaped(case, rules, study.workers, study.time_limit, watch)
+        solution = by_lshaped(case, rules, study.workers, study.time_limit, watch)
+    if solution.status != "time limit":
+        return solution
+    valuer = Valuer(case.recourse, study.workers)
+    network = neighbours.polished(valuer, rules, solution.x > 0.5)
+    value, opened = valuer.expected(network), zip(solution.first_stage, network * 1.0, strict=True)
+    return replace(solution, first_stage=dict(opened), objective=value, lower_bound=value)
 
 
 def _outcome(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from blastoff.astro.constants import DAY_S
-from blastoff.formats.stored import iso_utc
 from blastoff.report.page import Table, cell_text
 from ground_stations.instance import Case, Instance
 from ground_stations.neighbours import MOST_TIES
@@ -64,7 +63,7 @@ def setting_facts(instance: Instance, case: Case) -> list[tuple[str, str]]:
     facts = [
         ("Scenarios", f"{len(targets):,}" + " (synthetic)" * targets.synthetic),
         ("Satellites", f"{len(source.satellites):,}"),
-        ("Horizon", f"{source.horizon_s / DAY_S:.4g} d from {iso_utc(source.start)}"),
+        ("Horizon", f"{source.horizon_s / DAY_S:.4g} d from {source.start:%Y-%m-%d %H:%M} UTC"),
     ]
     if case.links.dv_m_s is not None:
         facts.append(

@@ -138,6 +138,13 @@ def test_optimum_foresight_and_ties_equal_brute_force(seed):
         assert by_extensive_form(case, rules).objective == pytest.approx(means.max(), abs=1e-6)
 
 
+def test_polishing_finds_the_best_single_station():
+    valuer, rules = Valuer(random_recourse(1)), Rules(NONE, NONE, np.zeros(STATIONS), 1)
+    singles = sorted(np.eye(STATIONS, dtype=bool), key=valuer.expected)
+    assert valuer.expected(singles[0]) < valuer.expected(singles[-1])
+    assert neighbours.polished(valuer, rules, singles[0]).tolist() == singles[-1].tolist()
+
+
 def test_foresight_is_bracketed_when_work_runs_out(monkeypatch):
     valuer, rules = Valuer(random_recourse(1, scenarios=5)), random_rules(2)
     exact, _ = information.wait_and_see(valuer, rules, NONE)

@@ -245,9 +245,21 @@ def test_noaa_study_adds_to_the_existing_network(tmp_path):
         ("--targets nowhere.csv", "cannot read nowhere.csv"),
         ("--station-access a.txt", "covers half the windows"),
         ("--daylight --night", "exclude each other"),
+        ("--downlink-rate 1e9", "in the same unit"),
         ("--buffer -1", "buffer = '-1'"),
         ("--start 0001-01-01", "the year must be"),
     ],
 )
 def test_mistakes_get_a_message(cli, words, message):
     assert message in cli("ground-stations", "solve", *words.split(), exit_code=2).stderr
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"build": 0}, {"days": 0.001}, {"buffer": 0, "station_elevation": 89.9}, {"max_range": 1}],
+)
+def test_nothing_to_download_is_an_answer(options):
+    result = ground_stations.solve(min_acres=150_000, value_of_information=True, **options)
+    assert (result.status, result.stations, result.expected_download) == ("optimal", [], 0)
+    result.show()
+    assert result.to_dict()["mean_latency_s"] is None
