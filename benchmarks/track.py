@@ -10,7 +10,7 @@ Monte Carlo run draws the first state and every measurement, on the full force m
 import numpy as np
 from scipy.stats import chi2
 
-from benchmarks.harness import best_time_s, report, time_s
+from benchmarks.harness import best_time_s, report
 from blastoff.runtime.team import Team
 from vlcga.algorithm import Algorithm
 from vlcga.algorithms.structured import RandomSearch, StructuredGa
@@ -61,7 +61,7 @@ def compare_covariances(label: str, problem: Tracking, plans: list[Plan]) -> Non
     scores = finalists.scores(problem, plans)
     worst = np.max([abs(each.linear_trace_km2 / each.filter_trace_km2 - 1) for each in scores])
     figure = f"Track: fast covariance against the filter's, worst of {len(plans)} {label}"
-    report(figure, f"{worst:.2%}", "5%", worst < 0.05)
+    report(figure, f"{worst:.3%}", "5%", worst < 0.05)
     ratios = [each.first_sweep_trace_km2 / each.filter_trace_km2 for each in scores]
     found = f"{min(ratios):,.1f}, {np.median(ratios):,.1f} and {max(ratios):,.1f} times"
     report(f"Track: trace after one sweep, least, median and most of the {label}", found)
@@ -70,8 +70,7 @@ def compare_covariances(label: str, problem: Tracking, plans: list[Plan]) -> Non
 def compare_speeds(plan: Plan) -> None:
     problem = Tracking(TrackStudy(sweeps=1))
     slow_s = best_time_s(lambda: estimates(problem, plan), repeats=2)
-    problem._rows.cache_clear()
-    cold_s = time_s(lambda: problem.evaluate(plan))
+    cold_s = best_time_s(lambda: (problem._rows.cache_clear(), problem.evaluate(plan)), repeats=9)
     warm_s = best_time_s(lambda: [problem.evaluate(plan) for _ in range(1000)]) / 1000
     found = (
         f"{slow_s / warm_s:,.0f}x ({1e6 * warm_s:.0f} us against {slow_s:.2f} s); "

@@ -22,6 +22,7 @@ from vlcga.problems.pearl.voyage import padded_s, sail
 from vlcga.problems.pearl.waters import waters_of
 
 _WATCHES_S = (3600.0, 1800.0, 1200.0, 600.0, 300.0, 120.0, 60.0)
+_GRID_DOUBT = 1.25  # a finer grid is not likely to shorten a crossing by more than this factor
 
 
 class Waypoint(NamedTuple):
@@ -169,10 +170,13 @@ class Pearl(Problem):
                 f"{fault}: currents or narrows bar every route. Raise --speed-m-s or --grid-nodes."
             )
         if (needed_s := padded_s(time_s, self.watch_s)) > self.duration_s:
+            close = needed_s < _GRID_DOUBT * self.duration_s
             raise InfeasibleError(
                 f"{fault} in {self.study.days:g} days: the quickest route takes "
                 f"{time_s / DAY_S:.1f} days. Raise --speed-m-s, or give --days "
                 f"{math.ceil((needed_s + _WATCHES_S[0]) / DAY_S)}."
+                + " In strong currents, more --grid-nodes may find a quicker route."
+                * close
             )
         return time_s
 
