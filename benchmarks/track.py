@@ -4,7 +4,8 @@ The search is compared on the linear covariance: 20 runs of the structured algor
 paper's budget, 300,000 random schedules, and 5 runs of our NSGA-II with as many evaluations. The
 finalists are the 20 runs' best schedules and every fourth plan of the front against cost. The fast
 covariance is timed with its cache of measurements empty, and again as the search finds it. The
-Monte Carlo run draws the first state and every measurement, on the full force model.
+Monte Carlo runs draw the first state and every measurement, on the full force model, from the
+paper's starting uncertainty in velocity and from a hundredth of it.
 """
 
 import numpy as np
@@ -23,7 +24,7 @@ from vlcga.problems.track.estimation import estimates
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.study import TrackStudy
 
-RUNS, TRIALS = 20, 80
+RUNS, TRIALS = 20, 60
 
 
 def runs(problem: Tracking, algorithm: Algorithm, count: int, **options: int) -> list[Outcome]:
@@ -79,30 +80,39 @@ def compare_speeds(plan: Plan) -> None:
     report("Track: fast covariance against one sweep", found, "100x", slow_s >= 100 * warm_s)
 
 
-def compare_with_chance(problem: Tracking, plan: Plan) -> None:
+def compare_with_chance(velocity_sigma_km_s: float, plan: Plan) -> None:
+    problem = Tracking(TrackStudy(trials=TRIALS, velocity_sigma_km_s=velocity_sigma_km_s))
     found = finalists.monte_carlo(problem, plan)
     count = found.trials - found.diverged
     low, high = chi2.ppf([0.005, 0.995], 6 * count) / count
+    label = f"Track, {TRIALS} noisy trials from {1e3 * velocity_sigma_km_s:g} m/s"
     report(
-        f"Track: mean squared error in the filter's own sigmas, {found.trials} noisy trials",
+        f"{label}: mean squared error in the filter's own sigmas",
         f"{found.squared_error_in_sigmas:.2f}; {found.diverged} diverged",
         f"6 ({low:.2f} to {high:.2f} at 99%)",
         low < found.squared_error_in_sigmas < high,
     )
-    figures = found.squared_error_km2, found.trace_km2, problem.trace_km2(plan)
-    figure = "Track: their mean squared error, mean trace, and the planned trace (1e-6 km2)"
-    report(figure, ", ".join(f"{1e6 * each:.1f}" for each in figures))
+    figures = {
+        "planned trace": problem.trace_km2(plan),
+        "median": found.median_trace_km2,
+        "mean": found.mean_trace_km2,
+        "worst": found.worst_trace_km2,
+        "mean squared error": found.mean_squared_error_km2,
+    }
+    spread = ", ".join(f"{name} {1e6 * value:,.1f}" for name, value in figures.items())
+    report(f"{label}: traces and error (1e-6 km2)", spread)
 
 
 def main() -> None:
-    problem = Tracking(TrackStudy(trials=TRIALS))
+    problem = Tracking(TrackStudy())
     plans = compare_searches(problem)
     compare_covariances("runs' best", problem, plans)
     traded = Tracking(study := TrackStudy(front=True))
     front = search(traded, StructuredGa(), study).front
     compare_covariances("plans on the front", traded, [plan.genes for plan in front[::4]])
     compare_speeds(plans[0])
-    compare_with_chance(problem, plans[0])
+    for velocity_sigma_km_s in (1e-2, 1e-4):
+        compare_with_chance(velocity_sigma_km_s, plans[0])
 
 
 if __name__ == "__main__":

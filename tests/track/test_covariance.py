@@ -104,4 +104,4 @@ def test_covariance_is_the_spread_of_a_monte_carlo_run_on_the_full_forces():
     found = finalists.monte_carlo(problem, SHORT_PLAN)
     assert found.diverged == 0
     assert chi2.ppf(0.005, 720) < 120 * found.squared_error_in_sigmas < chi2.ppf(0.995, 720)
-    assert found.squared_error_km2 == approx(problem.trace_km2(SHORT_PLAN), rel=0.3)
+    assert found.mean_squared_error_km2 == approx(problem.trace_km2(SHORT_PLAN), rel=0.3)

@@ -140,5 +140,5 @@ def _current_notes(
     inside = shapely.contains_xy(covered, *sea.flow.nodes())
     missing = np.isnan(currents.velocity_m_s).any(axis=-1).ravel()[inside]
     if missing.any():
-        notes.append(f"They are missing in {missing.mean():.1%} of it, taken as still water.")
+        notes.append(f"Currents are missing in {missing.mean():.1%} of the area: still water.")
     return notes

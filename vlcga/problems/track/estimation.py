@@ -19,8 +19,9 @@ def estimates(
     """For each sweep, the last estimate less the true state, and the root of its covariance.
 
     Without `rng` the satellite flies the reference and the measurements are exact, as in the
-    paper. With it, the first state, the process noise and the measurements are all drawn. A
-    `guided` filter draws its first sigma points close about the reference, as a batch fit would.
+    paper. With it, the first state, the process noise and the measurements are all drawn, and a
+    measurement is lost if the satellite is then under the mask. A `guided` filter draws its first
+    sigma points close about the reference, as a batch fit would.
     """
 
     def draw(count: int) -> np.ndarray:
@@ -37,7 +38,9 @@ def estimates(
         if station is not None:
             exact = network.look(station, truth, time_s)
             sigmas = network.sigmas(station, exact)
-            misfit = partial(_misfit, network, station, time_s, exact + sigmas * draw(3), sigmas)
+            if rng is None or np.degrees(exact[2]) >= network.masks_deg[station]:
+                seen = exact + sigmas * draw(3)
+                misfit = partial(_misfit, network, station, time_s, seen, sigmas)
         steps.append(Step(move, noise_root, misfit))
         about.append(Gaussian(orbit.states(time_s), _CLOSE))
     beliefs = islice(sweeps(prior, steps, about if guided else ()), problem.study.sweeps)

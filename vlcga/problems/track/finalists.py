@@ -32,13 +32,15 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """Means over the trials in which the filter did not diverge."""
+    """Over the trials in which the filter did not diverge. A few that miss passes rule a mean."""
 
     trials: int
     diverged: int
-    squared_error_km2: float
-    trace_km2: float
-    squared_error_in_sigmas: float  # 6 for a filter whose covariance is honest
+    mean_squared_error_km2: float
+    mean_trace_km2: float
+    squared_error_in_sigmas: float  # its mean, which is 6 for an honest covariance
+    median_trace_km2: float
+    worst_trace_km2: float
 
 
 def scores(problem: Tracking, plans: Sequence[Plan]) -> list[Score]:
@@ -67,8 +69,9 @@ def monte_carlo(problem: Tracking, plan: Plan) -> MonteCarlo:
         return [np.sum(part**2) for part in (error, root, np.linalg.solve(root, error))]
 
     rows = list(filter(None, _each(trial, study.trials, "Monte Carlo", study.workers)))
-    means = np.mean(rows, axis=0).tolist() if rows else [math.nan] * 3
-    return MonteCarlo(study.trials, study.trials - len(rows), *means)
+    table = np.array(rows or [[math.nan] * 3])
+    figures = *table.mean(axis=0), np.median(table[:, 1]), table[:, 1].max()
+    return MonteCarlo(study.trials, study.trials - len(rows), *map(float, figures))
 
 
 def _estimates(

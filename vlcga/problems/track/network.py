@@ -48,7 +48,8 @@ class Network:
         up, east = zenith_ecef(*place[:2]), zenith_ecef(0.0, sites.lon_deg + 90)
         self._axes = np.stack([east, np.cross(up, east), up], axis=-1)
         masks = sites.min_elevation_deg
-        limits = Limits(np.where(np.isnan(masks), study.min_elevation, np.maximum(masks, 0)))
+        self.masks_deg = np.where(np.isnan(masks), study.min_elevation, np.maximum(masks, 0))
+        limits = Limits(self.masks_deg)
         span_s = reference.duration_s
         states = reference.states(sample_times_s(span_s))[None]
         found = windows_of_states(states, self._start, span_s, Ground.fixed(*place), limits, 1)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_PANELS, _COLUMNS = 16, 3
 _AGREEMENT = 0.05
+_LATE_S = 30.0
 _CENTRED = {"ha": "center", "va": "center", "size": 8}
 
 
@@ -37,10 +38,10 @@ def facts(result: "TrackResult") -> list[tuple[str, str]]:
         found.append(("Uncertainty at the end (1 sigma)", sigmas))
     if trials := result.monte_carlo:
         spread = (
-            f"squared error {trials.squared_error_km2:.3g}, trace {trials.trace_km2:.3g} km2; "
+            f"median {trials.median_trace_km2:.3g}, worst {trials.worst_trace_km2:.3g} km2; "
             f"{trials.diverged} diverged"
         )
-        found.append((f"Means of {trials.trials} noisy trials", spread))
+        found.append((f"Trace in {trials.trials} noisy trials", spread))
     return found
 
 
@@ -64,6 +65,13 @@ def notes(result: "TrackResult") -> list[str]:
         found.append(
             "The filter converged only when started on the reference orbit. With real "
             "measurements, fit the early passes before adding the later ones."
+        )
+    orbit = result.problem.orbit
+    speed_km_s = np.linalg.norm(orbit.states(orbit.duration_s)[3:])
+    if (late_s := math.sqrt(result.problem.trace_km2(())) / speed_km_s) > _LATE_S:
+        found.append(
+            f"The starting uncertainty can move late passes by {late_s:,.0f} s (1 sigma). Plan "
+            "again once the first are fitted; --trials shows the cost of keeping these times."
         )
     if not result.study.stations:
         return [*found, "The stations are synthetic. Give your own with --stations FILE."]
