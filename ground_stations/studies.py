@@ -140,17 +140,9 @@ class ChoiceStudy(NetworkStudy):
     )
 
 
-class SitingStudy(SamplingOptions, ChoiceStudy):
-    """Choose the stations that bring down the most data, on average over the disasters."""
+class _Sampling(SamplingOptions):
+    """Smaller samples than usual, since each scenario needs its own windows."""
 
-    build: _Count | None = Field(
-        default=None, description="Most new stations. Default: 2, or any number within a budget."
-    )
-    buffer: _Amount = Field(default=500, description=_BUFFER)
-    method: Literal["auto", "lshaped", "extensive", "saa"] = Field(
-        default="auto",
-        description=f"auto is lshaped, or saa past {MOST_EXACT_SCENARIOS:,} targets.",
-    )
     sample_size: int = Field(
         default=512, ge=1, le=MOST_EXACT_SCENARIOS, description="Scenarios in each replication."
     )
@@ -160,6 +152,19 @@ class SitingStudy(SamplingOptions, ChoiceStudy):
     )
     evaluation_size: int = Field(
         default=4096, ge=2, le=100_000, description="Scenarios on which answers are scored."
+    )
+
+
+class SitingStudy(_Sampling, ChoiceStudy):
+    """Choose the stations that bring down the most data, on average over the disasters."""
+
+    build: _Count | None = Field(
+        default=None, description="Most new stations. Default: 2, or any number within a budget."
+    )
+    buffer: _Amount = Field(default=500, description=_BUFFER)
+    method: Literal["auto", "lshaped", "extensive", "saa"] = Field(
+        default="auto",
+        description=f"auto is lshaped, or saa past {MOST_EXACT_SCENARIOS:,} targets.",
     )
 
 
