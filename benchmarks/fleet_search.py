@@ -2,16 +2,16 @@
 
 The problems are the three cases of Chen et al. and the tsunami of Hu et al., as in models/. Every
 algorithm is measured twice: on the 300 plans that the command returns, and on the whole front of
-the plans that it scored, since thinning to 300 alone costs about 1%. Objectives are scaled to the
+the plans that it scored, so that thinning to 300 hides no difference. Objectives are scaled to the
 range of the front merged over every run; the hypervolume is taken from 1.1 in each and given as a
 share of that merged front's. p is the two-sided Mann-Whitney test against the default.
 pymoo's NSGA-II gets the fixed-length encoding of VSMODE-R or of MOEA-AI. NNS, C_P and D_E compare
 the fronts of one seed, and are medians over seeds.
 
-`python -m benchmarks.fleet_search 5` multiplies the evaluations by 5.
+The papers run 5 to 20 times as long. For that: --times 8 --seeds 4 --case rephase-case2.
 """
 
-import sys
+import argparse
 from typing import Any, NamedTuple, get_args
 from unittest import mock
 
@@ -29,7 +29,6 @@ from vlcga.problem import signs
 from vlcga.problems.rephase.problem import Rephase
 from vlcga.ranking import hypervolume, pareto_ranks
 
-SEEDS = 10
 CASES = {  # population and evaluations
     "rephase-case1": (100, 6000),
     "rephase-case2": (100, 6000),
@@ -111,13 +110,13 @@ def chen_indicators(fronts: dict[str, list[Found]], name: str, satellites: int) 
     return f"NNS {count:.0f}, C_P {distance:.3f}" + f", D_E {spread:.0f}" * bool(lengths)
 
 
-def compare(case: str, population: int, evaluations: int) -> None:
+def compare(case: str, population: int, evaluations: int, seeds: int) -> None:
     first = solve(case, population=4, generations=0)  # compiles before the workers fork
     default = first.study.algorithm
     names = [*get_args(type(first.study).model_fields["algorithm"].annotation), "pymoo"]
     with Team(run) as team:
         fronts = {
-            name: team.map([(case, name, population, evaluations, seed) for seed in range(SEEDS)])
+            name: team.map([(case, name, population, evaluations, seed) for seed in range(seeds)])
             for name in names
         }
     shares = volume_shares(fronts)
@@ -136,5 +135,11 @@ def compare(case: str, population: int, evaluations: int) -> None:
 
 
 if __name__ == "__main__":
-    for case, (population, evaluations) in CASES.items():
-        compare(case, population, evaluations * int(sys.argv[1] if sys.argv[1:] else 1))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--times", type=int, default=1, help="multiplies the evaluations")
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--case", choices=CASES)
+    flags = parser.parse_args()
+    for case in [flags.case] if flags.case else CASES:
+        population, evaluations = CASES[case]
+        compare(case, population, evaluations * flags.times, flags.seeds)
