@@ -20,7 +20,7 @@ _MOST_PANELS = 6
 _ENDINGS = {
     "stall": "The search had stalled, so it ended early.",
     "exhausted": "The search ended early, as it could breed no plan that it did not hold already.",
-    "time_limit": "The time limit ended the search. This is the best front so far.",
+    "time limit": "The time limit ended the search. This is the best front so far.",
     "interrupted": "The search was interrupted. This is the best front so far.",
 }
 

@@ -109,7 +109,7 @@ def _limit_met(run: Run, study: SearchStudy, elapsed_s: float, signalled: bool) 
         if max(recent) - min(recent) <= study.stall_tolerance * abs(recent[-1]):
             return "stall"
     if study.time_limit_s is not None and on_any_rank(elapsed_s >= study.time_limit_s):
-        return "time_limit"
+        return "time limit"
     return "interrupted" if signalled else ""
 
 

@@ -19,7 +19,7 @@ class Outcome:
     algorithm: str
     front: tuple[Solution, ...]  # best first in the first objective
     violation: float  # of every plan on the front; zero unless none was feasible
-    stopped_by: str  # generations, evaluations, stall, exhausted, time_limit or interrupted
+    stopped_by: str  # generations, evaluations, stall, exhausted, time limit or interrupted
     generations: int
     evaluations: int
     reference: tuple[float, ...]
@@ -27,7 +27,7 @@ class Outcome:
 
     @property
     def status(self) -> str:
-        if self.stopped_by in ("interrupted", "time_limit"):
+        if self.stopped_by in ("interrupted", "time limit"):
             return self.stopped_by
         return "infeasible" if self.violation else "complete"
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, LOWEST_ALTITUDE_KM
+from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, LOWEST_ALTITUDE_KM, POLAR_RADIUS_KM
 from blastoff.astro.elements import to_elements, to_mean_elements, to_state
 from blastoff.astro.flight import fly
 from blastoff.astro.secular import drift
@@ -91,7 +91,7 @@ class Sgp4Orbit(Orbit):
             np.full(len(times_s), record.jdsatepoch), record.jdsatepochF + times_s / DAY_S
         )
         radius2 = np.einsum("ij,ij->i", position, position)
-        lowest_km = EARTH_RADIUS_KM + LOWEST_ALTITUDE_KM - 22  # the poles lie 21 km lower
+        lowest_km = POLAR_RADIUS_KM + LOWEST_ALTITUDE_KM
         highest_km = 1.25 * (1 + record.alta) * EARTH_RADIUS_KM
         sound = (codes == 0) & (radius2 > lowest_km**2) & (radius2 < highest_km**2)
         if not sound.all():
@@ -141,14 +141,3 @@ def _lagrange(times_s: np.ndarray, table: np.ndarray, wanted_s: np.ndarray) -> n
         factors = [(wanted_s - t) / (node_s - t) for j, t in enumerate(nodes_s) if j != k]
         total += np.prod(factors, axis=0)[:, None] * table[first + k]
     return total
-
-
-def near_circular_elements(orbit: Orbit, at: datetime, most_eccentricity: float) -> np.ndarray:
-    """Mean elements for a planner that treats the orbit as a circle."""
-    elements = orbit.mean_elements(at)
-    if elements[1] > most_eccentricity:
-        raise InputError(
-            f"{orbit.name} has eccentricity {elements[1]:.3f}, and this planner needs a "
-            f"near-circular orbit (at most {most_eccentricity}). Choose others with --satellite."
-        )
-    return elements

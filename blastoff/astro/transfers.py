@@ -94,18 +94,3 @@ def double_hohmann(
         if abs(flown_rad - wanted_rad) < 1e-6 and via_km >= lowest_km and cost_km_s < best_km_s:
             best_km, best_km_s = via_km, cost_km_s
     return best_km, best_km_s
-
-
-def double_hohmann_burns(
-    from_km: float,
-    via_km: float,
-    to_km: float,
-    duration_s: float,
-    inclination_rad: float,
-    j2: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The four burns: their times in seconds from the first, and their sizes in km/s."""
-    out_s = hohmann_time_s(from_km, via_km, inclination_rad, j2)
-    back_s = hohmann_time_s(via_km, to_km, inclination_rad, j2)
-    times_s = np.array([0.0, out_s, duration_s - back_s, duration_s])
-    return times_s, np.array([*hohmann_km_s(from_km, via_km), *hohmann_km_s(via_km, to_km)])

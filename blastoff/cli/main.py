@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from blastoff.bundled import copy_examples
-from blastoff.cli.command import add_command, new_app, plain_messages
+from blastoff.cli.command import add_command, new_app
+from blastoff.cli.running import plain_messages
 from blastoff.cli.slurm import slurm
 from blastoff.orbits.flight_studies import CompareStudy, ExportStudy, RespondStudy
 from blastoff.orbits.studies import DesignStudy, SaaStudy

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from blastoff.cli.command import RESUMABLE, plain_messages
+from blastoff.cli.running import RESUMABLE, plain_messages
 from blastoff.errors import InputError
 from blastoff.formats.atomic import write_files
 from blastoff.lazy import require

@@ -1,6 +1,7 @@
 """A user's file as text, however it was saved. Every reader opens files through here."""
 
 import codecs
+import contextlib
 import io
 import itertools
 import re
@@ -28,6 +29,9 @@ _BINARY = {
     b"SQLite format 3": "an SQLite or GeoPackage database",
     b"%PDF": "a PDF",
 }
+_XML_ENCODING = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:windows|iso|cp|gb|euc|shift|koi|big)[\w-]+)""", re.IGNORECASE
+)
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -99,6 +103,11 @@ def _encoding(start: bytes, path: Path | str) -> str:
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if 2 * zeros.count(0) > len(zeros) > 10 * letters.count(0):
             return encoding
+    declared = _XML_ENCODING.match(start)
+    # An editor that saves as UTF-8 leaves the declaration as it was.
+    if declared and _UNDECODED.search(start.decode("utf-8", "surrogateescape")[:-3]):
+        with contextlib.suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
     return "utf-8"
 
 

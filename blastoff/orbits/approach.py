@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.constants import EARTH_RADIUS_KM, TAU
+from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY, TAU
 from blastoff.astro.elements import to_elements, to_mean_elements
 from blastoff.astro.frames import site_ecef_km
 from blastoff.astro.patterns import repeat_axis_km
@@ -14,7 +14,6 @@ from blastoff.astro.secular import nodal_day_s, nodal_period_s
 from blastoff.astro.time import days_since_j2000, gmst_rad
 from blastoff.errors import InfeasibleError
 
-MOST_ECCENTRICITY = 0.02
 _MARGIN_DEG = 0.05  # at the track's turning point, timing no longer steers the flyover
 
 

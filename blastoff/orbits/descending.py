@@ -82,14 +82,17 @@ def saa(study: SaaStudy | Path | str | None = None, /, **options: Any) -> SaaRes
         problem = SampledOrbits(study, latitudes)
         solution = sample_average.saa(problem, checkpoint=checkpoint, **saa_keywords(study))
     x = np.array(list(solution.first_stage.values()))
-    points = sobol(np.random.default_rng([study.seed, 1 << 20]), 8192, problem.dimension)
+    size = int(np.clip(study.evaluation_size, 1024, 8192))
+    points = sobol(np.random.default_rng([study.seed, 1 << 20]), size, problem.dimension)
     _, miss_min, dv_m_s = problem.exact(x, problem.scenarios(points)).outcomes(x)
     design, misses = Design.of(x, study.satellites), misses_of(miss_min)
 
     def at_latitude(lat_deg: float) -> tuple[float, ...]:
-        there = replace(problem.scenarios(points[:256]), lat_deg=np.full(256, lat_deg))
-        cost_min, miss_min, dv_m_s = problem.exact(x, there).outcomes(x)
-        return lat_deg, cost_min.sum() / 256, dv_m_s.sum() / 256, misses_of(miss_min).probability
+        few = problem.scenarios(points[: size // 32])
+        there = replace(few, lat_deg=np.full_like(few.lat_deg, lat_deg))
+        outcomes = problem.exact(x, there).outcomes(x)
+        cost_min, _, dv_m_s = outcomes.sum(axis=1).mean(axis=1)
+        return lat_deg, cost_min, dv_m_s, misses_of(outcomes[1]).probability
 
     return SaaResult(
         study=study,

@@ -83,6 +83,12 @@ class RespondStudy(FlightStudy):
         default="ascending", description="One flyover a day, or two."
     )
 
+    @model_validator(mode="after")
+    def _has_a_second_pass(self) -> Self:
+        if self.passes == "both" and self.days == 0:
+            raise ValueError("both passes need days of 1 or more")
+        return self
+
 
 class CompareStudy(FlightStudy):
     """Compare the views of a manoeuvring fleet with those of satellites that only coast."""

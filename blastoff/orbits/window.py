@@ -1,6 +1,6 @@
 """The inclinations at which both daily flyovers can be met at every latitude of a study."""
 
-import math
+import bisect
 
 import numpy as np
 
@@ -11,83 +11,103 @@ from blastoff.orbits.rules import DAY_MIN, Rules, repeat_period
 from blastoff.orbits.timing import Tilt, descent, spare_min
 
 _MARGIN_DEG = 0.05  # keeps the ground track's turning point clear of the target
+_PRECISION_DEG = 1e-5
+
+
+class _Window:
+    """For a satellite that is free to arrive at any time.
+
+    The time to spare between the passes grows with the inclination, so each latitude is served
+    by one interval of inclinations, and bisection finds where they all overlap.
+    """
+
+    def __init__(self, rules: Rules, between: int, lats_deg: np.ndarray) -> None:
+        self._rules, self._between, self._lats_deg = rules, between, lats_deg
+        self._programs: dict[int, Recourse] = {}
+        self._limits = low, high = lats_deg[-1] + _MARGIN_DEG, 180 - lats_deg[-1] - _MARGIN_DEG
+        while True:
+            self.probe_deg = (low + high) / 2
+            self.verdicts = self._verdicts(self.probe_deg)
+            conflict = self.verdicts.min() < 0 < self.verdicts.max()
+            if conflict or not self.verdicts.any() or high - low < _PRECISION_DEG:
+                break
+            low, high = (low, self.probe_deg) if self.verdicts.max() > 0 else (self.probe_deg, high)
+        self.is_open = not self.verdicts.any()
+
+    def edges_deg(self) -> tuple[float, float]:
+        def edge(outside_deg: float) -> float:
+            inside_deg = self.probe_deg
+            while abs(outside_deg - inside_deg) > _PRECISION_DEG:
+                middle_deg = (inside_deg + outside_deg) / 2
+                if self._verdicts(middle_deg).any():
+                    outside_deg = middle_deg
+                else:
+                    inside_deg = middle_deg
+            return float(inside_deg)
+
+        return edge(self._limits[0]), edge(self._limits[1])
+
+    def _verdicts(self, inclination_deg: float) -> np.ndarray:
+        """For each latitude, -1 if the inclination is too low, 1 if too high, and otherwise 0."""
+        rules, way = self._rules, descent(self._between, self._lats_deg, inclination_deg)
+        count = rules.revolutions * rules.transition_days
+        ever_min = (rules.transition_days + 1) * 4 * DAY_MIN
+        missed = np.zeros(len(self._lats_deg), dtype=bool)
+        # What fails over a few days fails over more, and is far quicker to find out.
+        for days in sorted({min(days, rules.days) for days in (2, 8, rules.days)}):
+            if days not in self._programs:
+                shorter = rules.model_copy(update={"days": days})
+                self._programs[days] = Recourse(shorter, count, self._between, may_wait=True)
+            recourse = self._programs[days]
+            points = recourse.points(count, repeat_period(rules), ever_min, way, ever_min)
+            missed[~missed] = recourse.plans(points[~missed]).miss_min > MISSED_MIN
+            if missed.any():
+                break
+        return np.where(missed, np.sign(spare_min(rules, way)), 0)
 
 
 def feasible_tilt(rules: Rules, lats_deg: np.ndarray, fixed_deg: float | None = None) -> Tilt:
     """The window nearest to polar, or the point `fixed_deg` if that lies in some window."""
     lats_deg = np.unique(np.abs(lats_deg))
     half = (rules.revolutions - 1) / 2
-    windows = []
+    spans = []
     for between in sorted(range(1, rules.revolutions - 1), key=lambda count: abs(count - half)):
-        low, high = _common(rules, between, lats_deg)
-        if low <= high and fixed_deg is None:
-            return Tilt(between, (low, high), (low + high) / 2)
-        if fixed_deg is not None and low <= fixed_deg <= high:
-            return Tilt(between, (fixed_deg, fixed_deg), fixed_deg)
-        windows += [f"{low:.3f} to {high:.3f}"] * (low <= high)
-    if windows:
+        if (window := _Window(rules, between, lats_deg)).is_open:
+            low, high = window.edges_deg()
+            if fixed_deg is None:
+                return Tilt(between, (low, high), (low + high) / 2)
+            if low <= fixed_deg <= high:
+                return Tilt(between, (fixed_deg, fixed_deg), fixed_deg)
+            spans.append(f"{low:.3f} to {high:.3f}")
+    if spans:
         raise InfeasibleError(
             f"an inclination of {fixed_deg:g} degrees cannot give both passes at every latitude. "
-            f"Choose one from {' or '.join(windows)}, or leave it to the optimiser."
+            f"Choose one from {' or '.join(spans)}, or leave it to the optimiser."
         )
-    raise InfeasibleError(_diagnosis(rules, math.floor(half), lats_deg))
-
-
-def _common(rules: Rules, between: int, lats_deg: np.ndarray) -> tuple[float, float]:
-    lows, highs = _windows(rules, between, lats_deg)
-    return float(lows.max()), float(highs.min())
-
-
-def _windows(rules: Rules, between: int, lats_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each latitude's lowest and highest inclination, for a satellite free to arrive any time.
-
-    The time to spare grows with the inclination, so bisection finds where it becomes too little
-    and where too much.
-    """
-    count = rules.revolutions * rules.transition_days
-    recourse = Recourse(rules, count, between, may_wait=True)
-    side, lat_deg = np.repeat([-1, 1], len(lats_deg)), np.tile(lats_deg, 2)
-    low, high = lat_deg + _MARGIN_DEG, 180 - lat_deg - _MARGIN_DEG
-    ever_min = (rules.transition_days + 1) * 4 * DAY_MIN
-    for _ in range(24):
-        middle = (low + high) / 2
-        way = descent(between, lat_deg, middle)
-        points = recourse.points(count, repeat_period(rules), ever_min, way, ever_min)
-        missed = recourse.plans(points).miss_min > MISSED_MIN
-        too_high = np.where(missed, spare_min(rules, way) > 0, side < 0)
-        low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
-    return high[side < 0], low[side > 0]
+    raise InfeasibleError(_diagnosis(rules, int(half), lats_deg))
 
 
 def _diagnosis(rules: Rules, between: int, lats_deg: np.ndarray) -> str:
-    lows, highs = _windows(rules, between, lats_deg)
-    edges = np.concatenate([lows, highs])[:, None]
-    served = (lows <= edges) & (edges <= highs)
-    best = int(served.sum(axis=1).argmax())
-    runs = np.split(np.arange(len(lats_deg)), np.flatnonzero(np.diff(served[best])) + 1)
-    failing = " and ".join(
-        f"{lats_deg[run[0]]:.1f} to {lats_deg[run[-1]]:.1f}"
-        for run in runs
-        if not served[best, run[0]]
-    )
+    window = _Window(rules, between, lats_deg)
+    needs = [
+        " to ".join(f"{lat:.1f}" for lat in np.unique(failing[[0, -1]])) + f" (needing {word})"
+        for verdict, word in ((1, "less"), (-1, "more"))
+        if len(failing := lats_deg[window.verdicts == verdict])
+    ]
 
     def works(**change: float) -> bool:
-        low, high = _common(rules.model_copy(update=change), between, lats_deg)
-        return low <= high
+        return _Window(rules.model_copy(update=change), between, lats_deg).is_open
 
-    cures = ["--passes ascending", "leaving out those latitudes"]
-    days = 0
-    while days + 1 < rules.days and works(days=days + 1):
-        days += 1
-    cures += [f"--days {days}"] * (days > 0)
-    limits = (float(f"{rules.burn_limit_min * 1.25**step:.2g}") for step in range(1, 25))
-    if works(burn_limit_min=10.0):
-        limit = next((limit for limit in limits if works(burn_limit_min=limit)), 10.0)
-        cures.append(f"--burn-limit-min {limit:g}")
-    else:
-        cures.append("wider period bounds with a larger burn limit")
+    cures = ["--passes ascending", "leaving out either group of latitudes"]
+    if days := bisect.bisect(range(1, rules.days), False, key=lambda days: not works(days=days)):
+        cures.append(f"--days {days}")
+    limits = [float(f"{limit:.2g}") for limit in np.geomspace(rules.burn_limit_min, 10, 32)[1:]]
+    enough = bisect.bisect(limits, False, key=lambda limit: works(burn_limit_min=limit))
+    cures.append(
+        f"--burn-limit-min {limits[enough]:g}" if enough < len(limits) else "wider period bounds"
+    )
     return (
-        f"no inclination gives both passes for {rules.days} days at every latitude. The best, "
-        f"{edges[best, 0]:.2f} degrees, fails at latitudes {failing} (north or south). "
-        f"Any of these would cure it: {'; '.join(cures)}."
+        f"no inclination gives both passes for {rules.days} days at every latitude. One of "
+        f"{window.probe_deg:.2f} degrees fails at latitudes {' and '.join(needs)}, north or "
+        f"south. Try {'; or '.join(cures)}."
     )

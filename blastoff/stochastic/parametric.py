@@ -51,7 +51,6 @@ class ParametricProgram:
         self._first_decision = first = inputs + len(definitions)
         self._change = sparse.csr_array((variant or program).matrix - program.matrix)
         self._cost, self._upper = program.cost[first:], program.upper[first:]
-        self.decision_names = program.names[first:]
         defined = np.isin(np.arange(len(program.row_lower)), definitions)
         if (
             program.cost[:first].any()

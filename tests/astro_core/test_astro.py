@@ -31,7 +31,7 @@ from blastoff.astro.secular import (
 )
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, gmst_rad
-from blastoff.astro.transfers import double_hohmann, double_hohmann_burns, hohmann_km_s, phasing
+from blastoff.astro.transfers import double_hohmann, hohmann_km_s, hohmann_time_s, phasing
 from tests.orbits.simulator import coast
 
 WHEN = datetime(2024, 5, 9, 8, 48, 20, tzinfo=UTC)
@@ -126,7 +126,9 @@ def test_phasing_ends_at_its_slot(lead, revolutions):
 @given(st.floats(6800, 7400), st.floats(6800, 7400), angles)
 def test_a_double_hohmann_ends_at_its_slot(from_km, to_km, lead):
     via_km, cost = double_hohmann(from_km, to_km, lead, 86400.0, 1.0, 0.0, 6500.0)
-    times_s, burns = double_hohmann_burns(from_km, via_km, to_km, 86400.0, 1.0, 0.0)
+    out_s, back_s = (hohmann_time_s(via_km, end_km, 1.0, 0.0) for end_km in (from_km, to_km))
+    times_s = 0, out_s, 86400 - back_s, 86400
+    burns = *hohmann_km_s(from_km, via_km), *hohmann_km_s(via_km, to_km)
     end = fly(to_state(np.array([from_km, 0, 1, 0, 0, 0])), 86401.0, 0, times_s, burns)
     assert end == approx(to_state(drift(np.array([to_km, 0, 1, 0, 0, lead]), 86401, 0)), abs=1e-3)
     assert cost == approx(np.abs(burns).sum())

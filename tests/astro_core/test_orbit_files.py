@@ -123,6 +123,13 @@ def test_an_xml_oem_equals_its_kvn(tmp_path):
     )
 
 
+@pytest.mark.parametrize("saved", ["windows-1251", "utf-8"])
+def test_xml_is_read_in_the_code_page_that_it_declares(tmp_path, saved):
+    name = "\u041c\u0435\u0442\u0435\u043e\u0440"
+    text = '<?xml version="1.0" encoding="windows-1251"?>' + XML.replace("DEMO (ONE)", name)
+    assert read(tmp_path, text.encode(saved))[0].name == name
+
+
 def test_every_public_file_loads_whole(public_data):
     files = [
         path for kind in ("oem", "omm", "tle") for path in sorted((public_data / kind).iterdir())

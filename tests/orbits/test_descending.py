@@ -89,7 +89,7 @@ def test_southern_targets_mirror_northern_ones_and_weights_count(tmp_path):
 def test_when_no_inclination_serves_the_advice_works(cli):
     message = cli("blastoff", "saa", "--days", 5, exit_code=3).stderr
     assert re.search(r"fails at latitudes \d", message)
-    days, limit = re.search(r"--days (\d+); --burn-limit-min ([\d.]*\d)", message).groups()
+    days, limit = re.search(r"--days (\d+); or --burn-limit-min ([\d.]*\d)", message).groups()
     for rules in (Rules(days=int(days)), Rules(days=5, burn_limit_min=float(limit))):
         low, high = feasible_tilt(rules, RANGE).window_deg
         assert 87 < low <= high < 89

@@ -145,7 +145,7 @@ def test_limits():
     budget = vlcga.evolve(Knapsack(), population=4, evaluations=1000, workers=1)
     assert 996 < budget.evaluations <= 1000  # more than the default of 200 generations
     assert evolve(Knapsack(), generations=999, stall=5).to_dict()["stopped_by"] == "stall"
-    assert evolve(Knapsack(), time_limit_s=1e-9).status == "time_limit"
+    assert evolve(Knapsack(), time_limit_s=1e-9).status == "time limit"
     with pytest.warns(BlastoffWarning, match="no plan 99"):
         assert (result := evolve(Knapsack(), generations=1, plan=99)).chosen == result.knee
 

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, FLATTENING
+from blastoff.astro.constants import DAY_S, POLAR_RADIUS_KM
 from blastoff.jit import formula, kernel
 from vlcga.problems.pearl.sea import Grid
 
-_POLAR_RADIUS_KM = EARTH_RADIUS_KM * (1 - FLATTENING)
 _SLACK_DEG = 0.5  # covers the difference between geodetic and geocentric latitude
 
 
@@ -47,7 +46,7 @@ def add_footprints(
         x, y, z = _position_km(states, knots, knot_s)
         axial = math.sqrt(x * x + y * y)
         radius = math.sqrt(axial * axial + z * z)
-        reach = math.acos(min(_POLAR_RADIUS_KM * cosine / radius, 1.0)) - mask_rad
+        reach = math.acos(min(POLAR_RADIUS_KM * cosine / radius, 1.0)) - mask_rad
         reach_deg, lat_deg = math.degrees(reach) + _SLACK_DEG, math.degrees(math.asin(z / radius))
         low = max(math.ceil((lat_deg - reach_deg - grid.south) / grid.dy), 0)
         high = min(math.floor((lat_deg + reach_deg - grid.south) / grid.dy), grid.rows - 1)

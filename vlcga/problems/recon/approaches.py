@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from blastoff.astro.arcs import STEP_S
-from blastoff.astro.constants import EARTH_RADIUS_KM, FLATTENING, MU_KM3_S2
+from blastoff.astro.constants import EARTH_RADIUS_KM, FLATTENING, MU_KM3_S2, POLAR_RADIUS_KM
 from blastoff.jit import formula, kernel
 from vlcga.problems.recon.information import CLOSES, OPENS, Imager, add_image
 
@@ -27,7 +27,7 @@ class SiteIndex(NamedTuple):
 def index_sites(sites: np.ndarray, highest_km: float, imager: Imager) -> SiteIndex:
     """The index for tracks that stay within the radius `highest_km`."""
     elevation = math.asin(imager.least_elevation_sine) - 2 * FLATTENING  # verticals lean
-    ground_km = EARTH_RADIUS_KM * (1 - FLATTENING)
+    ground_km = POLAR_RADIUS_KM
     swath = math.acos(ground_km / highest_km * math.cos(elevation)) - elevation
     half_step = 0.55 * STEP_S * math.sqrt(MU_KM3_S2 / EARTH_RADIUS_KM**3)
     # At closest approach a site is abeam, so the two angles are nearly at right angles.

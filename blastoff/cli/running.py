@@ -1,0 +1,138 @@
+"""What every command does around its solver: files, messages and exit codes."""
+
+import contextlib
+import ctypes
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from blastoff.errors import BlastoffError, BlastoffWarning, InputError
+from blastoff.formats.atomic import refuse_overwrite
+from blastoff.formats.stored import read_stored, to_json
+from blastoff.runtime import ranks
+from blastoff.study import OUTPUT_KEYS, ResumableStudy, Study, read_study_file
+
+RESUMABLE = "It can be stopped and resumed."
+
+
+@contextlib.contextmanager
+def plain_messages() -> Iterator[None]:
+    """Show warnings and users' mistakes as single messages, and exit with their code."""
+    show = warnings.showwarning
+
+    def show_ours(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if not issubclass(category, BlastoffWarning):
+            show(message, category, *rest, **more)
+        elif ranks.is_root():
+            print(f"warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_ours
+        try:
+            yield
+            return
+        except BlastoffError as error:
+            message, code = str(error), error.exit_code
+        except MemoryError:
+            message, code = "out of memory. Try a smaller study or fewer --workers.", 3
+        except KeyboardInterrupt:
+            message, code = "interrupted.", 3
+    print(f"error: {message}", file=sys.stderr)
+    ranks.abort(code)
+    raise typer.Exit(code)
+
+
+def run(kind: type[Study], solver: str, source: Path | None, given: dict[str, Any]) -> None:
+    check = given.pop("check", False)
+    out, force, as_json = _output_choices(source, given)
+    if "force" in kind.model_fields:  # the solver writes a file of its own
+        given["force"] = force
+    study = kind.of(source, **given)
+    if check:
+        print("The study is valid.", *[RESUMABLE] * isinstance(study, ResumableStudy))
+        return
+    ranks.world()
+    if isinstance(study, ResumableStudy):
+        study = _with_checkpoint(study, out)
+    if out and ranks.is_root():
+        force = force or _replaces_interrupted(study, out)
+        _check_destination(out, force)
+    if isinstance(study, ResumableStudy) and force and not study.resume and ranks.is_root():
+        _discard_checkpoint(study.checkpoint)
+
+    with _stdout_to_stderr():
+        result = pkgutil.resolve_name(solver)(study)
+    if ranks.is_root():
+        try:  # printed first, so that a disk that fills up does not lose the answer
+            print(to_json(result.to_dict()), end="") if as_json else result.show()
+            sys.stdout.flush()
+        finally:
+            if out:
+                result.save(out, force=force)
+                print(f"Wrote {out / 'report.html'} and its data.", file=sys.stderr)
+    ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
+    if result.status not in ("optimal", "complete"):
+        raise typer.Exit(3)
+
+
+@contextlib.contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Keep standard output for the result, although mpi-sppy and HiGHS both print there."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)  # HiGHS prints through C's own buffer
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _output_choices(source: Path | None, given: dict[str, Any]) -> tuple[Path | None, bool, bool]:
+    """Take --out, --force and --json out of `given`, falling back on the study file."""
+    stored = read_study_file(source) if source else {}
+    for key, form in zip(OUTPUT_KEYS, (str, bool, bool), strict=True):
+        if key in stored and not isinstance(stored[key], form):
+            wanted = "a path in quotes" if form is str else "true or false"
+            raise InputError(f"{source}: {key} = {stored[key]!r}: should be {wanted}.")
+    if source and "out" in stored:
+        stored["out"] = source.parent / stored["out"]
+    out, force, as_json = (given.pop(key, stored.get(key)) for key in OUTPUT_KEYS)
+    return out, bool(force), bool(as_json)
+
+
+def _with_checkpoint(study: ResumableStudy, out: Path | None) -> ResumableStudy:
+    requeued = os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
+    path = study.checkpoint or (out / "checkpoint.json" if out else None)
+    return study.of(study, checkpoint=path, resume=study.resume or requeued)
+
+
+def _discard_checkpoint(path: Path | None) -> None:
+    if path and path.is_file():
+        with contextlib.suppress(OSError):  # the first save will say what is wrong
+            path.unlink()
+
+
+def _replaces_interrupted(study: Study, out: Path) -> bool:
+    """A resumed run may replace the partial result that its own interruption left."""
+    earlier = out / "result.json"
+    if not (isinstance(study, ResumableStudy) and study.resume and earlier.is_file()):
+        return False
+    return read_stored(earlier, "blastoff-result").get("status") == "interrupted"
+
+
+def _check_destination(out: Path, force: bool) -> None:
+    """Find out before the work, not after it, that the result cannot be written."""
+    if not force:
+        refuse_overwrite([out / "result.json", out / "report.html"])
+    nearest = next(place for place in (out, *out.absolute().parents) if os.path.lexists(place))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"cannot write into {out}: {nearest} is not a writable directory.")

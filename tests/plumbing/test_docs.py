@@ -1,0 +1,30 @@
+import importlib
+import re
+
+import pytest
+
+from tests.processes import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_engine_example_runs():
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/engine.md").read_text(), re.DOTALL)
+    assert "assert" in code
+    exec(code, {})
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), (page.name, link)
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize("name", ["blastoff", "blastoff.stochastic", "ground_stations", "vlcga"])
+def test_the_api_page_lists_every_public_name(name):
+    package, page = importlib.import_module(name), (ROOT / "docs/api.md").read_text()
+    section = page.split(f"## `{name}`\n")[1].split("\n## ")[0]
+    for public in package.__all__:
+        assert getattr(package, public) is not None and f"`{public}" in section, public
