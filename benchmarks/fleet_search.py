@@ -8,7 +8,7 @@ share of that merged front's. p is the two-sided Mann-Whitney test against the d
 pymoo's NSGA-II gets the fixed-length encoding of VSMODE-R or of MOEA-AI. NNS, C_P and D_E compare
 the fronts of one seed, and are medians over seeds.
 
-The papers run 5 to 20 times as long. For that: --times 8 --seeds 4 --case rephase-case2.
+The papers run 7 to 20 times as long. For that: --times 8 --seeds 4 --case rephase-case2.
 """
 
 import argparse
