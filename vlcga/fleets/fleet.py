@@ -9,13 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from blastoff.astro.constants import EARTH_RADIUS_KM
+from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY
 from blastoff.astro.orbit import KeplerOrbit, Orbit
 from blastoff.astro.patterns import walker_elements
 from blastoff.errors import BlastoffWarning, InputError
 from blastoff.formats.orbits import read_orbits
 
-MOST_ECCENTRICITY = 0.02
 HIGHEST_ALTITUDE_KM = 2000.0
 
 

@@ -12,14 +12,18 @@ import math
 import numpy as np
 
 from blastoff.astro.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, in_plane, oblateness
-from blastoff.astro.constants import EARTH_RADIUS_KM, EARTH_RATE_RAD_S, FLATTENING, J2, TAU
+from blastoff.astro.constants import (
+    EARTH_RATE_RAD_S,
+    J2,
+    POLAR_RADIUS_KM,
+    TAU,
+)
 from blastoff.astro.secular import rates_rad_s
 from blastoff.jit import formula, kernel
 from vlcga.fleets.windows import END_S, START_S, TARGET
 
 _EDGE_STEP_S = 0.05  # the last correction to an edge; what is left is about 30 times less
 _JOIN_S = 0.5  # pieces of one window on either side of a burn
-_POLAR_RADIUS_KM = EARTH_RADIUS_KM * (1 - FLATTENING)
 _LEAN_RAD = 0.004  # the most by which the vertical leans from the radius
 
 Site = tuple[float, float, float, float, float, float, float, float]
@@ -110,7 +114,7 @@ def _window(half_s: float, motion: Motion, site: Site, sensor: Sensor) -> tuple[
 @formula
 def _reach_rad(radius_km: float, sensor: Sensor) -> float:
     """A bound on the footprint's radius, as an angle at the Earth's centre."""
-    ratio = max(radius_km / _POLAR_RADIUS_KM, 1.0)
+    ratio = max(radius_km / POLAR_RADIUS_KM, 1.0)
     reach = math.acos(sensor[2] / ratio) - math.asin(sensor[3]) + _LEAN_RAD
     if ratio * sensor[1] < 1:
         return min(reach, math.asin(ratio * sensor[1]) - math.asin(sensor[1]))
