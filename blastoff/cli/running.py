@@ -5,6 +5,7 @@ import ctypes
 import os
 import pkgutil
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -43,6 +44,8 @@ def plain_messages() -> Iterator[None]:
             message, code = "out of memory. Try a smaller study or fewer --workers.", 3
         except KeyboardInterrupt:
             message, code = "interrupted.", 3
+    if not ranks.is_root():
+        time.sleep(2)  # if rank 0 has the same error, it ends us before we repeat it
     print(f"error: {message}", file=sys.stderr)
     ranks.abort(code)
     raise typer.Exit(code)

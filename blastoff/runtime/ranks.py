@@ -3,6 +3,7 @@
 import functools
 import os
 import sys
+import time
 from typing import Any
 
 from blastoff.errors import InputError
@@ -53,6 +54,7 @@ def abort(exit_code: int) -> None:
     """End every rank now, since the others would wait for this one for ever."""
     if world.cache_info().currsize and world() is not None:
         sys.stderr.flush()
+        time.sleep(0.5)  # the launcher drops whatever output it has not yet passed on
         world().Abort(exit_code)
 
 
