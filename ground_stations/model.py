@@ -3,8 +3,7 @@
 import itertools
 from typing import Any
 
-import pyomo.core as pyo
-
+from blastoff.pyomo_core import pyo
 from ground_stations.rules import Rules
 from ground_stations.segments import Recourse, Segment
 

@@ -1,5 +1,7 @@
 """Turn a study class and a solving function into a command with the standard behaviour."""
 
+import atexit
+import gc
 import inspect
 import os
 from pathlib import Path
@@ -39,6 +41,10 @@ def new_app(summary: str) -> typer.Typer:
             raise typer.Exit
         # Workers fill the cores already; BLAS threads on top of them only contend.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Importing the solvers makes a million lasting objects, which the collector would scan
+        # again and again, and once more at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
 
     return app
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from blastoff.orbits.rules import DAY_MIN, MISS_PENALTY, Rules
 from blastoff.orbits.studies import FleetStudy
 from blastoff.orbits.timing import Descent, Scenarios, Tilt, arrival_min, cot, revolution_count
+from blastoff.pyomo_core import pyo
 
 
 def add_manoeuvres(

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
 from scipy import sparse
 
 from blastoff.astro.elements import axis_km
@@ -11,6 +10,7 @@ from blastoff.astro.transfers import hohmann_km_s
 from blastoff.orbits.model import add_manoeuvres
 from blastoff.orbits.rules import Rules
 from blastoff.orbits.timing import Descent
+from blastoff.pyomo_core import pyo
 from blastoff.stochastic.matrices import compile_model
 from blastoff.stochastic.parametric import ParametricProgram, Points
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import pyomo.core as pyo
 from scipy import sparse
 
 from blastoff.astro.secular import nodal_axis_km
@@ -14,6 +13,7 @@ from blastoff.orbits.design import MISSED_MIN
 from blastoff.orbits.model import add_manoeuvres
 from blastoff.orbits.rules import DAY_MIN, Rules
 from blastoff.orbits.timing import descent
+from blastoff.pyomo_core import pyo
 from blastoff.stochastic.highs import Solver
 from blastoff.stochastic.matrices import compile_model
 

@@ -22,10 +22,13 @@ _MOST_PIVOTS = 2000
 def _invert(
     rows: np.ndarray, active: np.ndarray, basic: np.ndarray, size: int, inverse: np.ndarray
 ) -> bool:
-    """Invert the basis in place by Gauss-Jordan, permuting `active` to pivot. False if singular."""
+    """Invert the basis's transpose by Gauss-Jordan, permuting `basic` to pivot. False if singular.
+
+    Held that way, the basic solution is a sum of rows, which the compiler vectorises.
+    """
     for i in range(size):
         for j in range(size):
-            inverse[i, j] = rows[active[i], basic[j]]
+            inverse[i, j] = rows[active[j], basic[i]]
     for j in range(size):
         best = j
         for i in range(j + 1, size):
@@ -35,7 +38,7 @@ def _invert(
         if abs(pivot) < 1e-11:
             return False
         if best != j:
-            active[j], active[best] = active[best], active[j]
+            basic[j], basic[best] = basic[best], basic[j]
             for k in range(size):
                 inverse[j, k], inverse[best, k] = inverse[best, k], inverse[j, k]
         inverse[j, j] = 1.0
@@ -68,6 +71,7 @@ def solve_points(
     rows: np.ndarray,
     varying: np.ndarray,
     checked: np.ndarray,
+    spans: np.ndarray,
     low: np.ndarray,
     high: np.ndarray,
     inputs: np.ndarray,
@@ -82,20 +86,23 @@ def solve_points(
     """Fill `values` and `slopes`, with NaN where the method gave up. `rows` is scratch space.
 
     `rows` is [A E]. `varying` (2, leading rows, width) holds their value at blend 0 and their
-    change with it. `checked` is the transpose of the remaining rows. The first `held[point]`
-    columns stay at zero. If `starts` is not empty, the solutions go to it and the next two arrays
-    in compressed-row form.
+    change with it. `checked` is the transpose of the remaining rows, and `spans` each column's
+    least and greatest entry in them. The first `held[point]` columns stay at zero. If `starts` is
+    not empty, the solutions go to it and the next two arrays in compressed-row form.
     """
     n, width, m, leading = len(cost), rows.shape[1], len(low), varying.shape[1]
     most = min(m, n, leading + 64) + 1
     inverse = np.empty((most, most))
     active, basic = np.empty(most, np.int64), np.empty(most, np.int64)
-    dual, weights = np.empty(most), np.empty(most)
+    dual, weights, basics = np.empty(most), np.empty(most), np.empty(most)
     side = np.zeros(m)  # +1 for a row held at its lower bound, -1 at its upper
     move, reduced, rate = np.empty(n), np.empty(width), np.empty(width)
     ratio, candidate = np.empty(n + most), np.empty(n + most, np.int64)
     support, amount = np.empty(width, np.int64), np.empty(width)  # inputs, uppers, then basics
     negated = np.empty(m - leading)
+    floor, ceiling = -np.inf, np.inf
+    for r in range(leading, m):
+        floor, ceiling = max(floor, low[r]), min(ceiling, high[r])
     size = fixed = stored = 0
     warm = False
 
@@ -122,7 +129,7 @@ def solve_points(
                     dual[t] = 0.0
                 for i in range(size):
                     for t in range(size):
-                        dual[t] += cost[basic[i]] * inverse[i, t]
+                        dual[t] += cost[basic[i]] * inverse[t, i]
                 for t in range(size):
                     r = active[t]
                     warm = warm and (low[r] == high[r] or side[r] * dual[t] > -_FEASIBLE)
@@ -146,17 +153,18 @@ def solve_points(
             # The basic solution, and its worst violation.
             for k in range(width - n):
                 support[k], amount[k] = n + k, inputs[point, k]
+            for i in range(size):
+                basics[i] = 0.0
             for t in range(size):
                 r = active[t]
                 total = low[r] if side[r] > 0 else high[r]
                 for k in range(fixed):
                     total -= rows[r, support[k]] * amount[k]
-                weights[t] = total
+                for i in range(size):
+                    basics[i] += total * inverse[t, i]
             count, worst, way, out_column, out_row = fixed, _FEASIBLE, 0.0, -1, -1
             for i in range(size):
-                x = 0.0
-                for t in range(size):
-                    x += inverse[i, t] * weights[t]
+                x = basics[i]
                 if -x > worst:
                     worst, way, out_column = -x, 1.0, i
                 elif x - upper[basic[i]] > worst:
@@ -173,7 +181,14 @@ def solve_points(
                         if max(low[r] - total, total - high[r]) > worst:
                             way = 1.0 if total < low[r] else -1.0
                             worst, out_row = max(low[r] - total, total - high[r]), r
+            clear = True  # interval arithmetic usually shows that no other row can be violated
             if out_column < 0 and out_row < 0:
+                least = greatest = 0.0
+                for k in range(count):
+                    one, other = amount[k] * spans[support[k], 0], amount[k] * spans[support[k], 1]
+                    least, greatest = least + min(one, other), greatest + max(one, other)
+                clear = floor <= least and greatest <= ceiling
+            if not clear:
                 for r in range(m - leading):
                     negated[r] = 0.0
                 _subtract_rows(negated, checked, support, amount, count)
@@ -193,7 +208,7 @@ def solve_points(
 
             # How fast each column, and each active row, moves the violated quantity.
             for t in range(size):
-                weights[t] = inverse[out_column, t] if out_column >= 0 else 0.0
+                weights[t] = inverse[t, out_column] if out_column >= 0 else 0.0
             for j in range(width):
                 rate[j] = 0.0
             if out_row >= 0:
@@ -201,7 +216,7 @@ def solve_points(
                     rate[j] = rows[out_row, j]
                 for i in range(size):
                     for t in range(size):
-                        weights[t] += rate[basic[i]] * inverse[i, t]
+                        weights[t] += rate[basic[i]] * inverse[t, i]
             _subtract_rows(rate, rows, active, weights, size)
             found = 0
             for j in range(n):

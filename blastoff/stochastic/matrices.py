@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
 from blastoff.errors import InputError
+from blastoff.pyomo_core import generate_standard_repn, pyo
 
 _NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunction")
 

@@ -73,6 +73,7 @@ class ParametricProgram:
         )
         self._rows = np.ascontiguousarray(np.concatenate([self._varying[0], state_rows]))
         self._checked = np.ascontiguousarray(state_rows.T)
+        self._spans = np.column_stack([state_rows.min(axis=0), state_rows.max(axis=0)])
         self._low = np.concatenate([program.row_lower[~defined], program.lower[states]])
         self._high = np.concatenate([program.row_upper[~defined], program.upper[states]])
 
@@ -85,7 +86,7 @@ class ParametricProgram:
         columns, amounts = np.empty(room, dtype=np.int64), np.empty(room)
         solve_points(
             *(self._cost, self._upper, self._rows.copy(), self._varying, self._checked),
-            *(self._low, self._high, np.ascontiguousarray(points.inputs)),
+            *(self._spans, self._low, self._high, np.ascontiguousarray(points.inputs)),
             *(np.ascontiguousarray(points.blend), np.ascontiguousarray(points.held)),
             *(values, slopes, starts, columns, amounts),
         )
