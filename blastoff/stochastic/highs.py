@@ -17,6 +17,12 @@ if hasattr(os, "register_at_fork"):  # a child would wait for ever on threads it
     os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
 
 
+def is_doubtful(highs: Any) -> bool:
+    """From a warm start, HiGHS can end on a nearly singular basis and call a far worse point
+    optimal. Its primal and dual objectives then disagree by much more than rounding."""
+    return 1e-7 < highs.getInfo().primal_dual_objective_error < np.inf
+
+
 class Solver:
     """Minimises, whatever the program's sense. `highs` is there for changes to the program."""
 
@@ -55,6 +61,9 @@ class Solver:
 
     def solve(self) -> Outcome:
         status = self._run()
+        if status == _STATUS.kOptimal and not self._is_mip and is_doubtful(self.highs):
+            self.highs.clearSolver()
+            status = self._run()
         if status != _STATUS.kOptimal:
             # Presolve cannot always tell infeasible from unbounded, and a warm start can stall.
             self.highs.clearSolver()
@@ -82,7 +91,7 @@ class Solver:
         self.set_cost(cost)
         if feasibility == _STATUS.kInfeasible:
             return "infeasible"
-        if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible, _STATUS.kUnknown):
+        if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
             return "unbounded"
         raise BlastoffError(
             f"HiGHS stopped with '{self.highs.modelStatusToString(status)}'. The likely cause is "

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from blastoff.errors import InfeasibleError, InputError
+from blastoff.errors import BlastoffError, InfeasibleError, InputError
 from blastoff.lazy import require
 from blastoff.runtime import ranks
-from blastoff.stochastic.highs import Solver
+from blastoff.stochastic.highs import Solver, is_doubtful
 from blastoff.stochastic.information import expected_objective
 from blastoff.stochastic.matrices import compile_model
 from blastoff.stochastic.problem import Iteration, Solution, UnboundedError
@@ -22,6 +22,25 @@ from blastoff.stochastic.scenarios import ScenarioCreator, ScenarioProblem, comp
 _SOLVER = "highs"  # "appsi_highs" fails in mpi-sppy's L-shaped method and in quadratic PH
 _PH_BLOCK = 5
 Kwargs = Mapping[str, Any] | None
+
+
+@pyo.SolverFactory.register("blastoff_highs", doc="HiGHS, started afresh if a warm start stalls.")
+class _Persevering:
+    """mpi-sppy's L-shaped method cannot survive a subproblem whose warm start goes wrong."""
+
+    name = _SOLVER  # by which the cut generator looks up the sign of the duals
+
+    def __init__(self) -> None:
+        self.options: dict[str, Any] = {}
+        self._solver = pyo.SolverFactory(_SOLVER)
+
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        results = self._solver.solve(model, **keywords)
+        highs = self._solver._solver_model
+        if not pyo.check_optimal_termination(results) or is_doubtful(highs):
+            highs.clearSolver()
+            results = self._solver.solve(model, **keywords)
+        return results
 
 
 def load(module: str) -> Any:
@@ -67,7 +86,7 @@ def mpisppy_lshaped(
     problem = ScenarioProblem(
         compile_scenarios(creator, names), workers=1
     )  # refuses integer recourse
-    options = {"root_solver": _SOLVER, "sp_solver": _SOLVER, "verbose": False}
+    options = {"root_solver": _SOLVER, "sp_solver": "blastoff_highs", "verbose": False}
     options |= {"max_iter": max_iterations, "tol": tolerance / len(names)}
 
     def without_constant(name: str) -> Any:
@@ -157,6 +176,11 @@ def _scored(problem: ScenarioProblem, x: np.ndarray, bound: float, tolerance: fl
     first = problem.first_stage
     x = np.clip(x, first.lower, first.upper)
     objective = expected_objective(problem, x)
+    if first.sign * (bound - objective) > max(tolerance, 1e-6) * max(1.0, abs(objective)):
+        raise BlastoffError(
+            f"mpi-sppy's bound of {bound:.7g} is contradicted by its own answer, which scores "
+            f"{objective:.7g}. Its solves have lost accuracy; use another method."
+        )
     bounds = Iteration(min(bound, objective), objective)
     if first.maximise:
         bounds = Iteration(objective, max(bound, objective))

@@ -64,6 +64,12 @@ def test_mpisppy_methods_agree(cli, method, tolerance):
     assert slow["expected_cost_min"] == approx(fast["expected_cost_min"], abs=2 * tolerance)
 
 
+@pytest.mark.system
+def test_mpisppy_lshaped_outlasts_stalled_warm_starts_on_the_full_model():
+    slow = blastoff.solve(grid_step=180, method="mpisppy-lshaped")
+    assert slow.expected_cost_min == approx(blastoff.solve(grid_step=180).expected_cost_min)
+
+
 def test_the_module_runs_under_generic_cylinders():
     flags = "--module-name=initial_orbit", "--EF", "--EF-solver-name=highs", "--grid-step=120"
     done = run(sys.executable, "-m", "mpisppy.generic_cylinders", *flags, cwd=ROOT / "models")

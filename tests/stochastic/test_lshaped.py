@@ -5,10 +5,11 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from blastoff import InfeasibleError, InputError
+from blastoff import BlastoffError, InfeasibleError, InputError
 from blastoff.stochastic import UnboundedError, extensive, lshaped, value_of_information
 from blastoff.stochastic.master import Master
-from blastoff.stochastic.mpisppy_methods import mpisppy_lshaped, progressive_hedging
+from blastoff.stochastic.mpisppy_methods import _scored, mpisppy_lshaped, progressive_hedging
+from blastoff.stochastic.scenarios import ScenarioProblem, compile_scenarios
 from tests.stochastic.programs import YIELDS, RandomProgram, farmer
 
 PLAN = {"acres[wheat]": 170, "acres[corn]": 80, "acres[beets]": 250}
@@ -56,6 +57,15 @@ def test_mpisppy_methods_count_a_constant_once():
     hedged = progressive_hedging(creator, list(YIELDS), 1e-7, 5, {})
     assert -115_406 < hedged.lower_bound < -108_290 < hedged.objective
     assert hedged.status == "iteration limit"
+
+
+def test_a_bound_that_its_own_answer_contradicts_is_no_proof():
+    problem = ScenarioProblem(compile_scenarios(farmer, YIELDS), workers=1)
+    plan = np.array([170.0, 80, 250])
+    assert _scored(problem, plan, -108_390, 1e-7).status == "optimal"
+    assert _scored(problem, plan + 1, -108_390, 1e-7).status == "iteration limit"  # too much land
+    with pytest.raises(BlastoffError, match="contradicted"):
+        _scored(problem, plan, -100_000, 1e-7)
 
 
 def test_random_programs_agree_with_the_extensive_form(monkeypatch):
