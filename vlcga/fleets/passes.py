@@ -72,6 +72,8 @@ def _margin(after_s: float, motion: Motion, site: Site, sensor: Sensor) -> float
     cone, sine = math.inf, r * sensor[1] / site[2]
     if sine < 1:
         cone = x * site[0] + z * site[1] - math.sqrt(1 - sine * sine) * sensor[0] - sine * sensor[1]
+        if sine < sensor[2] - 0.02:  # the cone's edge is well above the mask, which cannot matter
+            return cone
     x, y, z = r * x - site[5], r * unit * xy.imag, r * z - site[6]
     inverse = 1 / math.sqrt(x * x + y * y + z * z)
     cosine = site[7] * sensor[2] * inverse
@@ -187,7 +189,7 @@ def find_passes(
                     angle, west = arcs[row, ANGLE] + rate * at_s, longitude + sweep * at_s
                     mean = complex(math.cos(angle), math.sin(angle))
                     line = complex(math.cos(west), -math.sin(west))
-                    apse = complex(math.cos(perigee_rate * at_s), math.sin(perigee_rate * at_s))
+                    apse = cmath.exp(1j * perigee_rate * at_s) if e else 0j
                     motion = axis_km, tilt, k, plane, rate, -sweep, mean, e * apse, line
                     early_s, late_s = _window(reach / rate, motion, site, sensor)
                     early_s, late_s = max(at_s + early_s, 0.0), min(at_s + late_s, span_s)
