@@ -44,11 +44,14 @@ def whole_command(problem: OrbitProblem) -> None:
     measured = f"{growth:.1f} times the time, {large.peak_mb:.0f} MB"
     met = growth <= 10 and large.peak_mb < 1024
     report("Ten times the scenarios (51,984)", measured, "10, under 1 GB", met)
-    worth = run_command("blastoff", "solve", "--evpi")
+    worth = run_command("blastoff", "solve", "--value-of-information")
     figures = ", ".join(
         f"{key} {worth.result[key + '_min']:.3f}" for key in ("wait_and_see", "evpi", "vss")
     )
-    report("With `--evpi`", f"{worth.wall_s:.1f} s; in minutes, {figures.replace('_', '-')}")
+    report(
+        "With `--value-of-information`",
+        f"{worth.wall_s:.1f} s; in minutes, {figures.replace('_', '-')}",
+    )
 
 
 def variants(problem: OrbitProblem) -> None:

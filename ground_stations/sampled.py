@@ -40,7 +40,7 @@ class _Sampled(SampledProblem):
         return self._last[1]
 
     def solve(self, points: np.ndarray) -> Solution:
-        return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit)
+        return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit_s)
 
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
         return Valuer(self.case(points).recourse).expected(x)

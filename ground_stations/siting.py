@@ -1,7 +1,6 @@
 """`ground-stations solve`, `sweep` and `score`."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,8 @@ from blastoff.errors import InputError
 from blastoff.formats.sites import read_sites
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
-from blastoff.stochastic.problem import Iteration, Solution
+from blastoff.stochastic.problem import Solution
+from blastoff.stochastic.watching import watched
 from ground_stations import neighbours, views
 from ground_stations.instance import Case, Instance
 from ground_stations.outcome import Outcome, describe
@@ -41,14 +41,13 @@ def solve(study: SitingStudy | Path | str | None = None, /, **options: Any) -> S
         method = "saa" if len(instance.targets) > MOST_EXACT_SCENARIOS else "lshaped"
     if method == "saa":
         return _solve_sampled(study, instance, rules)
-    if method == "extensive" and study.time_limit:
-        raise InputError("--time-limit does not apply to --method extensive.")
+    if method == "extensive" and study.time_limit_s:
+        raise InputError("--time-limit-s does not apply to --method extensive.")
     case = _whole_case(instance, study.buffer)
     if method == "extensive":
         solution = by_extensive_form(case, rules)
     else:
-        with stop_requests() as should_stop:
-            solution = _search(study, case, rules, should_stop)
+        solution = _search(study, case, rules)
     outcome = _outcome(study, instance, case, rules, solution.x > 0.5)
     return _result(SitingResult, instance, case, rules, outcome, solution.status, method, solution)
 
@@ -63,7 +62,7 @@ def sweep(study: SweepStudy | Path | str | None = None, /, **options: Any) -> Sw
     with stop_requests() as should_stop, progress("Sweep", len(grid)) as update:
         for rules, buffer in grid:
             case = whole.with_buffer(buffer)
-            solutions.append(_search(study, case, rules, should_stop))
+            solutions.append(_search(study, case, rules))
             outcomes.append(_outcome(study, instance, case, rules, solutions[-1].x > 0.5))
             update(len(outcomes))
             if should_stop():
@@ -117,17 +116,9 @@ def _whole_case(instance: Instance, buffer: float) -> Case:
     return instance.case(instance.targets, buffer)
 
 
-def _search(
-    study: ChoiceStudy, case: Case, rules: Rules, should_stop: Callable[[], bool]
-) -> Solution:
-    with progress("Closing the gap", 7) as update:
-
-        def watch(iteration: int, bounds: Iteration) -> bool:
-            gap = np.clip(bounds.upper_bound / max(bounds.lower_bound, 1.0) - 1, 1e-7, 1)
-            update(int(-np.log10(gap)), f"digits after {iteration} iterations")
-            return should_stop()
-
-        solution = by_lshaped(case, rules, study.workers, study.time_limit, watch)
+def _search(study: ChoiceStudy, case: Case, rules: Rules) -> Solution:
+    with watched() as watch:
+        solution = by_lshaped(case, rules, study.workers, study.time_limit_s, watch)
     if solution.status != "time limit":
         return solution
     valuer = Valuer(case.recourse, study.workers)

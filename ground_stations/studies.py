@@ -135,7 +135,7 @@ class ChoiceStudy(NetworkStudy):
         default=None, description="Most to spend on new stations, in the unit of their cost column."
     )
     value_of_information: bool = Field(default=False, description="Also find EVPI and VSS.")
-    time_limit: float | None = Field(
+    time_limit_s: float | None = Field(
         default=None, gt=0, description="Seconds after which a search gives its best so far."
     )
 

@@ -13,11 +13,10 @@ from blastoff.orbits.problem import OrbitProblem, compile_recourse
 from blastoff.orbits.studies import DesignStudy
 from blastoff.orbits.timing import Scenarios
 from blastoff.report.page import Page
-from blastoff.runtime.progress import progress
-from blastoff.runtime.stopping import stop_requests
 from blastoff.stochastic.decomposition import decompose
 from blastoff.stochastic.information import InformationValue
 from blastoff.stochastic.problem import Iteration, Solution
+from blastoff.stochastic.watching import watched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +31,7 @@ class DesignResult(DesignedResult):
     study: DesignStudy
     expected_cost_min: float
     lower_bound_min: float | None  # None for a design that was only scored
-    information: InformationValue | None  # with evpi=True
+    information: InformationValue | None  # with value_of_information=True
     history: list[Iteration]
     _outcomes: np.ndarray
 
@@ -82,7 +81,7 @@ def solve(study: DesignStudy | Path | str | None = None, /, **options: Any) -> D
     cost_min, miss_min, dv_m_s = outcomes = problem.outcomes(x)
     expected_min, misses = float(cost_min.sum(axis=0).mean()), misses_of(miss_min)
     information = None
-    if study.evpi and solution and solution.status == "optimal":
+    if study.value_of_information and solution and solution.status == "optimal":
         from blastoff.orbits.foresight import information_value
 
         information = information_value(problem, scenarios, expected_min)
@@ -103,7 +102,12 @@ def solve(study: DesignStudy | Path | str | None = None, /, **options: Any) -> D
 def _optimise(study: DesignStudy, problem: OrbitProblem, scenarios: Scenarios) -> Solution:
     tolerance = study.tolerance or (1e-3 if study.method == "ph" else 1e-7)
     if study.method == "lshaped":
-        return _by_fast_path(problem, tolerance, study.max_iterations)
+        with watched(tolerance) as watch:
+            limits: dict[str, Any] = {
+                "tolerance": tolerance,
+                "max_iterations": study.max_iterations,
+            }
+            return decompose(problem, start=problem.coasting_design(), callback=watch, **limits)
     from blastoff.stochastic import mpisppy_methods as methods
 
     creator, names = scenario_creator(study, scenarios)
@@ -112,18 +116,3 @@ def _optimise(study: DesignStudy, problem: OrbitProblem, scenarios: Scenarios) -
     if study.method == "ph":
         return methods.progressive_hedging(creator, names, tolerance, study.max_iterations, _RHO)
     return methods.mpisppy_lshaped(creator, names, tolerance, study.max_iterations)
-
-
-def _by_fast_path(problem: OrbitProblem, tolerance: float, max_iterations: int) -> Solution:
-    digits = round(-np.log10(tolerance))
-    with stop_requests() as should_stop, progress("Digits proved", digits) as update:
-
-        def watch(count: int, bounds: Iteration) -> bool:
-            gap = np.clip(1 - bounds.lower_bound / max(bounds.upper_bound, 1e-9), tolerance, 1)
-            update(int(-np.log10(gap)), f"iteration {count}")
-            return should_stop()
-
-        start = problem.coasting_design()
-        return decompose(
-            problem, start=start, tolerance=tolerance, max_iterations=max_iterations, callback=watch
-        )

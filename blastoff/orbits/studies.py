@@ -69,7 +69,9 @@ class DesignStudy(FleetStudy):
         default=None, ge=1e-10, lt=1, description="Relative gap. Default: 1e-7, or 1e-3 for ph."
     )
     max_iterations: int = Field(default=300, ge=1, description="Stop after this many.")
-    evpi: bool = Field(default=False, description="Also find the wait-and-see value, EVPI and VSS.")
+    value_of_information: bool = Field(
+        default=False, description="Also find the wait-and-see value, EVPI and VSS."
+    )
     design_period_min: float | None = Field(
         default=None, description="Score a design with this period instead of optimising."
     )
@@ -106,8 +108,8 @@ class DesignStudy(FleetStudy):
                 f"{self.shortest_period_min:g} to {self.longest_period_min:g} min"
             )
         one_each(self, "design-lags-min", lags, period)
-        if self.evpi:
-            raise ValueError("evpi describes the optimum, so it cannot go with a given design")
+        if self.value_of_information:
+            raise ValueError("value-of-information is for the optimum, and not a given design")
         return self
 
 

@@ -87,11 +87,11 @@ def test_wait_and_see_equals_solving_each_scenario_alone(more):
 
 
 def test_vss_is_the_cost_of_designing_for_the_middle_scenario():
-    study = blastoff.DesignStudy(satellites=1, days=1, grid_step=90, evpi=True)
+    study = blastoff.DesignStudy(satellites=1, days=1, grid_step=90, value_of_information=True)
     result = blastoff.solve(study)
     middle = Scenarios(np.array([135.0]), np.array([135.0]), np.zeros(1))
     period = extensive(*scenario_creator(study, middle)).first_stage["period"]
-    scored = blastoff.solve(study, evpi=False, design_period_min=period)
+    scored = blastoff.solve(study, value_of_information=False, design_period_min=period)
     assert result.information.vss == approx(scored.expected_cost_min - result.expected_cost_min)
     assert result.to_dict()["evpi_min"] > 0
 
@@ -135,7 +135,17 @@ def test_a_study_that_cannot_work_says_why(cli, flags, message):
 
 
 def test_a_limit_writes_the_best_so_far_and_exits_with_3(cli, tmp_path):
-    flags = "--days", 1, "--grid-step", 30, "--max-iterations", 2, "--evpi", "--out", tmp_path
+    flags = (
+        "--days",
+        1,
+        "--grid-step",
+        30,
+        "--max-iterations",
+        2,
+        "--value-of-information",
+        "--out",
+        tmp_path,
+    )
     cli("blastoff", "solve", *flags, exit_code=3)
     saved = json.loads((tmp_path / "result.json").read_text())
     assert saved["status"] == "iteration limit"

@@ -148,7 +148,7 @@ def test_holding_cost_buys_latency_and_light_splits_the_view():
 
 def test_time_limit_gives_the_best_so_far(cli):
     answer = cli(
-        "ground-stations", "solve", *flags(FAST), "--time-limit", 1e-9, "--json", exit_code=3
+        "ground-stations", "solve", *flags(FAST), "--time-limit-s", 1e-9, "--json", exit_code=3
     )
     assert answer["status"] == "time limit"
     assert 0 < answer["expected_download"] < answer["upper_bound"] <= answer["ceiling"] * (1 + 1e-9)

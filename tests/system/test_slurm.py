@@ -12,7 +12,7 @@ SAA = "saa --sample-size 256 --replications 5 --evaluation-size 2048"
 LONG = "saa --sample-size 2048 --replications 24 --evaluation-size 2048"
 
 # The second job gets the signal that warns of its time limit as soon as it has saved some work.
-SESSION = """
+JOBS = """
 set -e
 {blastoff} slurm --tasks 2 --time 10 --partition p --wait -- {saa} --out "two tasks"
 {blastoff} slurm --tasks 2 --time 10 --to job.sh -- {long} --out requeued
@@ -25,8 +25,8 @@ wait $!
 
 def test_two_tasks_give_the_local_result_even_when_requeued(needs, cli, tmp_path):
     needs("sbatch", "slurmctld", "slurmd", "munged", "unshare", "ip", root=True)
-    session = SESSION.format(blastoff=shlex.quote(program("blastoff")), saa=SAA, long=LONG)
-    run(ROOT / ".ci/slurm-cluster", "bash", "-c", session, cwd=tmp_path, timeout=600)
+    jobs = JOBS.format(blastoff=shlex.quote(program("blastoff")), saa=SAA, long=LONG)
+    run(ROOT / ".ci/slurm-cluster", "bash", "-c", jobs, cwd=tmp_path, timeout=600)
     for folder, command in (("two tasks", SAA), ("requeued", LONG)):
         local = cli("blastoff", *command.split(), "--json")
         assert json.loads((tmp_path / folder / "result.json").read_text()) == local
