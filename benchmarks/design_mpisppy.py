@@ -7,6 +7,7 @@ step with the scenarios. Times leave out imports, which are the same for all.
 import math
 import multiprocessing
 import os
+import sys
 
 import blastoff
 from benchmarks.harness import best_time_s, report, time_s
@@ -53,7 +54,7 @@ def largest(method: str) -> tuple[int, float, float] | None:
 
 if __name__ == "__main__":
     blastoff.solve(grid_step=180, workers=1)
-    for method in ("mpisppy-lshaped", "ph", "extensive"):
+    for method in sys.argv[1:] or ("mpisppy-lshaped", "ph", "extensive"):
         if (found := largest(method)) is None:
             report(f"`--method {method}`", "finishes no grid in two minutes")
             continue

@@ -20,7 +20,7 @@ if hasattr(os, "register_at_fork"):  # a child would wait for ever on threads it
 def is_doubtful(highs: Any) -> bool:
     """From a warm start, HiGHS can end on a nearly singular basis and call a far worse point
     optimal. Its primal and dual objectives then disagree by much more than rounding."""
-    return 1e-7 < highs.getInfo().primal_dual_objective_error < np.inf
+    return 1e-9 < highs.getInfo().primal_dual_objective_error < np.inf
 
 
 class Solver:
