@@ -1,6 +1,6 @@
 """One task applied to many items, on local cores or on MPI ranks."""
 
-import itertools
+import contextlib
 import multiprocessing
 import os
 import signal
@@ -9,7 +9,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, Self, TypeVar
 
 from blastoff.errors import BlastoffError
@@ -34,7 +34,7 @@ class Team(Generic[Item, Answer]):
     answers cross between processes. `threads=True` suits tasks that stay in compiled kernels,
     and is what systems other than Linux always get.
 
-    Item i always goes to worker i modulo `size`, so a task may keep state for each position.
+    `map` always gives item i to worker i modulo `size`, so a task may keep state for each position.
     """
 
     def __init__(
@@ -59,14 +59,21 @@ class Team(Generic[Item, Answer]):
 
     def map(self, items: Iterable[Item]) -> list[Answer]:
         """All the answers at once."""
-        if self._comm is None:
-            return list(self.stream(items))
         items = list(items)
-        shares = self._comm.allgather(_alone(self._task, items[self._comm.rank :: self.size]))
+        if self._comm is not None:
+            shares = self._comm.allgather(_alone(self._task, items[self._comm.rank :: self.size]))
+        elif self.size == 1 or self._threaded:
+            return list(self.stream(items))
+        else:
+            count = min(self.size, len(items))
+            shares = list(self._on_processes([items[k :: self.size] for k in range(count)]))
         return [shares[i % self.size][i // self.size] for i in range(len(items))]
 
     def stream(self, items: Iterable[Item]) -> Iterator[Answer]:
-        """The answers as they finish. After leaving the loop early, leave the `with` block."""
+        """The answers in order as they come, for long items, each given to a free local worker.
+
+        After leaving the loop early, leave the `with` block.
+        """
         items = list(items)
         if self._comm is not None:
             for start in range(0, len(items), self.size):
@@ -76,7 +83,7 @@ class Team(Generic[Item, Answer]):
         elif self._threaded:
             yield from self._on_threads(items)
         else:
-            yield from self._on_processes(items)
+            yield from (answer for (answer,) in self._on_processes([[item] for item in items]))
 
     def _on_threads(self, items: list[Item]) -> Iterator[Answer]:
         pool = ThreadPoolExecutor(self.size)
@@ -85,24 +92,38 @@ class Team(Generic[Item, Answer]):
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _on_processes(self, items: list[Item]) -> Iterator[Answer]:
-        while len(self._children) < min(self.size, len(items)):
+    def _on_processes(self, batches: list[list[Item]]) -> Iterator[list[Answer]]:
+        """The first batches go to the workers in turn, and each later one to whoever is free."""
+        while len(self._children) < min(self.size, len(batches)):
             self._fork()
-        pipes = [pipe for _, pipe in self._children]
+        waiting = enumerate(batches)
+        busy: dict[Any, int] = {}
+        done: dict[int, list[Answer]] = {}
+
+        def employ(pipe: Any) -> None:
+            if job := next(waiting, None):
+                busy[pipe] = job[0]
+                with contextlib.suppress(ConnectionError):  # its death shows at the next read
+                    pipe.send(job[1])
+
+        for _, pipe in self._children:
+            employ(pipe)
+        for number in range(len(batches)):
+            while number not in done:
+                for free in wait(busy):
+                    done[busy.pop(free)] = self._received(free)
+                    employ(free)
+            yield done.pop(number)
+
+    def _received(self, pipe: Any) -> list[Answer]:
         try:
-            for number, pipe in enumerate(pipes):
-                pipe.send(items[number :: self.size])
-            for pipe in itertools.islice(itertools.cycle(pipes), len(items)):
-                answer, error = pipe.recv()
-                if error is not None:
-                    break
-                yield answer
-            else:
-                return
+            answers, error = pipe.recv()
         except (EOFError, ConnectionError):
             error = BlastoffError(
                 "a worker process died, most often for lack of memory. Try fewer --workers."
             )
+        if error is None:
+            return answers
         self.__exit__()
         raise error
 
@@ -138,12 +159,12 @@ def _serve(task: Callable[[Any], Any], pipe: Connection, inherited: list[Connect
         signal.signal(number, signal.SIG_IGN)
     try:
         while True:
-            for item in pipe.recv():
-                try:
-                    pipe.send((_alone(task, [item])[0], None))
-                except Exception as error:
-                    pipe.send((None, _portable(error)))
-                    return
+            items = pipe.recv()
+            try:
+                pipe.send((_alone(task, items), None))
+            except Exception as error:
+                pipe.send((None, _portable(error)))
+                return
     except (EOFError, ConnectionError):
         return
 

@@ -21,6 +21,7 @@ def test_a_team_answers_in_order_call_after_call(workers, threads):
     with Team(lambda item: item * item, workers, threads=threads) as team:
         for count in (1, 7, 0, 20_000):
             assert team.map(range(count)) == [item * item for item in range(count)]
+        assert list(team.stream(range(9))) == [item * item for item in range(9)]
 
 
 def test_a_position_keeps_its_worker_and_teams_nest():
