@@ -61,7 +61,7 @@ def test_mpisppy_methods_count_a_constant_once():
 
 def test_a_bound_that_its_own_answer_contradicts_is_no_proof():
     problem = ScenarioProblem(compile_scenarios(farmer, YIELDS), workers=1)
-    plan = np.array([170.0, 80, 250])
+    plan = np.array([float(PLAN[name]) for name in problem.first_stage.names])
     assert _scored(problem, plan, -108_390, 1e-7).status == "optimal"
     assert _scored(problem, plan + 1, -108_390, 1e-7).status == "iteration limit"  # too much land
     with pytest.raises(BlastoffError, match="contradicted"):
