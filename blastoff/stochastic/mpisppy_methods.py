@@ -152,7 +152,7 @@ def progressive_hedging(
         checks.append(_scored(problem, np.array([m.value for m in means]), bound, tolerance))
         best = min(checks, key=lambda check: sign * check.objective)
         options["PHIterLimit"] = min(_PH_BLOCK, max_iterations - len(checks) * _PH_BLOCK)
-        solution = _scored(problem, best.x, bound, tolerance)
+        solution = best if best is checks[-1] else _scored(problem, best.x, bound, tolerance)
         if solution.status == "optimal" or options["PHIterLimit"] <= 0:
             return solution
         method.options.update(options)
