@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell grep -rlE '^@(kernel|formula)' --include='*.py' blastoff ground_stations vlcga)
 
-.PHONY: demo test test-system lint bench clean
+.PHONY: demo test test-system lint stubs bench clean
 
 demo: $(VENV)/.core $(VENV)/.kernels
 	$(BIN)/blastoff solve models/solve-case-01.toml --out out/demo --force
@@ -21,6 +21,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# After any change to a study or to a package's exports.
+stubs: $(VENV)/.dev
+	$(BIN)/python -m tools.write_stubs
 
 # make bench ONLY="design saa" runs some of them.
 bench: $(VENV)/.dev $(VENV)/.kernels

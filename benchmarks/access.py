@@ -14,8 +14,8 @@ from sgp4.exporter import export_tle
 from skyfield.api import EarthSatellite, load, wgs84
 
 from benchmarks.harness import best_time_s, report
-from blastoff.astro.access import Ground, Limits, Windows, find_windows
-from blastoff.astro.orbit import Sgp4Orbit
+from blastoff.astro.propagation.orbit import Sgp4Orbit
+from blastoff.astro.visibility.access import Ground, Limits, Windows, find_windows
 
 START, WEEK_S, MASK_DEG = datetime(2020, 1, 1, tzinfo=UTC), 7 * 86400.0, 10.0
 _RNG = np.random.default_rng(0)

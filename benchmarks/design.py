@@ -8,9 +8,9 @@ import numpy as np
 
 import blastoff
 from benchmarks.harness import report, run_command, time_s
-from blastoff.orbits.model import scenario_creator
-from blastoff.orbits.problem import OrbitProblem, compile_recourse
-from blastoff.orbits.timing import Scenarios
+from blastoff.design.model import scenario_creator
+from blastoff.design.problem import OrbitProblem, compile_recourse
+from blastoff.manoeuvre.timing import Scenarios
 from blastoff.stochastic import lshaped
 
 ITERATIONS = 15

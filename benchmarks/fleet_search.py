@@ -21,13 +21,13 @@ from scipy.stats import mannwhitneyu
 import vlcga
 from benchmarks.harness import report
 from benchmarks.pymoo_peer import pymoo_front
-from blastoff.bundled import bundled
-from blastoff.runtime.team import Team
+from blastoff.core.bundled import bundled
+from blastoff.runtime.pool import WorkerPool
 from vlcga.algorithms import indicators
+from vlcga.core.problem import signs
+from vlcga.core.ranking import hypervolume, pareto_ranks
 from vlcga.fleets.problem import FleetProblem
-from vlcga.problem import signs
 from vlcga.problems.rephase.problem import Rephase
-from vlcga.ranking import hypervolume, pareto_ranks
 
 CASES = {  # population and evaluations
     "rephase-case1": (100, 6000),
@@ -114,9 +114,9 @@ def compare(case: str, population: int, evaluations: int, seeds: int) -> None:
     first = solve(case, population=4, generations=0)  # compiles before the workers fork
     default = first.study.algorithm
     names = [*get_args(type(first.study).model_fields["algorithm"].annotation), "pymoo"]
-    with Team(run) as team:
+    with WorkerPool(run) as pool:
         fronts = {
-            name: team.map([(case, name, population, evaluations, seed) for seed in range(seeds)])
+            name: pool.map([(case, name, population, evaluations, seed) for seed in range(seeds)])
             for name in names
         }
     shares = volume_shares(fronts)

@@ -15,11 +15,11 @@ import numpy as np
 
 from benchmarks.fleet_stepping import stepped_metrics
 from benchmarks.harness import report, run_command
-from blastoff.bundled import bundled
+from blastoff.core.bundled import bundled
 from vlcga import Nsga2, ReconfigureStudy, RephaseStudy
+from vlcga.core.loop import search
+from vlcga.core.problem import Plan
 from vlcga.fleets.problem import FleetProblem
-from vlcga.loop import search
-from vlcga.problem import Plan
 from vlcga.problems.reconfigure.problem import Reconfigure
 from vlcga.problems.rephase.problem import Rephase
 

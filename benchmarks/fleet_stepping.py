@@ -6,12 +6,21 @@ pair of time and target, and only the pairs within reach get the exact test.
 
 import numpy as np
 
-from blastoff.astro.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, first_arc, oblateness
 from blastoff.astro.constants import EARTH_RATE_RAD_S, J2
-from blastoff.astro.secular import rates_rad_s
+from blastoff.astro.propagation.arcs import (
+    ANGLE,
+    AXIS,
+    E_COS,
+    E_SIN,
+    NODE,
+    TIME,
+    first_arc,
+    oblateness,
+)
+from blastoff.astro.propagation.secular import rates_rad_s
 from blastoff.astro.time import days_since_j2000, gmst_rad
+from vlcga.core.problem import Plan
 from vlcga.fleets.problem import FleetProblem
-from vlcga.problem import Plan
 
 
 def arc_track(

@@ -18,7 +18,7 @@ import shapely
 import vlcga
 from benchmarks.harness import best_time_s, public_data, report, run_command, time_s
 from benchmarks.pearl_stepping import Sky, stepped_path
-from blastoff.bundled import bundled
+from blastoff.core.bundled import bundled
 from vlcga.problems.pearl.result import PearlResult
 
 STUDY = bundled("models/pearl-thesis.toml")

@@ -14,8 +14,8 @@ from blastoff.astro.constants import EARTH_RADIUS_KM, FLATTENING
 from blastoff.astro.frames import teme_to_ecef, zenith_ecef
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.jit import kernel
-from vlcga.problem import Plan
+from blastoff.core.jit import kernel
+from vlcga.core.problem import Plan
 from vlcga.problems.pearl.homing import Home
 from vlcga.problems.pearl.problem import Pearl
 from vlcga.problems.pearl.sea import METRES_PER_DEG, Sea, current_m_s, free_share, length_m, steer

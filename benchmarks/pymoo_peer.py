@@ -13,11 +13,11 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.optimize import minimize
 
-from vlcga.algorithm import Individual
-from vlcga.loop import LEAST_ARCHIVE
-from vlcga.problem import Gene, Problem
-from vlcga.ranking import best_front, cost_matrix
-from vlcga.scoring import Scorer
+from vlcga.core.algorithm import Individual
+from vlcga.core.loop import LEAST_ARCHIVE
+from vlcga.core.problem import Gene, Problem
+from vlcga.core.ranking import best_front, cost_matrix
+from vlcga.core.scoring import Scorer
 
 
 def pymoo_front(

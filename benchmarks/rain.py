@@ -10,14 +10,15 @@ import statistics
 
 from benchmarks.harness import report
 from benchmarks.pymoo_peer import pymoo_front
-from blastoff.runtime.team import Team
-from vlcga import Nsga2, Problem, evolve, operators, rain
-from vlcga.nsga2 import ThesisNsga2
+from blastoff.runtime.pool import WorkerPool
+from vlcga import Nsga2, Problem, evolve, rain
+from vlcga.algorithms.nsga2 import ThesisNsga2
+from vlcga.core import operators
+from vlcga.core.ranking import hypervolume
 from vlcga.problems.rain.drops import synthetic_drops
 from vlcga.problems.rain.exact import exact_front
 from vlcga.problems.rain.problem import Move, RainCatcher
 from vlcga.problems.rain.reroute import reroute
-from vlcga.ranking import hypervolume
 
 EVALUATIONS = 20_000
 
@@ -69,12 +70,12 @@ def spread(shares: list[float]) -> str:
 
 def main() -> None:
     rain(drop_count=3, generations=0)  # compiles before the workers fork
-    with Team(lambda seed: rain(evaluations=200_000, seed=seed).hypervolume_ratio) as team:
-        shares = team.map(range(10))
+    with WorkerPool(lambda seed: rain(evaluations=200_000, seed=seed).hypervolume_ratio) as pool:
+        shares = pool.map(range(10))
     met = statistics.median(shares) >= 0.99
     report("Rain, 200,000 evaluations: share of exact hypervolume", spread(shares), "99%", met)
-    with Team(compare) as team:
-        runs = team.map(range(10))
+    with WorkerPool(compare) as pool:
+        runs = pool.map(range(10))
     ours = statistics.median(run["default"] for run in runs)
     for name in runs[0]:
         shares = [run[name] for run in runs]

@@ -17,7 +17,7 @@ import numpy as np
 
 import vlcga
 from benchmarks.harness import report
-from blastoff.bundled import bundled
+from blastoff.core.bundled import bundled
 from vlcga.problems.recon.information import UNSEEN_KM
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km

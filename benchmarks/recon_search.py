@@ -13,13 +13,14 @@ import numpy as np
 
 from benchmarks.harness import report
 from benchmarks.pymoo_peer import pymoo_front
-from blastoff.bundled import bundled
-from blastoff.runtime.team import Team
-from vlcga import ReconStudy, evolve, operators
-from vlcga.nsga2 import ThesisNsga2
+from blastoff.core.bundled import bundled
+from blastoff.runtime.pool import WorkerPool
+from vlcga import ReconStudy, evolve
+from vlcga.algorithms.nsga2 import ThesisNsga2
+from vlcga.core import operators
+from vlcga.core.ranking import hypervolume
 from vlcga.problems.recon.problem import Manoeuvre, Recon
 from vlcga.problems.recon.seeding import response_plans
-from vlcga.ranking import hypervolume
 
 SEEDS, EVALUATIONS = range(5), 5000
 SEARCHES = {
@@ -58,8 +59,8 @@ def comparison() -> None:
         peer = hypervolume(pymoo_front(problem, decode, low, high, **options), problem.reference)
         return found | {"pymoo's NSGA-II": peer / math.prod(problem.reference)}
 
-    with Team(run) as team:
-        runs = team.map(SEEDS)
+    with WorkerPool(run) as pool:
+        runs = pool.map(SEEDS)
     medians = {name: statistics.median(found[name] for found in runs) for name in runs[0]}
     for name, share in medians.items():
         verdict = () if name == "default" else ("below default", share < medians["default"])
@@ -71,8 +72,8 @@ def seeding(label: str, options: dict[str, object]) -> None:
     medians = []
     for plans in (response_plans(problem), []):
         problem.first_plans = plans
-        with Team(lambda seed: shares(problem, generations=30, seed=seed)) as team:
-            medians.append(np.median(team.map(SEEDS), axis=0))
+        with WorkerPool(lambda seed: shares(problem, generations=30, seed=seed)) as pool:
+            medians.append(np.median(pool.map(SEEDS), axis=0))
     seeded, plain = medians
     measured = "; ".join(f"generation {k}: {seeded[k]:.1%} against {plain[k]:.1%}" for k in (0, 30))
     report(f"ReCon, seeded against unseeded: {label}", measured)

@@ -9,9 +9,9 @@ import numpy as np
 import blastoff
 from benchmarks.design import warm_highs_s
 from benchmarks.harness import report, run_command
-from blastoff.bundled import bundled
-from blastoff.orbits.sampled_orbits import Latitudes, SampledOrbits
-from blastoff.stochastic.parametric import ParametricProgram
+from blastoff.core.bundled import bundled
+from blastoff.design.sampled import Latitudes, SampledOrbits
+from blastoff.stochastic.lp.parametric import ParametricProgram
 
 STUDY = bundled("models/saa-two-satellites.toml")
 

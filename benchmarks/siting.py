@@ -14,8 +14,8 @@ import pandas as pd
 
 import ground_stations
 from benchmarks.harness import Run, best_time_s, public_data, report, run_command
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.formats.targets import Targets, read_targets
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.catalogues.targets import Targets, read_targets
 
 FAST = {"collect_rate": 6, "buffer": 2000, "build": 3}
 

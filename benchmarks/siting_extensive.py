@@ -13,12 +13,12 @@ import time
 import numpy as np
 
 from benchmarks.harness import public_data, report
-from blastoff.stochastic.highs import Solver
-from blastoff.stochastic.matrices import compile_model
+from blastoff.stochastic.lp.highs import Solver
+from blastoff.stochastic.lp.matrices import compile_model
 from blastoff.stochastic.mpisppy_methods import load
 from ground_stations import SitingStudy, model
-from ground_stations.instance import Instance
-from ground_stations.search import by_lshaped
+from ground_stations.siting.instance import Instance
+from ground_stations.siting.search import by_lshaped
 
 LIMIT_S, AIM_S = 300.0, 250.0
 

@@ -12,13 +12,13 @@ import numpy as np
 from scipy.stats import chi2
 
 from benchmarks.harness import best_time_s, report
-from blastoff.runtime.team import Team
-from vlcga.algorithm import Algorithm
+from blastoff.runtime.pool import WorkerPool
+from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.algorithms.structured import RandomSearch, StructuredGa
-from vlcga.loop import search
-from vlcga.nsga2 import Nsga2
-from vlcga.outcome import Outcome
-from vlcga.problem import Plan
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.loop import search
+from vlcga.core.outcome import Outcome
+from vlcga.core.problem import Plan
 from vlcga.problems.track import finalists
 from vlcga.problems.track.estimation import estimates
 from vlcga.problems.track.problem import Tracking
@@ -31,8 +31,8 @@ def runs(problem: Tracking, algorithm: Algorithm, count: int, **options: int) ->
     def run(seed: int) -> Outcome:
         return search(problem, algorithm, TrackStudy(seed=seed, workers=1, **options))
 
-    with Team(run) as team:
-        return sorted(team.map(range(count)), key=lambda outcome: outcome.front[0].objectives)
+    with WorkerPool(run) as pool:
+        return sorted(pool.map(range(count)), key=lambda outcome: outcome.front[0].objectives)
 
 
 def compare_searches(problem: Tracking) -> list[Plan]:

@@ -1,31 +1,23 @@
 """Design satellite constellations before anyone knows where the disaster will be."""
 
-from typing import TYPE_CHECKING
-
-from blastoff.errors import BlastoffError, BlastoffWarning, InfeasibleError, InputError
-from blastoff.lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from blastoff import stochastic
-    from blastoff.formats.orbits import read_orbits
-    from blastoff.orbits.comparison import compare
-    from blastoff.orbits.descending import saa
-    from blastoff.orbits.exporting import export
-    from blastoff.orbits.flight_studies import CompareStudy, ExportStudy, RespondStudy
-    from blastoff.orbits.initial import solve
-    from blastoff.orbits.response import respond
-    from blastoff.orbits.studies import DesignStudy, SaaStudy
+from blastoff.core.lazy import alias_modules, lazy_exports
 
 __version__ = "0.1.0"
 __all__ = [
     "BlastoffError",
     "BlastoffWarning",
     "CompareStudy",
+    "Comparison",
+    "DesignResult",
     "DesignStudy",
+    "ExportResult",
     "ExportStudy",
     "InfeasibleError",
     "InputError",
     "RespondStudy",
+    "Response",
+    "Result",
+    "SaaResult",
     "SaaStudy",
     "compare",
     "export",
@@ -36,20 +28,30 @@ __all__ = [
     "stochastic",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "CompareStudy": "blastoff.orbits.flight_studies",
-        "DesignStudy": "blastoff.orbits.studies",
-        "ExportStudy": "blastoff.orbits.flight_studies",
-        "RespondStudy": "blastoff.orbits.flight_studies",
-        "SaaStudy": "blastoff.orbits.studies",
-        "compare": "blastoff.orbits.comparison",
-        "export": "blastoff.orbits.exporting",
-        "read_orbits": "blastoff.formats.orbits",
-        "respond": "blastoff.orbits.response",
-        "saa": "blastoff.orbits.descending",
-        "solve": "blastoff.orbits.initial",
-        "stochastic": "blastoff.stochastic",
+        "core.errors": "BlastoffError BlastoffWarning InfeasibleError InputError",
+        "design.saa": "SaaResult saa",
+        "design.solve": "DesignResult solve",
+        "design.studies": "DesignStudy SaaStudy",
+        "exporting.export": "ExportResult export",
+        "exporting.study": "ExportStudy",
+        "formats.ephemeris.orbits": "read_orbits",
+        "report.result": "Result",
+        "response.compare": "Comparison compare",
+        "response.respond": "respond",
+        "response.result": "Response",
+        "response.studies": "CompareStudy RespondStudy",
+        "stochastic": "stochastic",
+    },
+)
+alias_modules(
+    __name__,
+    {
+        "astro.access": "astro.visibility.access",
+        "errors": "core.errors",
+        "formats.table": "formats.tables.table",
+        "pyomo_core": "stochastic.lp.pyomo_core",
     },
 )

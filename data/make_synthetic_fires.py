@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from blastoff.land import is_land
+from blastoff.formats.gis.land import is_land
 
 # Latitude, longitude, their spreads in degrees, and the number of fires.
 REGIONS = [

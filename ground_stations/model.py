@@ -3,9 +3,9 @@
 import itertools
 from typing import Any
 
-from blastoff.pyomo_core import pyo
-from ground_stations.rules import Rules
-from ground_stations.segments import Recourse, Segment
+from blastoff.stochastic.lp.pyomo_core import pyo
+from ground_stations.recourse.segments import Recourse, Segment
+from ground_stations.siting.rules import Rules
 
 
 def first_stage_model(rules: Rules) -> Any:

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.stochastic.options import SamplingOptions
-from blastoff.study import Utc
+from blastoff.astro.sensor import Sensor
+from blastoff.core.study import Utc
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.stochastic.sample_average.options import SamplingOptions
 
 MOST_EXACT_SCENARIOS = 20_000
 _Amount = Annotated[float, Field(ge=0, le=1e15)]
@@ -19,7 +20,7 @@ def _mask(default: float, about: str) -> Any:
     return Field(default=default, ge=-10, lt=90, description=about)
 
 
-class ViewStudy(TargetFilters):
+class ViewStudy(Sensor, TargetFilters):
     """Satellites, and what limits their view."""
 
     orbit: Path | None = Field(
@@ -30,23 +31,6 @@ class ViewStudy(TargetFilters):
         default=(), description="Name, pattern or catalogue number to use. Default: all."
     )
     start: Utc | None = Field(default=None, description="Default: the orbits' latest epoch.")
-    half_angle: float | None = Field(
-        default=None, gt=0, le=90, description="Half-angle of the sensor about nadir, in degrees."
-    )
-    max_range: float | None = Field(default=None, gt=0, description="The sensor's reach, in km.")
-    daylight: bool = Field(default=False, description="The sensor needs the Sun up at the site.")
-    night: bool = Field(default=False, description="The sensor needs the Sun down at the site.")
-    sun_elevation: float = Field(
-        default=0, gt=-90, lt=90, description="Where day becomes night, in degrees."
-    )
-
-    @model_validator(mode="after")
-    def _one_kind_of_light(self) -> Self:
-        if self.daylight and self.night:
-            raise ValueError("daylight and night exclude each other. Set neither to allow both")
-        if self.sun_elevation and not (self.daylight or self.night):
-            raise ValueError("sun-elevation needs --daylight or --night")
-        return self
 
 
 class AccessStudy(ViewStudy):
@@ -112,9 +96,7 @@ class NetworkStudy(ViewStudy):
                 "one access report covers half the windows. Give both station-access and "
                 "target-access, or the orbit from which to find the others"
             )
-        if self.target_access and (
-            self.half_angle or self.max_range or self.daylight or self.night
-        ):
+        if self.target_access and self.names_a_sensor:
             raise ValueError("the sensor's limits cannot be applied to a target-access report")
         return self
 

@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.orbits.model import scenario_model
-from blastoff.orbits.sampled_orbits import Latitudes
-from blastoff.orbits.studies import SaaStudy
-from blastoff.orbits.timing import Tilt
-from blastoff.orbits.window import feasible_tilt
+from blastoff.design.inclination import feasible_window
+from blastoff.design.model import scenario_model
+from blastoff.design.sampled import Latitudes
+from blastoff.design.studies import SaaStudy
+from blastoff.manoeuvre.timing import InclinationWindow
 
 
 @functools.cache
-def _tilt(study: SaaStudy) -> Tilt:
-    return feasible_tilt(study, Latitudes.of(study).spread_deg(33), study.inclination_deg)
+def _window(study: SaaStudy) -> InclinationWindow:
+    return feasible_window(study, Latitudes.of(study).spread_deg(33), study.inclination_deg)
 
 
 def scenario_creator(name: str, **options: Any) -> Any:
@@ -29,7 +29,7 @@ def scenario_creator(name: str, **options: Any) -> Any:
     study = SaaStudy(**options)
     theta, nu, latitude = np.random.default_rng([study.seed, int(name[4:])]).random(3)
     lat_deg = float(Latitudes.of(study).draw(latitude))
-    scenario = scenario_model(study, 360 * theta, 360 * nu, lat_deg, _tilt(study))
+    scenario = scenario_model(study, 360 * theta, 360 * nu, lat_deg, _window(study))
     scenario._mpisppy_probability = "uniform"
     return scenario
 

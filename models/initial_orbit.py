@@ -6,9 +6,9 @@ python -m mpisppy.generic_cylinders --module-name initial_orbit --EF --EF-solver
 
 from typing import Any
 
-from blastoff.orbits import model
-from blastoff.orbits.studies import DesignStudy
-from blastoff.orbits.timing import Scenarios
+from blastoff.design import model
+from blastoff.design.studies import DesignStudy
+from blastoff.manoeuvre.timing import Scenarios
 
 _DEFAULTS = {"satellites": 2, "days": 2, "grid_step": 90.0}
 

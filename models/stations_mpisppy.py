@@ -7,8 +7,8 @@ The scenarios are the first --num-scens targets of the study.
 """
 
 from ground_stations import SitingStudy
-from ground_stations.instance import Instance
 from ground_stations.model import scenario_creator
+from ground_stations.siting.instance import Instance
 
 __all__ = [
     "inparser_adder",

@@ -1,42 +1,26 @@
 """Genetic planners on variable-length chromosomes."""
 
-from typing import TYPE_CHECKING
-
-from blastoff.lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from vlcga import operators
-    from vlcga.api import evolve
-    from vlcga.fleets.study import CoverageStudy
-    from vlcga.fleets.survey import coverage
-    from vlcga.front import FrontResult
-    from vlcga.nsga2 import Nsga2
-    from vlcga.problem import Problem
-    from vlcga.problems.pearl.solve import pearl
-    from vlcga.problems.pearl.study import PearlStudy
-    from vlcga.problems.rain.solve import rain
-    from vlcga.problems.rain.study import RainStudy
-    from vlcga.problems.recon.solve import recon
-    from vlcga.problems.recon.study import ReconStudy
-    from vlcga.problems.reconfigure.solve import reconfigure
-    from vlcga.problems.reconfigure.study import ReconfigureStudy
-    from vlcga.problems.rephase.solve import rephase
-    from vlcga.problems.rephase.study import RephaseStudy
-    from vlcga.problems.track.solve import track
-    from vlcga.problems.track.study import TrackStudy
-    from vlcga.study import SearchStudy
+from blastoff.core.lazy import alias_modules, lazy_exports
 
 __all__ = [
+    "Algorithm",
+    "CoverageResult",
     "CoverageStudy",
     "FrontResult",
     "Nsga2",
+    "PearlResult",
     "PearlStudy",
     "Problem",
+    "RainResult",
     "RainStudy",
+    "ReconResult",
     "ReconStudy",
+    "ReconfigureResult",
     "ReconfigureStudy",
+    "RephaseResult",
     "RephaseStudy",
     "SearchStudy",
+    "TrackResult",
     "TrackStudy",
     "coverage",
     "evolve",
@@ -49,28 +33,35 @@ __all__ = [
     "track",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "CoverageStudy": "vlcga.fleets.study",
-        "FrontResult": "vlcga.front",
-        "Nsga2": "vlcga.nsga2",
-        "Problem": "vlcga.problem",
-        "RainStudy": "vlcga.problems.rain.study",
-        "ReconStudy": "vlcga.problems.recon.study",
-        "ReconfigureStudy": "vlcga.problems.reconfigure.study",
-        "RephaseStudy": "vlcga.problems.rephase.study",
-        "SearchStudy": "vlcga.study",
-        "coverage": "vlcga.fleets.survey",
-        "evolve": "vlcga.api",
-        "operators": "vlcga.operators",
-        "rain": "vlcga.problems.rain.solve",
-        "recon": "vlcga.problems.recon.solve",
-        "reconfigure": "vlcga.problems.reconfigure.solve",
-        "rephase": "vlcga.problems.rephase.solve",
-        "TrackStudy": "vlcga.problems.track.study",
-        "track": "vlcga.problems.track.solve",
-        "PearlStudy": "vlcga.problems.pearl.study",
-        "pearl": "vlcga.problems.pearl.solve",
+        "algorithms.nsga2": "Nsga2",
+        "api": "evolve",
+        "core.algorithm": "Algorithm algorithm",
+        "core.operators": "operators",
+        "core.problem": "Problem",
+        "core.study": "SearchStudy",
+        "fleets.coverage": "CoverageResult coverage",
+        "fleets.study": "CoverageStudy",
+        "problems.pearl.result": "PearlResult",
+        "problems.pearl.solve": "pearl",
+        "problems.pearl.study": "PearlStudy",
+        "problems.rain.result": "RainResult",
+        "problems.rain.solve": "rain",
+        "problems.rain.study": "RainStudy",
+        "problems.recon.result": "ReconResult",
+        "problems.recon.solve": "recon",
+        "problems.recon.study": "ReconStudy",
+        "problems.reconfigure.result": "ReconfigureResult",
+        "problems.reconfigure.solve": "reconfigure",
+        "problems.reconfigure.study": "ReconfigureStudy",
+        "problems.rephase.solve": "RephaseResult rephase",
+        "problems.rephase.study": "RephaseStudy",
+        "problems.track.result": "TrackResult",
+        "problems.track.solve": "track",
+        "problems.track.study": "TrackStudy",
+        "report.front": "FrontResult",
     },
 )
+alias_modules(__name__, {"algorithm": "core.algorithm", "operators": "core.operators"})

@@ -3,14 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from vlcga.algorithm import Algorithm
-from vlcga.front import FrontResult
-from vlcga.loop import search
-from vlcga.nsga2 import preset
-from vlcga.problem import Problem
-from vlcga.study import SearchStudy
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import preset
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.loop import search
+from vlcga.core.problem import Problem
+from vlcga.core.study import SearchStudy
+from vlcga.report.front import FrontResult
 
 
+@study_keywords
 def evolve(
     problem: Problem,
     study: SearchStudy | Path | str | None = None,

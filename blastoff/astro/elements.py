@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2, TAU
-from blastoff.jit import formula
+from blastoff.core.jit import formula
 
 
 @formula
@@ -18,7 +18,7 @@ def period_s(axis_km: Any) -> Any:
 
 
 @formula
-def axis_km(period_s: Any) -> Any:
+def semi_major_axis_km(period_s: Any) -> Any:
     return (MU_KM3_S2 * (period_s / TAU) ** 2) ** (1 / 3)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blastoff.astro.frames import teme_to_ecef, zenith_ecef
-from blastoff.jit import formula
+from blastoff.core.jit import formula
 
 
 @formula

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from blastoff.astro.constants import DAY_S, TAU
-from blastoff.jit import formula
+from blastoff.core.jit import formula
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 J2000_JULIAN_DATE = 2451545.0

@@ -12,8 +12,8 @@ from pydantic.fields import FieldInfo
 
 from blastoff import __version__
 from blastoff.cli.running import plain_messages, run
-from blastoff.formats.stored import plain
-from blastoff.study import Study, flag, leaf_types
+from blastoff.core.stored import plain
+from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms
 
 _METAVARS = {Path: "FILE", int: "N", float: "X", str: "TEXT"}
 _OUTPUT_OPTIONS = {
@@ -70,12 +70,9 @@ def add_command(
     about = "A TOML study, whose keys are the flags' names. A flag overrides it."
     if argument:
         about = f"The {argument} file, or a{about[1:]}"
-    # A command's own flags first, then those of each class that it builds on.
-    declared = [key for base in kind.__mro__ for key in inspect.get_annotations(base)]
-    fields = sorted(kind.model_fields.items(), key=lambda field: declared.index(field[0]))
     options = {
         "source": Annotated[Path | None, typer.Argument(metavar=shown, help=about)],
-        **{key: _option(key, field) for key, field in fields},
+        **{key: _option(key, field) for key, field in declared_fields(kind).items()},
         **{
             key: Annotated[form, typer.Option(f"--{key}", help=text)]
             for key, (form, text) in _OUTPUT_OPTIONS.items()
@@ -106,5 +103,6 @@ def _option(key: str, field: FieldInfo) -> Any:
     if not field.is_required() and field.default not in (None, ()) and not field.default_factory:
         default = plain(field.default)
         text += f" Default: {','.join(map(str, default)) if tuple in kinds else default}."
+    others = [f"--{flag(other)}" for other in synonyms(key)]
     form: Any = list[str] if tuple in kinds else str
-    return Annotated[form | None, typer.Option(name, metavar=metavar, help=text)]
+    return Annotated[form | None, typer.Option(name, *others, metavar=metavar, help=text)]

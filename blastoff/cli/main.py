@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from blastoff.bundled import copy_examples
 from blastoff.cli.command import add_command, new_app
 from blastoff.cli.running import plain_messages
 from blastoff.cli.slurm import slurm
-from blastoff.orbits.flight_studies import CompareStudy, ExportStudy, RespondStudy
-from blastoff.orbits.studies import DesignStudy, SaaStudy
+from blastoff.core.bundled import copy_examples
+from blastoff.design.studies import DesignStudy, SaaStudy
+from blastoff.exporting.study import ExportStudy
+from blastoff.response.studies import CompareStudy, RespondStudy
 
 app = new_app("Choose orbits before anyone knows where the disaster will be.")
 add_command(app, "solve", DesignStudy, "blastoff:solve")

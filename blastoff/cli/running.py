@@ -13,11 +13,11 @@ from typing import Any
 
 import typer
 
-from blastoff.errors import BlastoffError, BlastoffWarning, InputError
-from blastoff.formats.atomic import refuse_overwrite
-from blastoff.formats.stored import read_stored, to_json
+from blastoff.core.atomic import refuse_overwrite
+from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError
+from blastoff.core.stored import read_stored, to_json
+from blastoff.core.study import OUTPUT_KEYS, ResumableStudy, Study, read_study_file
 from blastoff.runtime import ranks
-from blastoff.study import OUTPUT_KEYS, ResumableStudy, Study, read_study_file
 
 RESUMABLE = "It can be stopped and resumed."
 

@@ -11,9 +11,9 @@ import typer
 from typer import Argument, Option
 
 from blastoff.cli.running import RESUMABLE, plain_messages
-from blastoff.errors import InputError
-from blastoff.formats.atomic import write_files
-from blastoff.lazy import require
+from blastoff.core.atomic import write_files
+from blastoff.core.errors import InputError
+from blastoff.core.lazy import require
 from blastoff.runtime.slurm import Job, batch_script, submit
 
 _PROGRAMS = ("blastoff", "ground-stations", "vlcga")

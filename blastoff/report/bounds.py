@@ -9,7 +9,7 @@ from blastoff.report.figures import BLUE, ORANGE
 from blastoff.report.page import Plot
 
 if TYPE_CHECKING:
-    from blastoff.stochastic.sampled import SaaSolution
+    from blastoff.stochastic.sample_average.problem import SaaSolution
 
 
 def convergence_plot(history: Sequence[tuple[float, float]], label: str) -> Plot:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blastoff.land import outlines
+from blastoff.formats.gis.land import outlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from blastoff.errors import BlastoffWarning, InputError
-from blastoff.formats.atomic import write_files
-from blastoff.formats.stored import plain, read_stored, stamp
+from blastoff.core.atomic import write_files
+from blastoff.core.errors import BlastoffWarning, InputError
+from blastoff.core.stored import plain, read_stored, stamp
 from blastoff.runtime.ranks import from_root, is_root
 
 _KIND = "blastoff-checkpoint"

@@ -6,8 +6,8 @@ import sys
 import time
 from typing import Any
 
-from blastoff.errors import InputError
-from blastoff.lazy import require
+from blastoff.core.errors import InputError
+from blastoff.core.lazy import require
 
 # SLURM_NTASKS is not here: it is also set in a batch shell, which is one process.
 _SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")

@@ -9,8 +9,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.errors import InputError
-from blastoff.study import Study
+from blastoff.core.errors import InputError
+from blastoff.core.study import Study
 
 # #SBATCH lines have quoting rules of their own, so a value that would need quoting is refused.
 Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.,:@+-]*$")]

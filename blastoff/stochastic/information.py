@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from blastoff.errors import InfeasibleError, InputError
-from blastoff.stochastic.decomposition import decompose
-from blastoff.stochastic.highs import Solver
-from blastoff.stochastic.matrices import LinearProgram
-from blastoff.stochastic.problem import FeasibilityCuts, TwoStageProblem
-from blastoff.stochastic.scenarios import (
+from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.stochastic.benders.problem import FeasibilityCuts, TwoStageProblem
+from blastoff.stochastic.benders.scenarios import (
     Scenario,
     ScenarioCreator,
     ScenarioProblem,
     compile_scenarios,
 )
+from blastoff.stochastic.lp.highs import Solver
+from blastoff.stochastic.lp.matrices import LinearProgram
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def value_of_information(
     """EVPI and VSS. The average scenario has the mean of every coefficient and bound."""
     scenarios = compile_scenarios(scenario_creator, names, scenario_creator_kwargs)
     problem = ScenarioProblem(scenarios, workers)
-    with problem.team:
+    with problem.pool:
         objective = decompose(problem).objective
         likely = [scenario for scenario in scenarios if scenario.probability > 0]
         wait_and_see = sum(s.probability * _optimum(s.program) for s in likely)

@@ -10,14 +10,18 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from blastoff.errors import BlastoffError, InfeasibleError, InputError
-from blastoff.lazy import require
+from blastoff.core.errors import BlastoffError, InfeasibleError, InputError
+from blastoff.core.lazy import require
 from blastoff.runtime import ranks
-from blastoff.stochastic.highs import Solver, is_doubtful
+from blastoff.stochastic.benders.problem import Iteration, Solution, UnboundedError
+from blastoff.stochastic.benders.scenarios import (
+    ScenarioCreator,
+    ScenarioProblem,
+    compile_scenarios,
+)
 from blastoff.stochastic.information import expected_objective
-from blastoff.stochastic.matrices import compile_model
-from blastoff.stochastic.problem import Iteration, Solution, UnboundedError
-from blastoff.stochastic.scenarios import ScenarioCreator, ScenarioProblem, compile_scenarios
+from blastoff.stochastic.lp.highs import Solver, is_doubtful
+from blastoff.stochastic.lp.matrices import compile_model
 
 _SOLVER = "highs"  # "appsi_highs" fails in mpi-sppy's L-shaped method and in quadratic PH
 _PH_BLOCK = 5

@@ -7,9 +7,9 @@ from pytest import approx
 
 from blastoff import BlastoffError, InfeasibleError, InputError
 from blastoff.stochastic import UnboundedError, extensive, lshaped, value_of_information
-from blastoff.stochastic.master import Master
+from blastoff.stochastic.benders.master import Master
+from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenarios
 from blastoff.stochastic.mpisppy_methods import _scored, mpisppy_lshaped, progressive_hedging
-from blastoff.stochastic.scenarios import ScenarioProblem, compile_scenarios
 from tests.stochastic.programs import YIELDS, RandomProgram, farmer
 
 PLAN = {"acres[wheat]": 170, "acres[corn]": 80, "acres[beets]": 250}

@@ -10,7 +10,7 @@ from pytest import approx
 from blastoff import InputError
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.stochastic import SampledProblem, Solution, saa
-from blastoff.stochastic.sampling import SAMPLERS
+from blastoff.stochastic.sample_average.sampling import SAMPLERS
 from tests.stochastic.programs import newsvendor
 
 OPTIMUM = 5 / 3

@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from tests.orbits.simulator import flown_misses_km
 from tests.processes import ROOT, run
+from tests.simulator import flown_misses_km
 
 pytestmark = pytest.mark.system
 KEEP = """

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from vlcga import operators
-from vlcga.problem import Problem
+from vlcga.core import operators
+from vlcga.core.problem import Problem
 from vlcga.problems.rain.problem import Move, RainCatcher
 
 PROBLEM = RainCatcher([(10.0, 0.2), (90.0, 0.8)], platforms=4, width=0.1)

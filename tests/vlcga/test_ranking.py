@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pytest import approx
 
-from vlcga.algorithm import Individual
-from vlcga.ranking import (
+from vlcga.core.algorithm import Individual
+from vlcga.core.ranking import (
     best_first,
     best_front,
     cost_matrix,

@@ -9,15 +9,15 @@ from pytest import approx
 
 import vlcga
 from blastoff import InputError
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import DAY_S, J2
 from blastoff.astro.elements import to_state
-from blastoff.astro.flight import fly
 from blastoff.astro.frames import geodetic, site_ecef_km, teme_to_ecef
+from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.numerical import propagate
 from blastoff.astro.time import days_since_j2000
-from blastoff.bundled import bundled
-from blastoff.formats.areas import read_area
-from blastoff.land import is_land
+from blastoff.core.bundled import bundled
+from blastoff.formats.gis.areas import read_area
+from blastoff.formats.gis.land import is_land
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.seeding import response_gene
 from vlcga.problems.recon.sites import load_sites
@@ -53,7 +53,9 @@ def test_a_seed_flies_over_its_target_every_day(tmp_path):
     problem = Recon(ReconStudy(constellation=DESIGN, targets=tmp_path / "t.csv"))
     arcs = problem.flights((response_gene(problem, 1, 0),))[1].arcs[1:]
     times_s = np.arange(DAY_S, 4 * DAY_S, 4.0)
-    states = fly(to_state(problem.fleet.elements[1], J2), times_s, J2, arcs[:, TIME], arcs[:, BURN])
+    states = propagate(
+        to_state(problem.fleet.elements[1], J2), times_s, J2, arcs[:, TIME], arcs[:, BURN]
+    )
     lat, lon, _ = geodetic(teme_to_ecef(states[:, :3], days_since_j2000(START, times_s)))
     miss_km = np.linalg.norm(site_ecef_km(lat, lon) - site_ecef_km(35, -110), axis=1)
     assert miss_km.reshape(3, -1).min(axis=1).max() < 30

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
 from blastoff.astro.elements import to_mean_elements, to_state
+from blastoff.astro.propagation.arcs import BURN, TIME
 from vlcga.problems.recon.information import UNSEEN_KM, Imager, add_image, uncertainties_km
 from vlcga.problems.recon.problem import Manoeuvre, Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km

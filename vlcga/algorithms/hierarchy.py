@@ -8,7 +8,7 @@ import math
 from random import Random
 from typing import TypeVar
 
-from vlcga.problem import Plan, Problem
+from vlcga.core.problem import Plan, Problem
 
 Item = TypeVar("Item")
 Leaf = tuple[int, float]  # a slot, and its share of the budget

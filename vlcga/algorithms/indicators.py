@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vlcga.ranking import pareto_ranks
+from vlcga.core.ranking import pareto_ranks
 
 
 def undominated_count(costs: np.ndarray, rivals: Sequence[np.ndarray]) -> int:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from vlcga.algorithm import Algorithm, Individual, Run
 from vlcga.algorithms.innovation import discover
 from vlcga.algorithms.principles import LEAST_ROWS, Principle
 from vlcga.algorithms.pursuit import Pursuit
 from vlcga.algorithms.slots import dominates, generator, repeats_last, slot_problem
 from vlcga.algorithms.variation import CONVENTIONAL, uniform_mutation
-from vlcga.operators import tournament
+from vlcga.core.algorithm import Algorithm, Individual, Run
+from vlcga.core.operators import tournament
 
 MATING_POOL_RATE = 0.9  # other parents come from the archive
 LEARN_EVERY = 10  # generations

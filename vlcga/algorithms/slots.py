@@ -6,9 +6,9 @@ from random import Random
 
 import numpy as np
 
-from vlcga.algorithm import Individual, Run
-from vlcga.problem import Gene, Plan, Problem
-from vlcga.ranking import best_first
+from vlcga.core.algorithm import Individual, Run
+from vlcga.core.problem import Gene, Plan, Problem
+from vlcga.core.ranking import best_first
 
 
 class SlotProblem(Problem):

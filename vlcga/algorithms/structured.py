@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import cast
 
-from vlcga.algorithm import Algorithm, Individual, Run
 from vlcga.algorithms import hierarchy
 from vlcga.algorithms.hierarchy import Chromosome, StructuredProblem
-from vlcga.ranking import best_first
+from vlcga.core.algorithm import Algorithm, Individual, Run
+from vlcga.core.ranking import best_first
 
 _TOURNAMENT = 6
 _ELITE_SHARE = 0.1

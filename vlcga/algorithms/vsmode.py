@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from vlcga.algorithm import Algorithm, Individual, Run
 from vlcga.algorithms.slots import binomial_masks, dominates, generator, repeats_last, slot_problem
-from vlcga.ranking import ranks
-from vlcga.scoring import Scorer
+from vlcga.core.algorithm import Algorithm, Individual, Run
+from vlcga.core.ranking import ranks
+from vlcga.core.scoring import Scorer
 
 SCALE = 0.6  # F
 CROSSOVER_RATE = 0.4  # CR

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY
-from blastoff.astro.orbit import KeplerOrbit, Orbit
-from blastoff.astro.patterns import walker_elements
-from blastoff.errors import BlastoffWarning, InputError
-from blastoff.formats.orbits import read_orbits
+from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
+from blastoff.astro.propagation.patterns import walker_elements
+from blastoff.core.errors import BlastoffWarning, InputError
+from blastoff.formats.ephemeris.orbits import read_orbits
 
 HIGHEST_ALTITUDE_KM = 2000.0
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
-from blastoff.astro.orbit import FlownOrbit
+from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.orbit import FlownOrbit
+from vlcga.core.problem import Plan
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
-from vlcga.problem import Plan
 
 
 def fly_plan(problem: FleetProblem, plan: Plan) -> tuple[Coverage, float]:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from blastoff.bundled import bundled
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.formats.targets import Targets, read_targets
+from blastoff.core.bundled import bundled
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.catalogues.targets import Targets, read_targets
 from vlcga.fleets.study import FleetStudy
 
 

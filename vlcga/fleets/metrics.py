@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.formats.targets import Targets
+from blastoff.formats.catalogues.targets import Targets
 from vlcga.fleets.study import ScheduleRules
 from vlcga.fleets.windows import COVERED_S, GAP_S, GAPS, LONGEST_S, OBSERVED_S, TARGET, dispatch
 

@@ -3,7 +3,7 @@
 A target can be seen only while it lies in a band about the orbit's plane. It crosses that band
 twice a day, at times known in closed form, and only the revolutions that pass it then are looked
 at. The cost goes with the windows found and not with the time flown. docs/coverage.md has the
-maths, and the tests hold it to `blastoff.astro.access`, which takes any orbit.
+maths, and the tests hold it to `blastoff.astro.visibility.access`, which takes any orbit.
 """
 
 import cmath
@@ -11,15 +11,24 @@ import math
 
 import numpy as np
 
-from blastoff.astro.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, in_plane, oblateness
 from blastoff.astro.constants import (
     EARTH_RATE_RAD_S,
     J2,
     POLAR_RADIUS_KM,
     TAU,
 )
-from blastoff.astro.secular import rates_rad_s
-from blastoff.jit import formula, kernel
+from blastoff.astro.propagation.arcs import (
+    ANGLE,
+    AXIS,
+    E_COS,
+    E_SIN,
+    NODE,
+    TIME,
+    in_plane,
+    oblateness,
+)
+from blastoff.astro.propagation.secular import rates_rad_s
+from blastoff.core.jit import formula, kernel
 from vlcga.fleets.windows import END_S, START_S, TARGET
 
 _EDGE_STEP_S = 0.05  # the last correction to an edge; what is left is about 30 times less

@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blastoff.astro.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, first_arc
 from blastoff.astro.constants import J2
-from blastoff.astro.secular import drift
-from blastoff.errors import InputError
-from blastoff.formats.targets import Targets
+from blastoff.astro.propagation.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, first_arc
+from blastoff.astro.propagation.secular import drift
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.targets import Targets
 from vlcga.algorithms.slots import SlotProblem
+from vlcga.core.problem import Gene, Plan
 from vlcga.fleets.fleet import Fleet
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.scene import Scene
 from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.windows import SATELLITE
-from vlcga.problem import Gene, Plan
 
 CACHE_BYTES = 500_000_000
 _MOST_CACHED = 50_000

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
-from blastoff.errors import InputError
+from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.core.errors import InputError
 from blastoff.report.page import Plot, Table
 from vlcga.algorithms import indicators
-from vlcga.burns import Burn, BurnFrontResult
+from vlcga.core.problem import Plan, signs
+from vlcga.core.ranking import knee
 from vlcga.fleets import views
 from vlcga.fleets.flown import fly_plan
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.windows import COVERED_S
-from vlcga.problem import Plan, signs
-from vlcga.ranking import knee
+from vlcga.report.burns import Burn, BurnFrontResult
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,13 +5,13 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.access import Ground, Limits, find_windows
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
-from blastoff.astro.orbit import Orbit
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import days_since_j2000, gmst_rad
-from blastoff.errors import InputError
-from blastoff.formats.targets import Targets
+from blastoff.astro.visibility.access import Ground, Limits, find_windows
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.targets import Targets
 from vlcga.fleets.metrics import Coverage, Schedule
 from vlcga.fleets.passes import find_passes, sensor_of, site_table
 from vlcga.fleets.study import FleetStudy

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.study import Study, Utc, flag
-from vlcga.study import SearchStudy
+from blastoff.core.study import Study, Utc, flag
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from vlcga.core.study import SearchStudy
 
 Budgets = tuple[Annotated[float, Field(ge=0, le=10_000)], ...]
 

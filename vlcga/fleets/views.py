@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blastoff.formats.stored import iso_utc
+from blastoff.core.stored import iso_utc
 from blastoff.report.figures import BLUE, GREY, ORANGE
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Plot

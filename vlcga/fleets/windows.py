@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blastoff.jit import kernel
+from blastoff.core.jit import kernel
 
 # Priority dispatch observes the part of a window from FROM_S to TO_S.
 TARGET, SATELLITE, START_S, END_S, FROM_S, TO_S = range(WINDOW_COLUMNS := 6)

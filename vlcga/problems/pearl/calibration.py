@@ -6,14 +6,14 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.access import sample_times_s
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, teme_to_ecef, zenith_ecef
-from blastoff.astro.orbit import Orbit
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.formats.regrid import Bounds
-from blastoff.jit import kernel
+from blastoff.astro.visibility.access import sample_times_s
+from blastoff.core.jit import kernel
+from blastoff.formats.ocean.regrid import Bounds
 from blastoff.runtime.progress import progress
 from vlcga.problems.pearl.footprints import add_footprints
 from vlcga.problems.pearl.sea import Grid, cell_of

@@ -4,9 +4,9 @@ import warnings
 from datetime import datetime, timedelta
 
 from blastoff.astro.constants import DAY_S
-from blastoff.astro.orbit import Orbit
-from blastoff.errors import BlastoffWarning, InputError
-from blastoff.formats.orbits import read_orbits
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.core.errors import BlastoffWarning, InputError
+from blastoff.formats.ephemeris.orbits import read_orbits
 from vlcga.problems.pearl import synthetic
 from vlcga.problems.pearl.study import MOST_SATELLITES, PearlStudy
 

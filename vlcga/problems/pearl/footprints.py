@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, POLAR_RADIUS_KM
-from blastoff.jit import formula, kernel
+from blastoff.core.jit import formula, kernel
 from vlcga.problems.pearl.sea import Grid
 
 _SLACK_DEG = 0.5  # covers the difference between geodetic and geocentric latitude

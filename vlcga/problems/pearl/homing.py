@@ -8,7 +8,7 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from blastoff.jit import formula, kernel
+from blastoff.core.jit import formula, kernel
 from vlcga.problems.pearl.sea import Grid, Sea, cell_of, leg_time_s
 from vlcga.problems.pearl.study import Place
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from blastoff.astro.constants import DAY_S
-from blastoff.formats.stored import iso_utc, plain
+from blastoff.core.stored import iso_utc, plain
 from blastoff.report.figures import GREY, ORANGE, SKY, WIDTH_IN
 from blastoff.report.maps import Extent, draw_map
 from blastoff.report.page import Plot, Table

@@ -11,8 +11,8 @@ import numpy as np
 
 from blastoff.astro.constants import DAY_S
 from blastoff.astro.time import later
-from blastoff.errors import InfeasibleError
-from vlcga.problem import Plan, Problem
+from blastoff.core.errors import InfeasibleError
+from vlcga.core.problem import Plan, Problem
 from vlcga.problems.pearl.calibration import Calibration
 from vlcga.problems.pearl.customers import customers
 from vlcga.problems.pearl.homing import best_entry, way_home

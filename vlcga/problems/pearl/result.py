@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from blastoff.astro.access import Windows
 from blastoff.astro.constants import DAY_S
 from blastoff.astro.time import later
-from blastoff.errors import InputError
-from blastoff.formats.atomic import write_files
-from blastoff.formats.stored import iso_utc
+from blastoff.astro.visibility.access import Windows
+from blastoff.core.atomic import write_files
+from blastoff.core.errors import InputError
+from blastoff.core.stored import iso_utc
 from blastoff.report.page import Plot, Table
 from blastoff.runtime.ranks import is_root
-from vlcga.front import FrontResult
-from vlcga.front_page import front_plot
 from vlcga.problems.pearl import page, routes
 from vlcga.problems.pearl.problem import Pearl, Voyage
 from vlcga.problems.pearl.study import PearlStudy
+from vlcga.report.front import FrontResult
+from vlcga.report.front_page import front_plot
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from blastoff.astro.access import Ground, Limits, Windows, sample_times_s, windows_of_states
+from blastoff.astro.visibility.access import (
+    Ground,
+    Limits,
+    Windows,
+    sample_times_s,
+    windows_of_states,
+)
 from vlcga.problems.pearl.calibration import KNOT_S
 from vlcga.problems.pearl.problem import Pearl, Voyage
 from vlcga.problems.pearl.sea import current_m_s, steer

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.jit import formula, kernel
+from blastoff.core.jit import formula, kernel
 
 METRES_PER_DEG = math.radians(6_371_008.8)  # on the Earth's mean radius
 MOST_CRAB = 0.95  # the share of its speed that a platform will spend against a cross current

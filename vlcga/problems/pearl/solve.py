@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from vlcga.loop import search
-from vlcga.nsga2 import preset
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import preset
+from vlcga.core.loop import search
 from vlcga.problems.pearl.problem import Pearl
 from vlcga.problems.pearl.result import PearlResult
 from vlcga.problems.pearl.study import PearlStudy
 
 
+@study_keywords
 def pearl(study: PearlStudy | Path | str | None = None, /, **options: Any) -> PearlResult:
     """Search the front of distance sailed against sunlit satellite-seconds."""
     study = PearlStudy.of(study, **options)

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.study import Utc
-from vlcga.study import SearchStudy
+from blastoff.core.study import Utc
+from vlcga.core.study import SearchStudy
 
 MOST_SATELLITES = 1000
 HIGHEST_LAT_DEG = 80.0

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, TAU
-from blastoff.astro.orbit import KeplerOrbit, Orbit
-from blastoff.formats.currents import Currents
-from blastoff.formats.regrid import Bounds
+from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
+from blastoff.formats.ocean.currents import Currents
+from blastoff.formats.ocean.regrid import Bounds
 
 EPOCH = datetime(2022, 2, 22, tzinfo=UTC)  # the day of the thesis's currents
 _INCLINATIONS_DEG = (28.5, 35.0, 45.0, 51.6, 65.0, 82.0, 97.6, 98.2)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from blastoff.jit import formula, kernel
+from blastoff.core.jit import formula, kernel
 from vlcga.problems.pearl.homing import Home, best_entry, least_time_s
 from vlcga.problems.pearl.sea import (
     METRES_PER_DEG,

@@ -8,11 +8,11 @@ import shapely
 from shapely.affinity import translate
 
 from blastoff.astro.constants import DAY_S
-from blastoff.errors import InfeasibleError, InputError
-from blastoff.formats.areas import read_area
-from blastoff.formats.currents import Currents, read_currents
-from blastoff.formats.regrid import Bounds
-from blastoff.land import outlines
+from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.formats.gis.areas import read_area
+from blastoff.formats.gis.land import outlines
+from blastoff.formats.ocean.currents import Currents, read_currents
+from blastoff.formats.ocean.regrid import Bounds
 from vlcga.problems.pearl.sea import METRES_PER_DEG, Grid, Sea
 from vlcga.problems.pearl.study import HIGHEST_LAT_DEG, PearlStudy, Place
 from vlcga.problems.pearl.synthetic import synthetic_currents

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from blastoff.errors import InputError
-from blastoff.formats.table import read_table
+from blastoff.core.errors import InputError
+from blastoff.formats.tables.table import read_table
 from vlcga.problems.rain.study import MOST_DROPS
 
 _COLUMNS = {"time": ["time", "t"], "position": ["position", "x", "coordinate", "location"]}

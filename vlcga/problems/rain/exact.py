@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from blastoff.jit import kernel
+from blastoff.core.jit import kernel
 from vlcga.problems.rain.problem import ROUNDING, START, RainCatcher
 
 MOST_COMPARISONS = 3_000_000_000  # of one platform with another

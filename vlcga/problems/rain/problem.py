@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from random import Random
 from typing import NamedTuple
 
-from vlcga.problem import Plan, Problem
+from vlcga.core.problem import Plan, Problem
 
 START = 0.5
 ROUNDING = 1e-12  # a drop on a platform's very edge is caught

@@ -9,8 +9,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from random import Random
 
-from vlcga.operators import Genes, small_steps
-from vlcga.problem import Problem
+from vlcga.core.operators import Genes, small_steps
+from vlcga.core.problem import Problem
 from vlcga.problems.rain.problem import START, Move, RainCatcher
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from blastoff.report.figures import COLOURS, GREY
 from blastoff.report.page import Plot, Table
-from vlcga.front import FrontResult
-from vlcga.front_page import front_plot
+from vlcga.core.ranking import hypervolume
 from vlcga.problems.rain.problem import START, RainCatcher
 from vlcga.problems.rain.study import RainStudy
-from vlcga.ranking import hypervolume
+from vlcga.report.front import FrontResult
+from vlcga.report.front_page import front_plot
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from vlcga.loop import search
-from vlcga.nsga2 import Nsga2, ThesisNsga2
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import Nsga2, ThesisNsga2
+from vlcga.core.loop import search
 from vlcga.problems.rain.drops import read_drops, synthetic_drops
 from vlcga.problems.rain.exact import exact_front
 from vlcga.problems.rain.problem import RainCatcher
@@ -13,6 +14,7 @@ from vlcga.problems.rain.result import RainResult
 from vlcga.problems.rain.study import RainStudy
 
 
+@study_keywords
 def rain(study: RainStudy | Path | str | None = None, /, **options: Any) -> RainResult:
     """Search the rain catcher's front of distance against drops caught."""
     study = RainStudy.of(study, **options)

@@ -1,11 +1,11 @@
 """The options of `vlcga rain`."""
 
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from vlcga.study import SearchStudy
+from vlcga.core.study import SearchStudy, generations_field
 
 MOST_DROPS = 2000
 
@@ -27,6 +27,5 @@ class RainStudy(SearchStudy):
     algorithm: Literal["vlcga", "thesis"] = Field(
         default="vlcga", description="Our operators, or those of Yu's thesis."
     )
-    generations: int = Field(
-        default=400, ge=0, description="Generations to breed after the first population."
-    )
+    usual_generations: ClassVar[int] = 400
+    generations: int | None = generations_field(usual_generations)

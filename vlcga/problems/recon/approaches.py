@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from blastoff.astro.arcs import STEP_S
 from blastoff.astro.constants import EARTH_RADIUS_KM, FLATTENING, MU_KM3_S2, POLAR_RADIUS_KM
-from blastoff.jit import formula, kernel
+from blastoff.astro.propagation.arcs import STEP_S
+from blastoff.core.jit import formula, kernel
 from vlcga.problems.recon.information import CLOSES, OPENS, Imager, add_image
 
 SUN_STEP_S = 120.0

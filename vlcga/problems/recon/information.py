@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.jit import formula, kernel
+from blastoff.core.jit import formula, kernel
 
 OPENS, CLOSES = 6, 7
 UNSEEN_KM = 10.0  # also the standard deviation of one image along its line of sight

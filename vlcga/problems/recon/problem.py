@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blastoff.astro.arcs import ANGLE, ARC_COLUMNS, AXIS, TIME, add_transfer, first_arc
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
-from blastoff.astro.secular import circular_rates_rad_s
+from blastoff.astro.propagation.arcs import ANGLE, ARC_COLUMNS, AXIS, TIME, add_transfer, first_arc
+from blastoff.astro.propagation.secular import circular_rates_rad_s
 from blastoff.astro.time import later
-from blastoff.errors import InputError
+from blastoff.core.errors import InputError
+from vlcga.core.problem import Plan, Problem
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
-from vlcga.problem import Plan, Problem
 from vlcga.problems.recon.information import uncertainties_km
 from vlcga.problems.recon.scene import Scene
 from vlcga.problems.recon.sites import load_sites

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
+from blastoff.astro.propagation.arcs import BURN, TIME
 from blastoff.report.page import Plot, Table
-from vlcga.burns import Burn, BurnFrontResult
-from vlcga.problem import Plan
+from vlcga.core.problem import Plan
 from vlcga.problems.recon.gain_map import gain_map
 from vlcga.problems.recon.information import UNSEEN_KM
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km
 from vlcga.problems.recon.study import ReconStudy
+from vlcga.report.burns import Burn, BurnFrontResult
 
 if TYPE_CHECKING:
     import pandas as pd

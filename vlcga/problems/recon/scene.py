@@ -6,12 +6,12 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.arcs import AXIS, E_COS, E_SIN, STEP_S, fill_track
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
+from blastoff.astro.propagation.arcs import AXIS, E_COS, E_SIN, STEP_S, fill_track
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000, gmst_rad
-from blastoff.formats.targets import Targets
+from blastoff.formats.catalogues.targets import Targets
 from vlcga.problems.recon.approaches import SUN_STEP_S, SiteIndex, gather, index_sites
 from vlcga.problems.recon.information import Imager
 from vlcga.problems.recon.study import ReconStudy

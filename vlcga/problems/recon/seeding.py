@@ -11,15 +11,15 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, J2
 from blastoff.astro.elements import to_mean_elements, to_state
-from blastoff.astro.flight import fly
-from blastoff.astro.patterns import repeat_axis_km
+from blastoff.astro.propagation.numerical import propagate
+from blastoff.astro.propagation.patterns import repeat_axis_km
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000
-from blastoff.errors import InfeasibleError
-from blastoff.orbits.approach import Approach
-from blastoff.orbits.planner import Planner
-from blastoff.orbits.rules import Rules
-from vlcga.problem import Plan
+from blastoff.core.errors import InfeasibleError
+from blastoff.manoeuvre.rules import Rules
+from blastoff.response.overhead.approach import Approach
+from blastoff.response.overhead.planner import Planner
+from vlcga.core.problem import Plan
 from vlcga.problems.recon.problem import Manoeuvre, Recon
 
 _TOLERANCE_KM = 20.0  # small beside the swath
@@ -58,7 +58,7 @@ def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | No
     altitude_km = repeat_axis_km(flight.revolutions, elements[2], J2) - EARTH_RADIUS_KM
     if not study.min_altitude_km <= altitude_km <= study.max_altitude_km:
         return None
-    there = to_mean_elements(fly(state, over_s, J2, flight.burn_times_s, flight.burns_km_s))
+    there = to_mean_elements(propagate(state, over_s, J2, flight.burn_times_s, flight.burns_km_s))
     phase_deg = (
         math.degrees(there[4] + there[5]) - problem.rate_deg_s(satellite, altitude_km) * over_s
     )

@@ -7,10 +7,10 @@ from datetime import datetime
 import numpy as np
 
 from blastoff.astro.constants import DAY_S
-from blastoff.errors import InputError
-from blastoff.formats.stored import iso_utc
-from blastoff.formats.targets import Targets, read_targets
-from blastoff.land import is_land
+from blastoff.core.errors import InputError
+from blastoff.core.stored import iso_utc
+from blastoff.formats.catalogues.targets import Targets, read_targets
+from blastoff.formats.gis.land import is_land
 from vlcga.problems.recon.study import MOST_SITES, ReconStudy
 
 _LAND_BOX = (-180.0, -60.0, 180.0, 60.0)  # west, south, east, north
@@ -63,7 +63,7 @@ def _drawn(study: ReconStudy) -> Targets:
     else:
         import shapely
 
-        from blastoff.formats.areas import read_area
+        from blastoff.formats.gis.areas import read_area
 
         area, where = read_area(study.region), f"in {study.region.name}"
         lat, lon = _draw(study, area.bounds, lambda y, x: shapely.contains_xy(area, x, y))

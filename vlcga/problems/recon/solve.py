@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from vlcga.loop import search
-from vlcga.nsga2 import preset
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import preset
+from vlcga.core.loop import search
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.result import ReconResult
 from vlcga.problems.recon.study import ReconStudy
 
 
+@study_keywords
 def recon(study: ReconStudy | Path | str | None = None, /, **options: Any) -> ReconResult:
     """Search a fleet's front of delta-v against the summed uncertainty of its targets."""
     study = ReconStudy.of(study, **options)

@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from blastoff.astro.arcs import BURN, TIME
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
-from blastoff.astro.flight import fly
 from blastoff.astro.frames import teme_to_ecef
+from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.numerical import propagate
 from blastoff.astro.time import days_since_j2000
-from blastoff.jit import kernel
-from vlcga.problem import Plan
+from blastoff.core.jit import kernel
+from vlcga.core.problem import Plan
 from vlcga.problems.recon.approaches import recession, sun_at
 from vlcga.problems.recon.information import Imager, add_image, uncertainties_km
 from vlcga.problems.recon.problem import Recon
@@ -29,7 +29,7 @@ def stepped_uncertainties_km(problem: Recon, plan: Plan) -> np.ndarray:
     information = np.zeros((len(scene.sites), 6))
     for elements, flight in zip(problem.fleet.elements, problem.flights(plan), strict=True):
         burns = flight.arcs[1:]
-        states = fly(to_state(elements, J2), times_s, J2, burns[:, TIME], burns[:, BURN])
+        states = propagate(to_state(elements, J2), times_s, J2, burns[:, TIME], burns[:, BURN])
         track = np.column_stack([times_s, teme_to_ecef(states, days)])
         _step(track, scene.sites, scene.suns, scene.imager, information)
     return uncertainties_km(information)

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.study import Utc
-from vlcga.study import SearchStudy
+from blastoff.core.study import Utc
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from vlcga.core.study import SearchStudy
 
 MOST_SITES = 50_000
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from blastoff.bundled import bundled
-from blastoff.formats.target_filters import TargetFilters
-from blastoff.formats.targets import Targets, pooled
+from blastoff.core.bundled import bundled
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.catalogues.targets import Targets, pooled
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
 from vlcga.fleets.inputs import load_targets
 from vlcga.problems.reconfigure.study import WALKER_DEFAULTS, ReconfigureStudy

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blastoff.astro.arcs import ARC_COLUMNS, BURN, TIME, add_burns
 from blastoff.astro.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from blastoff.astro.elements import period_s
-from blastoff.astro.transfers import hohmann_time_s
-from blastoff.errors import InputError
-from blastoff.jit import kernel
+from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, TIME, add_burns
+from blastoff.astro.transfers.impulsive import hohmann_time_s
+from blastoff.core.errors import InputError
+from blastoff.core.jit import kernel
 from vlcga.fleets.fleet import HIGHEST_ALTITUDE_KM
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem, Flight

@@ -3,15 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from vlcga.algorithm import Algorithm
+from blastoff.core.keywords import study_keywords
 from vlcga.algorithms.moea import Moea0, MoeaAi, MoeaAos
-from vlcga.loop import search
-from vlcga.nsga2 import Nsga2
+from vlcga.algorithms.nsga2 import Nsga2
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.loop import search
 from vlcga.problems.reconfigure.problem import Reconfigure
 from vlcga.problems.reconfigure.result import ReconfigureResult
 from vlcga.problems.reconfigure.study import ReconfigureStudy
 
 
+@study_keywords
 def reconfigure(
     study: ReconfigureStudy | Path | str | None = None, /, **options: Any
 ) -> ReconfigureResult:

@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from blastoff.astro.arcs import (
+from blastoff.astro.constants import J2, TAU
+from blastoff.astro.propagation.arcs import (
     ANGLE,
     AXIS,
     BURN,
@@ -17,10 +18,9 @@ from blastoff.astro.arcs import (
     in_plane,
     oblateness,
 )
-from blastoff.astro.constants import J2, TAU
-from blastoff.astro.secular import rates_rad_s
-from blastoff.astro.transfers import phasing, speed_km_s
-from blastoff.jit import formula, kernel
+from blastoff.astro.propagation.secular import rates_rad_s
+from blastoff.astro.transfers.impulsive import phasing, speed_km_s
+from blastoff.core.jit import formula, kernel
 
 
 @formula

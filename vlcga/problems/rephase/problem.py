@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.astro.arcs import ARC_COLUMNS, AXIS, BURN, E_COS, E_SIN, TIME
 from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.elements import period_s
+from blastoff.astro.propagation.arcs import ARC_COLUMNS, AXIS, BURN, E_COS, E_SIN, TIME
 from vlcga.fleets.fleet import read_fleet
 from vlcga.fleets.inputs import orbit_file, targets_of
 from vlcga.fleets.metrics import Coverage

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from vlcga.algorithm import Algorithm
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.algorithms.vsmode import ModeC, Vsmode, VsmodeR
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.loop import search
 from vlcga.fleets.result import FleetResult
-from vlcga.loop import search
-from vlcga.nsga2 import Nsga2
 from vlcga.problems.rephase.problem import Rephase
 from vlcga.problems.rephase.study import RephaseStudy
 
@@ -19,6 +20,7 @@ class RephaseResult(FleetResult):
     title: ClassVar[str] = "Rephasing"
 
 
+@study_keywords
 def rephase(study: RephaseStudy | Path | str | None = None, /, **options: Any) -> RephaseResult:
     """Search which satellites to move along their orbits, how far and how fast."""
     study = RephaseStudy.of(study, **options)

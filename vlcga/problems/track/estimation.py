@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from vlcga.problem import Plan
+from vlcga.core.problem import Plan
 from vlcga.problems.track.network import Network
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.unscented import Gaussian, Step, sweeps

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
-from blastoff.runtime.team import Team
-from vlcga.problem import Plan
+from vlcga.core.problem import Plan
 from vlcga.problems.track.estimation import estimates
 from vlcga.problems.track.forces import ReentryError
 from vlcga.problems.track.problem import Tracking
@@ -85,8 +85,8 @@ def _estimates(
 
 def _each(task: Callable[[int], Any], count: int, label: str, workers: int | None) -> list[Any]:
     answers = []
-    with Team(task, workers if count > 1 else 1) as team, progress(label, count) as show:
-        for answer in team.stream(range(count)):
+    with WorkerPool(task, workers if count > 1 else 1) as pool, progress(label, count) as show:
+        for answer in pool.stream(range(count)):
             answers.append(answer)
             show(len(answers))
     return answers

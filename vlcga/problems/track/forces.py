@@ -7,7 +7,7 @@ import numpy as np
 from blastoff.astro.constants import LOWEST_ALTITUDE_KM, MU_KM3_S2
 from blastoff.astro.frames import geodetic, teme_to_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.lazy import require
+from blastoff.core.lazy import require
 from vlcga.problems.track.study import TrackStudy
 
 _GRAVITY_DEGREE = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blastoff.jit import kernel
+from blastoff.core.jit import kernel
 from vlcga.problems.track.network import Network
 from vlcga.problems.track.reference import Reference
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from blastoff.astro.access import Ground, Limits, sample_times_s, windows_of_states
 from blastoff.astro.frames import site_ecef_km, teme_to_ecef, zenith_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.bundled import bundled
-from blastoff.errors import InputError
-from blastoff.formats.sites import read_sites
+from blastoff.astro.visibility.access import Ground, Limits, sample_times_s, windows_of_states
+from blastoff.core.bundled import bundled
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.sites import read_sites
 from vlcga.problems.track.reference import Reference
 from vlcga.problems.track.study import MOST_STATIONS, TrackStudy
 

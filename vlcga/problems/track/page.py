@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from blastoff.formats.stored import iso_utc, plain
+from blastoff.core.stored import iso_utc, plain
 from blastoff.report.figures import COLOURS, GREY
 from blastoff.report.page import Plot, Table
 

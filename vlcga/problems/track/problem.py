@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from blastoff.astro.time import later
-from blastoff.errors import InfeasibleError, InputError
+from blastoff.core.errors import InfeasibleError, InputError
 from vlcga.algorithms.hierarchy import StructuredProblem, express, random_chromosome
-from vlcga.problem import Plan
+from vlcga.core.problem import Plan
 from vlcga.problems.track.linear import final_trace, measurement_rows
 from vlcga.problems.track.network import Network, Pass
 from vlcga.problems.track.reference import Reference

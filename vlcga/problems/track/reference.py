@@ -7,13 +7,13 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import make_interp_spline
 
-from blastoff.astro.access import sample_times_s
 from blastoff.astro.elements import to_state
 from blastoff.astro.frames import rotate_states, rotation_to_teme
 from blastoff.astro.time import days_since_j2000, later
-from blastoff.errors import InputError
-from blastoff.formats.orbits import read_orbits
-from blastoff.formats.stored import iso_utc
+from blastoff.astro.visibility.access import sample_times_s
+from blastoff.core.errors import InputError
+from blastoff.core.stored import iso_utc
+from blastoff.formats.ephemeris.orbits import read_orbits
 from vlcga.problems.track.forces import Forces, ReentryError
 from vlcga.problems.track.study import TrackStudy
 

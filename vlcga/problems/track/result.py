@@ -9,12 +9,12 @@ import numpy as np
 
 from blastoff.astro.time import later
 from blastoff.report.page import Plot, Table
-from vlcga.front import FrontResult
+from vlcga.core.ranking import knee
 from vlcga.problems.track import page
 from vlcga.problems.track.finalists import MonteCarlo, Score
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.study import TrackStudy
-from vlcga.ranking import knee
+from vlcga.report.front import FrontResult
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from vlcga.algorithm import Algorithm
+from blastoff.core.keywords import study_keywords
+from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.algorithms.structured import RandomSearch, StructuredGa
-from vlcga.loop import search
-from vlcga.nsga2 import Nsga2
-from vlcga.outcome import Outcome, Solution
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.loop import search
+from vlcga.core.outcome import Outcome, Solution
+from vlcga.core.ranking import pareto_ranks
 from vlcga.problems.track import finalists
 from vlcga.problems.track.finalists import Score
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.result import TrackResult
 from vlcga.problems.track.study import TrackStudy
-from vlcga.ranking import pareto_ranks
 
 _ALGORITHMS: dict[str, type[Algorithm]] = {
     "structured": StructuredGa,
@@ -25,6 +26,7 @@ _ALGORITHMS: dict[str, type[Algorithm]] = {
 }
 
 
+@study_keywords
 def track(study: TrackStudy | Path | str | None = None, /, **options: Any) -> TrackResult:
     """Search for the schedule of least uncertainty, or for its front against cost."""
     study = TrackStudy.of(study, **options)

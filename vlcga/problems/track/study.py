@@ -1,12 +1,12 @@
 """The options of `vlcga track`."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.study import Utc
-from vlcga.study import SearchStudy
+from blastoff.core.study import Utc
+from vlcga.core.study import SearchStudy, generations_field
 
 MOST_MEASUREMENTS = 1000
 MOST_STATIONS = 500
@@ -75,9 +75,8 @@ class TrackStudy(SearchStudy):
         default="structured", description="The paper's search, its baseline, or our NSGA-II."
     )
     population: int = Field(default=30, ge=2, le=100_000, description="Plans in a generation.")
-    generations: int = Field(
-        default=1000, ge=0, description="Generations to breed after the first population."
-    )
+    usual_generations: ClassVar[int] = 1000
+    generations: int | None = generations_field(usual_generations)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,0 +1,339 @@
+"""Design satellite constellations before anyone knows where the disaster will be."""
+
+# Written by `make stubs`. Edit the studies instead.
+from collections.abc import Iterable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from blastoff import stochastic
+from blastoff.core.errors import BlastoffError, BlastoffWarning, InfeasibleError, InputError
+from blastoff.design.saa import SaaResult
+from blastoff.design.solve import DesignResult
+from blastoff.design.studies import DesignStudy, SaaStudy
+from blastoff.exporting.export import ExportResult
+from blastoff.exporting.study import ExportStudy
+from blastoff.formats.ephemeris.orbits import read_orbits
+from blastoff.report.result import Result
+from blastoff.response.compare import Comparison
+from blastoff.response.result import Response
+from blastoff.response.studies import CompareStudy, RespondStudy
+
+__version__: str
+__all__ = [
+    "BlastoffError",
+    "BlastoffWarning",
+    "CompareStudy",
+    "Comparison",
+    "DesignResult",
+    "DesignStudy",
+    "ExportResult",
+    "ExportStudy",
+    "InfeasibleError",
+    "InputError",
+    "RespondStudy",
+    "Response",
+    "Result",
+    "SaaResult",
+    "SaaStudy",
+    "compare",
+    "export",
+    "read_orbits",
+    "respond",
+    "saa",
+    "solve",
+    "stochastic",
+]
+
+def compare(
+    study: CompareStudy | Path | str | None = None,
+    /,
+    *,
+    days: int = 2,
+    passive: str | PathLike[str] | None = None,
+    passive_satellite: str | Iterable[str] = (),
+    ranges_km: float | Iterable[float] | str = (
+        600,
+        650,
+        700,
+        750,
+        800,
+        850,
+        900,
+        950,
+        1000,
+        1050,
+        1100,
+        1150,
+        1200,
+        1250,
+    ),
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    lat: float | None = None,
+    lon: float | None = None,
+    at: str | date | None = None,
+    gravity: Literal["j2", "two-body"] = "j2",
+    tolerance_km: float = 0.25,
+    revolution_rule: Literal["cheapest", "design"] = "cheapest",
+    transition_days: int | None = None,
+    revolutions: int | None = None,
+    shortest_period_min: float | None = None,
+    longest_period_min: float | None = None,
+    burn_limit_min: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Comparison:
+    """Pass a study or an orbit file, and the flags of `blastoff compare`.
+
+    Args:
+        study: CompareStudy, or the path of a TOML study. Keywords override it.
+        days: Days of observation to count.
+        passive: Orbits of satellites to compare with.
+        passive_satellite: Use these of that file.
+        ranges_km: Slant ranges within which to count.
+        constellation: Any orbit file. Default: a two-satellite design.
+        satellite: Use these, by name or number.
+        lat: The target, degrees north. Default: 44.6.
+        lon: The target, degrees east. Default: -110.5.
+        at: The alarm. Default: the orbits' epoch.
+        gravity: The physics to plan in.
+        tolerance_km: How far a flyover may miss. More saves fuel.
+        revolution_rule: Try every nearby count of revolutions, or only the design model's.
+        transition_days: Whole days allowed before the first flyover. Default: the design's, or
+            else 2.
+        revolutions: Revolutions a day on station. Default: the design's, or else the cheapest
+            for each satellite.
+        shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km. Default: the design's,
+            or else 91.5381.
+        longest_period_min: The highest orbit allowed; 105.1186 is 1,000 km. Default: the
+            design's, or else 105.1186.
+        burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
+            Default: the design's, or else 0.25.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def export(
+    study: ExportStudy | Path | str | None = None,
+    /,
+    *,
+    result: str | PathLike[str] | None = None,
+    to: str | PathLike[str] = "constellation.json",
+    epoch: str | date = ...,
+    inclination: float | None = None,
+    raan_deg: float = 0.0,
+    gravity: Literal["j2", "two-body"] = "j2",
+    name: str = "BLASTOFF",
+    days: float = 7.0,
+    step_s: float = 60.0,
+    frame: Literal["EME2000", "TEME"] = "EME2000",
+    force: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> ExportResult:
+    """Export a saved result. Keywords are the flags of `blastoff export`.
+
+    Args:
+        study: ExportStudy, or the path of a TOML study. Keywords override it.
+        result: The result.json of solve or saa.
+        to: A .json, .csv, .oem or .tle file to write.
+        epoch: When the first satellite is at its node.
+        inclination: Degrees. Default: the design's, or else 87.85.
+        raan_deg: The first satellite's node.
+        gravity: The orbits' physics.
+        name: Satellites are called NAME-1, NAME-2 and so on.
+        days: Length of an OEM.
+        step_s: Step of an OEM.
+        frame: Axes of an OEM.
+        force: Overwrite earlier files.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def respond(
+    study: RespondStudy | Path | str | None = None,
+    /,
+    *,
+    days: int = 7,
+    passes: Literal["ascending", "both"] = "ascending",
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    lat: float | None = None,
+    lon: float | None = None,
+    at: str | date | None = None,
+    gravity: Literal["j2", "two-body"] = "j2",
+    tolerance_km: float = 0.25,
+    revolution_rule: Literal["cheapest", "design"] = "cheapest",
+    transition_days: int | None = None,
+    revolutions: int | None = None,
+    shortest_period_min: float | None = None,
+    longest_period_min: float | None = None,
+    burn_limit_min: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Response:
+    """Plan a response. Pass a study or an orbit file, and the flags of `blastoff respond`.
+
+    Args:
+        study: RespondStudy, or the path of a TOML study. Keywords override it.
+        days: Days of flyovers after the first.
+        passes: One flyover a day, or two.
+        constellation: Any orbit file. Default: a two-satellite design.
+        satellite: Use these, by name or number.
+        lat: The target, degrees north. Default: 44.6.
+        lon: The target, degrees east. Default: -110.5.
+        at: The alarm. Default: the orbits' epoch.
+        gravity: The physics to plan in.
+        tolerance_km: How far a flyover may miss. More saves fuel.
+        revolution_rule: Try every nearby count of revolutions, or only the design model's.
+        transition_days: Whole days allowed before the first flyover. Default: the design's, or
+            else 2.
+        revolutions: Revolutions a day on station. Default: the design's, or else the cheapest
+            for each satellite.
+        shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km. Default: the design's,
+            or else 91.5381.
+        longest_period_min: The highest orbit allowed; 105.1186 is 1,000 km. Default: the
+            design's, or else 105.1186.
+        burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
+            Default: the design's, or else 0.25.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def saa(
+    study: SaaStudy | Path | str | None = None,
+    /,
+    *,
+    satellites: int = 2,
+    days: int = 2,
+    passes: Literal["ascending", "both"] = "both",
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    latitudes_deg: float | Iterable[float] | str = (19.311, 68.175),
+    inclination_deg: float | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    sampling: Literal["antithetic", "lhs", "monte-carlo", "sobol", "stratified"] = "lhs",
+    sample_size: int = 1024,
+    replications: int = 16,
+    evaluation_size: int = 16384,
+    confidence: float = 0.95,
+    target_gap: float | None = None,
+    max_sample_size: int = 131072,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    plane_offsets_deg: float | Iterable[float] | str = (),
+    plane_freedom_deg: float = 0.0,
+    max_miss_probability: float = 0.01,
+    isp_s: float | None = None,
+    dry_mass_kg: float | None = None,
+    transition_days: int = 2,
+    revolutions: int = 15,
+    shortest_period_min: float = 91.5381,
+    longest_period_min: float = 105.1186,
+    burn_limit_min: float = 0.25,
+    seed: int = 0,
+    workers: int | None = None,
+) -> SaaResult:
+    """Design for one or two flyovers a day. Keywords are the flags of `blastoff saa`.
+
+    Args:
+        study: SaaStudy, or the path of a TOML study. Keywords override it.
+        satellites: Size of the constellation.
+        days: Days of flyovers after the first.
+        passes: Two flyovers a day, or one.
+        targets: Draw latitudes from this file.
+        latitudes_deg: Without targets, the range of latitudes.
+        inclination_deg: Fix the inclination instead of optimising it.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        sampling: How scenarios are drawn.
+        sample_size: Scenarios in each replication.
+        replications: Samples to solve.
+        evaluation_size: Scenarios on which answers are scored.
+        confidence: Of every interval.
+        target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
+        max_sample_size: Where that doubling stops.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
+        plane_freedom_deg: How far the optimiser may move each plane.
+        max_miss_probability: A design that misses more often is infeasible.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        transition_days: Whole days allowed before the first flyover.
+        revolutions: Revolutions a day on station.
+        shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km.
+        longest_period_min: The highest orbit allowed; 105.1186 is 1,000 km.
+        burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def solve(
+    study: DesignStudy | Path | str | None = None,
+    /,
+    *,
+    grid_step: float = 5.0,
+    method: Literal["extensive", "lshaped", "mpisppy-lshaped", "ph"] = "lshaped",
+    tolerance: float | None = None,
+    max_iterations: int = 300,
+    value_of_information: bool = False,
+    design_period_min: float | None = None,
+    design_lags_min: float | Iterable[float] | str = (),
+    satellites: int = 5,
+    plane_offsets_deg: float | Iterable[float] | str = (),
+    plane_freedom_deg: float = 0.0,
+    max_miss_probability: float = 0.01,
+    isp_s: float | None = None,
+    dry_mass_kg: float | None = None,
+    days: int = 30,
+    transition_days: int = 2,
+    revolutions: int = 15,
+    shortest_period_min: float = 91.5381,
+    longest_period_min: float = 105.1186,
+    burn_limit_min: float = 0.25,
+    seed: int = 0,
+    workers: int | None = None,
+) -> DesignResult:
+    """Design a constellation, or score one. Keywords are the flags of `blastoff solve`.
+
+    Args:
+        study: DesignStudy, or the path of a TOML study. Keywords override it.
+        grid_step: Degrees between scenarios, in both angles.
+        method: The fast path, or one of mpi-sppy's methods.
+        tolerance: Relative gap. Default: 1e-7, or 1e-3 for ph.
+        max_iterations: Stop after this many.
+        value_of_information: Also find the wait-and-see value, EVPI and VSS.
+        design_period_min: Score a design with this period instead of optimising.
+        design_lags_min: That design's lags.
+        satellites: Size of the constellation.
+        plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
+        plane_freedom_deg: How far the optimiser may move each plane.
+        max_miss_probability: A design that misses more often is infeasible.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        days: Days of flyovers after the first.
+        transition_days: Whole days allowed before the first flyover.
+        revolutions: Revolutions a day on station.
+        shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km.
+        longest_period_min: The highest orbit allowed; 105.1186 is 1,000 km.
+        burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """

@@ -1,0 +1,1 @@
+"""From an orbit at one time to its states at others."""

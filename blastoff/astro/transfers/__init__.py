@@ -1,0 +1,1 @@
+"""Manoeuvres between near-circular orbits in one plane."""

@@ -1,0 +1,1 @@
+"""When satellites and sites see each other."""

@@ -1,0 +1,206 @@
+"""When satellites and sites see each other. No window is lost, however short.
+
+windows = find_windows(orbits, start, 86400, Ground.fixed(lat_deg, lon_deg), Limits(10))
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields, replace
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from blastoff.astro.frames import teme_to_ecef
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.sun import sun_direction_ecef
+from blastoff.astro.time import days_since_j2000
+from blastoff.astro.visibility.access_search import find_peaks, search
+from blastoff.astro.visibility.cone import swath_half_angle_rad
+from blastoff.astro.visibility.ground import Ground
+from blastoff.runtime.pool import WorkerPool
+
+__all__ = ["Ground", "Limits", "Windows", "find_windows", "sample_times_s", "windows_of_states"]
+
+_STEP_S = 60.0  # cubics through states this far apart are within a metre of a low orbit
+_SUN_STEP_S = 600.0
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """What must all hold during a window. Each is one number, or one for each site."""
+
+    min_elevation_deg: ArrayLike = 0.0  # above the geodetic horizon, without refraction
+    max_range_km: ArrayLike | None = None
+    half_angle_deg: ArrayLike | None = None  # of a sensor cone that points at the Earth's centre
+    min_sun_elevation_deg: ArrayLike | None = None  # at the site
+    max_sun_elevation_deg: ArrayLike | None = None
+    swath_km: float | None = None  # in place of a half-angle: the cone at the mean altitude
+    min_duration_s: float = 0.0
+
+    @classmethod
+    def of(cls, sensor: Sensor, min_elevation_deg: ArrayLike = 0.0) -> "Limits":
+        return cls(
+            min_elevation_deg,
+            sensor.max_range,
+            sensor.half_angle,
+            sensor.sun_elevation if sensor.daylight else None,
+            sensor.sun_elevation if sensor.night else None,
+            sensor.swath_km,
+            sensor.min_duration_s,
+        )
+
+    def at_radius(self, radius_km: float) -> "Limits":
+        """With any swath as the half-angle that it needs in an orbit of this size."""
+        if self.swath_km is None:
+            return self
+        half_angle_deg = np.degrees(swath_half_angle_rad(self.swath_km, radius_km))
+        return replace(self, half_angle_deg=float(half_angle_deg), swath_km=None)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Windows:
+    """Parallel arrays, sorted by satellite, site and time. Times are seconds from the start."""
+
+    satellite: np.ndarray
+    site: np.ndarray
+    start_s: np.ndarray
+    end_s: np.ndarray
+    peak_s: np.ndarray
+    max_elevation_deg: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    def __repr__(self) -> str:
+        return f"<Windows: {len(self):,}>"
+
+    def take(self, rows: np.ndarray | slice) -> "Windows":
+        return Windows(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence["Windows"]) -> "Windows":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def sample_times_s(duration_s: float, step_s: float = _STEP_S) -> np.ndarray:
+    """The even times from 0 to `duration_s` at which `windows_of_states` wants states."""
+    return np.linspace(0.0, duration_s, max(int(np.ceil(duration_s / step_s)), 1) + 1)
+
+
+def find_windows(
+    orbits: Sequence[Orbit],
+    start: datetime,
+    duration_s: float,
+    ground: Ground,
+    limits: Limits,
+    workers: int | None = None,
+) -> Windows:
+    """Every window of every orbit and site. One under way at either end is cut there."""
+    times_s = sample_times_s(duration_s)
+
+    def states(satellite: int) -> np.ndarray:
+        return orbits[satellite].states(start, times_s)
+
+    return _windows(states, len(orbits), start, duration_s, ground, limits, workers)
+
+
+def windows_of_states(
+    states: np.ndarray,
+    start: datetime,
+    duration_s: float,
+    ground: Ground,
+    limits: Limits,
+    workers: int | None = None,
+) -> Windows:
+    """As `find_windows`, from TEME states (satellites, times, 6) at `sample_times_s`.
+
+    Any even step will do. In low orbit 120 s is good to 10 m, and 300 s to 300 m.
+    """
+    return _windows(states.__getitem__, len(states), start, duration_s, ground, limits, workers)
+
+
+def _windows(
+    states_of: Callable[[int], np.ndarray],
+    satellites: int,
+    start: datetime,
+    duration_s: float,
+    ground: Ground,
+    limits: Limits,
+    workers: int | None,
+) -> Windows:
+    table, duration_s = _limit_table(limits, len(ground)), float(duration_s)
+    sun = np.empty((0, 4, 3)) if np.isnan(table[:, 3:]).all() else _sun_cubics(start, duration_s)
+    sun_step_s = duration_s / max(len(sun), 1)
+
+    def task(item: tuple[int, int, int]) -> Windows:
+        satellite, low, high = item
+        states = states_of(satellite)
+        times_s = np.linspace(0.0, duration_s, len(states))
+        fixed, step_s = teme_to_ecef(states, days_since_j2000(start, times_s)), times_s[1]
+        orbit, first = _cubics(fixed[:, :3], fixed[:, 3:], step_s), ground.first[low : high + 1]
+        sky = orbit, step_s, _extremes(orbit, step_s), sun, sun_step_s
+        rows = table[low:high]
+        if limits.swath_km:
+            radius_km = float(np.linalg.norm(states[:, :3], axis=1).mean())
+            rows = _limit_table(limits.at_radius(radius_km), len(ground))[low:high]
+        count, found = int((high - low) * (2 + duration_s / 10_000)), np.empty((0, 5))
+        while count > len(found):  # the first guess at the count seldom falls short
+            found = np.empty((count, 5))
+            count = search(*sky, ground.legs, first, rows, duration_s, found)
+        found = found[:count]
+        found = found[found[:, 2] - found[:, 1] >= limits.min_duration_s]
+        find_peaks(orbit, step_s, ground.legs, first, found)
+        site, start_s, end_s, peak_s, sine = found.T
+        peak_deg = np.degrees(np.arcsin(np.minimum(sine, 1.0)))
+        which = np.full(len(found), satellite)
+        return Windows(which, site.astype(int) + low, start_s, end_s, peak_s, peak_deg)
+
+    # Sites are split only if satellites are too few to fill the cores, and the sites are many.
+    pool = WorkerPool(task, workers, threads=True)
+    pieces = max(1, min((1 if workers == 1 else pool.size) // satellites, len(ground) // 100))
+    cuts = [len(ground) * piece // pieces for piece in range(pieces + 1)]
+    items = [
+        (k, cuts[piece], cuts[piece + 1]) for k in range(satellites) for piece in range(pieces)
+    ]
+    if workers == 1 or len(items) == 1:
+        return Windows.join([task(item) for item in items])
+    with pool:
+        return Windows.join(pool.map(items))
+
+
+def _limit_table(limits: Limits, sites: int) -> np.ndarray:
+    mask, range_km, half_angle, dawn, dusk = (
+        np.broadcast_to(np.nan if limit is None else limit, sites) for limit in astuple(limits)[:5]
+    )
+    sines = np.sin(np.radians([mask, 90.0 - half_angle, dawn, dusk]))
+    return np.column_stack([sines[0], range_km, *sines[1:]])
+
+
+def _cubics(values: np.ndarray, rates: np.ndarray, step_s: float) -> np.ndarray:
+    """Hermite's coefficients (steps, 4, 3), in powers of the time into each step."""
+    mean, early, late = np.diff(values, axis=0) / step_s, rates[:-1], rates[1:]
+    square, cube = (3 * mean - 2 * early - late) / step_s, (early + late - 2 * mean) / step_s**2
+    return np.stack([values[:-1], early, square, cube], axis=1)
+
+
+def _extremes(cubics: np.ndarray, step_s: float) -> tuple[float, float, float]:
+    """Bounds on the spline's radius (below), speed and acceleration (above)."""
+
+    def squares(vectors: np.ndarray) -> np.ndarray:
+        return np.einsum("ij,ij->i", vectors, vectors)
+
+    ends = cubics[:, 2], cubics[:, 2] + 3 * step_s * cubics[:, 3]
+    accel = 2 * np.sqrt(max(squares(end).max() for end in ends))
+    last_km = np.linalg.norm(step_s ** np.arange(4) @ cubics[-1])
+    knots_km = min(np.sqrt(squares(cubics[:, 0]).min()), last_km)
+    speed = np.sqrt(squares(cubics[:, 1]).max()) + accel * step_s
+    return knots_km - (accel + speed**2 / knots_km) * step_s**2 / 8, speed, accel
+
+
+def _sun_cubics(start: datetime, duration_s: float) -> np.ndarray:
+    times_s = sample_times_s(duration_s, _SUN_STEP_S)
+    before, now, after = (
+        sun_direction_ecef(days_since_j2000(start, times_s + shift_s)) for shift_s in (-10, 0, 10)
+    )
+    return _cubics(now, (after - before) / 20, times_s[1])

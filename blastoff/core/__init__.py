@@ -1,0 +1,1 @@
+"""What every other folder needs: errors, studies, text, stored documents and kernels."""

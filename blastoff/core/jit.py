@@ -1,0 +1,28 @@
+"""The one way that kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile `function` with numba on first use. It releases the GIL and is cached on disk.
+
+    Kernels are serial: numba's own thread pool aborts in a forked child, so parallel work goes
+    through `blastoff.runtime.pool`. The cache does not notice an edit to a kernel that another
+    file's kernel calls; `make clean` clears it.
+    """
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the install nor the home directory is writable
+        return cast(F, numba.njit(**options)(function))
+
+
+def formula(function: F) -> F:
+    """Let kernels call `function`. From Python it stays plain NumPy, with nothing to compile."""
+    return cast(F, register_jitable(error_model="numpy")(function))

@@ -1,0 +1,93 @@
+"""The bytes of a user's file, unpacked and held to a size."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from blastoff.core.errors import InputError
+
+CHUNK_BYTES = 1 << 20
+MOST_EXPANSION = 200  # real tables shrink 4 to 30 times; a bomb about 1,000 times
+_FREE_BYTES = 4 << 20  # below this size any expansion is harmless
+_STREAM_MODULES = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_DATA_SUFFIXES = (".csv", ".tsv", ".geojson", ".json", ".xlsx")
+
+
+def byte_chunks(path: Path | str, most_bytes: int) -> Iterator[bytes]:
+    """The content of a plain, gzip, bzip2, xz or zip file. A workbook stays zipped."""
+    try:
+        with contextlib.ExitStack() as stack:
+            raw = stack.enter_context(open(path, "rb"))
+            check_size(path, os.fstat(raw.fileno()).st_size, most_bytes)
+            stream, total = _unpacked(raw, path, stack), 0
+            while chunk := stream.read(CHUNK_BYTES):
+                total += len(chunk)
+                check_size(path, total, most_bytes)
+                if stream is not raw and raw.seekable():
+                    check_expansion(path, total, raw.tell())
+                yield chunk
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each decompressor has errors of its own
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"cannot read {path}: {error.strerror}.") from error
+        raise InputError(
+            f"cannot unpack {path}: {error}. Download it again, or unpack it yourself."
+        ) from error
+
+
+def check_size(path: Path | str, size: int, most_bytes: int) -> None:
+    if size > most_bytes:
+        raise InputError(
+            f"{path} holds more than {most_bytes >> 20:,} MB, the limit for this kind of file. "
+            "Keep only the rows and columns that you need."
+        )
+
+
+def check_expansion(path: Path | str, size: int, packed_size: int) -> None:
+    if size > max(_FREE_BYTES, MOST_EXPANSION * packed_size):
+        raise InputError(
+            f"{path} unpacks to over {MOST_EXPANSION} times its size, as a zip bomb does. "
+            "If you trust it, unpack it yourself."
+        )
+
+
+def _unpacked(raw: Any, path: Path | str, stack: contextlib.ExitStack) -> IO[bytes]:
+    magic = raw.peek(10)
+    for prefix, module in _STREAM_MODULES.items():
+        if magic.startswith(prefix) and (module != "bz2" or magic[4:10] == b"1AY&SY"):
+            return stack.enter_context(__import__(module).open(raw))
+    if not magic.startswith(b"PK\x03\x04"):
+        return raw
+    import zipfile
+
+    archive = stack.enter_context(zipfile.ZipFile(raw))
+    if "[Content_Types].xml" in archive.namelist():
+        raw.seek(0)
+        return raw
+    member = archive.getinfo(_data_member(archive.namelist(), path))
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        # zipfile puts no bound on what one read of a bzip2 or LZMA member unpacks to.
+        raise InputError(f"{path} uses an unusual zip compression. Unpack it yourself.")
+    check_expansion(path, member.file_size, member.compress_size)
+    return stack.enter_context(archive.open(member))
+
+
+def _data_member(names: list[str], path: Path | str) -> str:
+    """The one file in an archive that is not a folder, a note or an operating system's litter."""
+    files = [
+        name
+        for name in names
+        if not (name.endswith("/") or name.startswith("__MACOSX") or Path(name).name[:1] == ".")
+    ]
+    data = [name for name in files if not Path(name).name.lower().startswith(("readme", "licen"))]
+    tables = [name for name in data if name.lower().endswith(_DATA_SUFFIXES)]
+    for choice in (files, data, tables):
+        if len(choice) == 1:
+            return choice[0]
+    raise InputError(
+        f"{path} holds {len(files)} files ({', '.join(files[:5])}), where one is needed. "
+        "Unpack it and name the file to read."
+    )

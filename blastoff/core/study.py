@@ -1,0 +1,209 @@
+"""The frozen, validated description of a run. One class gives flags, TOML keys and keywords."""
+
+import hashlib
+import inspect
+import tomllib
+import types
+import typing
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from blastoff.core.errors import InputError, suggest
+from blastoff.core.stored import plain
+from blastoff.core.text import read_text
+
+STUDY_FORMAT_VERSION = 1
+OUTPUT_KEYS = ("out", "force", "json")  # read from a study file by the command line only
+_SYNONYMS = ({"orbit", "constellation"}, {"sun_elevation", "min_sun_elevation"})
+_RUN_KEYS = {"workers", "checkpoint", "resume"}  # these never change the numbers
+
+
+def parse_utc(value: Any) -> datetime:
+    """Read an ISO 8601 time. One with no zone is UTC."""
+    try:
+        moment = datetime.fromisoformat(
+            value.isoformat() if isinstance(value, date) else value.strip().removesuffix(" UTC")
+        )
+        return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+    except (ValueError, AttributeError, OverflowError):
+        raise ValueError("should be an ISO 8601 time such as 2026-07-01T12:00:00Z") from None
+
+
+Utc = Annotated[datetime, BeforeValidator(parse_utc)]
+
+
+def leaf_types(annotation: Any) -> set[Any]:
+    """The plain types and literal values in an annotation, with `tuple` if it is a list."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return leaf_types(arguments[0])
+    if origin in (typing.Union, types.UnionType, tuple, typing.Literal):
+        leaves = set().union(*map(leaf_types, arguments)) - {..., type(None)}
+        return leaves | {tuple} if origin is tuple else leaves
+    return {annotation}
+
+
+def flag(key: str) -> str:
+    return key.replace("_", "-")
+
+
+def synonyms(key: str) -> list[str]:
+    return [other for group in _SYNONYMS if key in group for other in sorted(group - {key})]
+
+
+def read_study_file(path: Path | str) -> dict[str, Any]:
+    """The keys of a TOML study, spelt as Python names."""
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a TOML study file: {error}.") from error
+    options = {key.replace("-", "_"): value for key, value in table.items()}
+    if len(options) < len(table):
+        raise InputError(f"{path} sets a key twice, once with '-' and once with '_'. Keep one.")
+    version = options.pop("format_version", 1)
+    if version not in range(1, STUDY_FORMAT_VERSION + 1):
+        raise InputError(
+            f"{path} has format-version {version!r}, and this release reads up to "
+            f"{STUDY_FORMAT_VERSION}. Upgrade BLASTOFF."
+        )
+    return options
+
+
+class Study(BaseModel):
+    """Base of every study. A validator raises ValueError with a sentence for the user."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
+    )
+
+    seed: int = Field(default=0, ge=0, description="Fixes every random choice.")
+    workers: int | None = Field(
+        default=None, ge=1, le=1024, description="Local workers. Default: every usable core."
+    )
+
+    def __init__(self, **options: Any) -> None:
+        options = self._own_keys(options)
+        try:
+            super().__init__(**{key: self._tidy(key, value) for key, value in options.items()})
+        except ValidationError as error:
+            raise InputError(_explain(error)) from None
+
+    def _derive(self, **defaults: Any) -> None:
+        """From a validator, fill in defaults that depend on other keys. A study made from this
+        one with other keywords derives them afresh."""
+        self.__dict__.update(defaults)
+
+    @classmethod
+    def of(cls, study: "Study | Path | str | None" = None, /, **overrides: Any) -> Self:
+        """Build from a study, the path of a TOML study or nothing; keywords override it."""
+        overrides = cls._own_keys(overrides)
+        if study is None:
+            return cls(**overrides)
+        if isinstance(study, Study):
+            if isinstance(study, cls) and not overrides:
+                return study
+            return cls(**{key: getattr(study, key) for key in study.model_fields_set} | overrides)
+        options = {k: v for k, v in read_study_file(study).items() if k not in OUTPUT_KEYS}
+        try:
+            options = cls._own_keys(options)
+            beside = {k: cls._tidy(k, v, Path(study).parent) for k, v in options.items()}
+            return cls(**beside | overrides)
+        except InputError as error:
+            raise InputError(f"{study}: {error}") from None
+
+    @classmethod
+    def of_file(cls, key: str, source: "Study | Path | str | None", /, **overrides: Any) -> Self:
+        """As `of`, except that a file which does not end in .toml is the value of `key`."""
+        if isinstance(source, str | Path) and Path(source).suffix.lower() != ".toml":
+            return cls(**{key: source} | cls._own_keys(overrides))
+        return cls.of(source, **overrides)
+
+    @classmethod
+    def _own_keys(cls, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Accept another command's word for one of this study's keys."""
+        own = {other: key for key in cls.model_fields for other in synonyms(key)}
+        for other in options.keys() & own.keys():
+            if own[other] in options:
+                raise InputError(f"{flag(other)} is another name for {flag(own[other])}. Give one.")
+        return {own.get(key, key): value for key, value in options.items()}
+
+    @classmethod
+    def _tidy(cls, key: str, value: Any, folder: Path = Path()) -> Any:
+        """Accept one value or "1,2,3" for a list, and find relative paths in `folder`."""
+        if key not in cls.model_fields:
+            near = suggest(flag(key), map(flag, cls.model_fields))
+            raise InputError(f"unknown key {key!r}.{near or ' --help lists the keys.'}")
+        kinds = leaf_types(cls.model_fields[key].annotation)
+
+        def tidy(item: Any) -> list[Any]:
+            if isinstance(item, bool) and bool not in kinds:
+                raise InputError(f"{flag(key)} = {str(item).lower()}: should not be true or false.")
+            if isinstance(item, str | Path) and Path in kinds and item not in kinds:
+                return [folder / Path(item).expanduser()]
+            if isinstance(item, str) and tuple in kinds and str not in kinds:
+                return [part.strip() for part in item.split(",")]
+            return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
+
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if tuple not in kinds or value is None:
+            return tidy(value)[0]
+        items = value if isinstance(value, list | tuple | range) else [value]
+        return tuple(part for item in items for part in tidy(item))
+
+
+class ResumableStudy(Study):
+    """A study whose work is checkpointed."""
+
+    checkpoint: Path | None = Field(
+        default=None, description="Checkpoint file. Default: checkpoint.json under --out."
+    )
+    resume: bool = Field(default=False, description="Go on from the checkpoint, if there is one.")
+
+
+def declared_fields(kind: type[Study]) -> dict[str, FieldInfo]:
+    """A study's own fields first, then those of each class that it builds on."""
+    keys = [key for base in kind.__mro__ for key in inspect.get_annotations(base)]
+    return {key: kind.model_fields[key] for key in keys if key in kind.model_fields}
+
+
+def own_keys(kind: type[Study]) -> list[str]:
+    """The keys of `kind`, less those that every study has."""
+    return [key for key in kind.model_fields if key not in Study.model_fields]
+
+
+def inputs(study: Study) -> dict[str, Any]:
+    """What a result records of its study."""
+    return {key: plain(value) for key, value in study if key not in _RUN_KEYS}
+
+
+def identity(study: Study, ignore: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The inputs that decide the numbers, with each file standing for its content."""
+
+    def known_by(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return [known_by(item) for item in value]
+        if isinstance(value, Path) and value.is_file():
+            with value.open("rb") as stream:
+                return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+        return plain(value)
+
+    return {key: known_by(value) for key, value in study if key not in {*_RUN_KEYS, *ignore}}
+
+
+def _explain(error: ValidationError) -> str:
+    first: Mapping[str, Any] = error.errors()[0]
+    reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+    if not first["loc"]:
+        return reason + "."
+    key = flag(str(first["loc"][0]))
+    if first["type"] == "string_pattern_mismatch":
+        reason = "should be a short, plain name without spaces, quotes or other symbols"
+    if first["type"] == "missing" and len(first["loc"]) == 1:
+        return f"{key} is required."
+    return f"{key} = {plain(first['input'])!r}: {reason}."

@@ -1,0 +1,115 @@
+"""A user's file as text, however it was saved. Every reader opens files through here."""
+
+import codecs
+import contextlib
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from blastoff.core.errors import BlastoffWarning, InputError
+from blastoff.core.packed import byte_chunks
+
+MOST_TEXT_BYTES = 256 << 20  # of a file that is held whole
+MOST_STREAM_BYTES = 4096 << 20  # of a file that is read line by line
+MOST_LINE_CHARACTERS = 1 << 20
+
+_MARKS = {  # UTF-32 first: its little-endian mark starts with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BINARY = {
+    b"PK\x03\x04": "a workbook or an archive within an archive",
+    b"\x1f\x8b": "an archive within an archive",
+    b"\xd0\xcf\x11\xe0": "an old Excel or a password-protected workbook",
+    b"SQLite format 3": "an SQLite or GeoPackage database",
+    b"%PDF": "a PDF",
+}
+_XML_ENCODING = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:windows|iso|cp|gb|euc|shift|koi|big)[\w-]+)""", re.IGNORECASE
+)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def read_text(path: Path | str) -> str:
+    """Unpack and decode a whole file, with line ends as newlines."""
+    return "".join(decode(byte_chunks(path, MOST_TEXT_BYTES), path))
+
+
+def read_start(path: Path | str) -> str:
+    """The first megabyte or so as text, by which to tell a format. Empty for a workbook."""
+    first = next(byte_chunks(path, MOST_STREAM_BYTES), b"")
+    if first.startswith(b"PK\x03\x04"):
+        return ""
+    return next(decode([first], path), "")
+
+
+def decode(chunks: Iterable[bytes], path: Path | str) -> Iterator[str]:
+    """Text from bytes in UTF-8, UTF-16, UTF-32 or, with a warning, Windows-1252."""
+    chunks = iter(chunks)
+    first = next(chunks, b"")
+    encoding = _encoding(first, path)
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+    warned = False
+    for chunk in itertools.chain([first], chunks, [b""]):
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            raise InputError(f"{path} is damaged {encoding} text. Save it as UTF-8.") from error
+        if "\0" in text:
+            raise InputError(f"{path} is not text: it holds zero bytes. Save it as CSV or text.")
+        if not text.isascii():
+            text, guessed = _UNDECODED.subn(_as_windows_1252, text.replace("\ufeff", ""))
+            text = text.replace("\xa0", " ")  # the no-break space of text copied from a web page
+            if guessed and not warned:
+                warned = True
+                message = (
+                    f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, "
+                    "save it as UTF-8."
+                )
+                warnings.warn(message, BlastoffWarning, stacklevel=1)
+        yield text.rstrip("\x1a")  # the end-of-file mark of DOS
+
+
+def split_lines(texts: Iterable[str], path: Path | str) -> Iterator[str]:
+    """Lines, without their newlines, from consecutive pieces of text."""
+    rest, count = "", 0
+    for text in texts:
+        *lines, rest = (rest + text).split("\n")
+        yield from lines
+        count += len(lines)
+        if len(rest) > MOST_LINE_CHARACTERS:
+            raise InputError(
+                f"{path}, line {count + 1}: over {MOST_LINE_CHARACTERS:,} characters long, "
+                "so this is not a table."
+            )
+    if rest:
+        yield rest
+
+
+def _encoding(start: bytes, path: Path | str) -> str:
+    for magic, kind in _BINARY.items():
+        if start.startswith(magic):
+            raise InputError(f"{path} is {kind}, where text is needed. Save it as CSV or text.")
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[:400:2], start[1:400:2]  # unmarked UTF-16 has a zero in each ASCII letter
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) > 10 * letters.count(0):
+            return encoding
+    declared = _XML_ENCODING.match(start)
+    # An editor that saves as UTF-8 leaves the declaration as it was.
+    if declared and _UNDECODED.search(start.decode("utf-8", "surrogateescape")[:-3]):
+        with contextlib.suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
+    return "utf-8"
+
+
+def _as_windows_1252(match: re.Match[str]) -> str:
+    return bytes([ord(match[0]) - 0xDC00]).decode("cp1252", "replace")

@@ -1,0 +1,1 @@
+"""`blastoff solve` and `saa`: the orbits to launch into."""

@@ -1,0 +1,46 @@
+"""What the results of `solve` and `saa` can both do."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from blastoff.design.records import DesignRecord
+from blastoff.design.studies import ConstellationStudy
+from blastoff.exporting.export import export_document
+from blastoff.exporting.study import ExportStudy
+from blastoff.report.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DesignedResult(DesignRecord, Result):
+    study: ConstellationStudy
+
+    def export(
+        self,
+        path: Path | str,
+        *,
+        epoch: datetime | str | None = None,
+        inclination: float | None = None,
+        **options: Any,
+    ) -> Path:
+        """Write the constellation as .json, .csv, .oem or .tle. See `blastoff export --help`."""
+        given = {"epoch": epoch} if epoch else {}
+        study = ExportStudy.of(to=path, inclination=inclination, **given, **options)
+        return export_document(self.to_dict(), study, "the result").files[0]
+
+    def _payload(self) -> dict[str, Any]:
+        return {
+            "expected_dv_m_s": self.expected_dv_m_s,
+            "design": asdict(self.design),
+            "satellites": self._satellite_rows(),
+            "misses": asdict(self.misses),
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        return {"satellites": pd.DataFrame(self._satellite_rows())}

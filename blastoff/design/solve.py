@@ -1,0 +1,113 @@
+"""`blastoff solve`: the launch orbits for one flyover a day, over a grid of scenarios."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from blastoff.core.keywords import study_keywords
+from blastoff.design.model import scenario_creator
+from blastoff.design.pages import design_page
+from blastoff.design.problem import OrbitProblem, compile_recourse
+from blastoff.design.records import Design, SolveRecord, fuel_of, judged, misses_of
+from blastoff.design.result import DesignedResult
+from blastoff.design.studies import DesignStudy
+from blastoff.manoeuvre.timing import Scenarios
+from blastoff.report.page import Page
+from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.stochastic.benders.monitor import watched
+from blastoff.stochastic.benders.problem import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Progressive hedging's weights: about the cost's slope over the spread of each variable.
+_RHO = {"period": 0.5, "lag": 0.0005, "offset": 0.008}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DesignResult(SolveRecord, DesignedResult):
+    command = "blastoff solve"
+    study: DesignStudy
+
+    def __repr__(self) -> str:
+        return (
+            f"<DesignResult {self.status}: period {self.design.period_min:.3f} min, "
+            f"cost {self.expected_cost_min:.4f} min, {self.expected_dv_m_s:.1f} m/s>"
+        )
+
+    def _payload(self) -> dict[str, Any]:
+        payload = {
+            "expected_cost_min": self.expected_cost_min,
+            "lower_bound_min": self.lower_bound_min,
+            **super()._payload(),
+            "scenario_count": self._outcomes.shape[2],
+            "history": [step._asdict() for step in self.history],
+        }
+        if value := self.information:
+            payload["wait_and_see_min"] = value.wait_and_see
+            payload |= {"evpi_min": value.evpi, "vss_min": value.vss}
+        return payload
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        grid = Scenarios.grid(self.study.grid_step)
+        columns = {"theta_deg": grid.theta_deg, "nu_deg": grid.nu_deg}
+        columns |= zip(("cost_min", "miss_min", "dv_m_s"), self._outcomes.sum(axis=1), strict=True)
+        bounds = pd.DataFrame(self.history, columns=["lower_bound_min", "upper_bound_min"])
+        return super()._tables() | {"scenarios": pd.DataFrame(columns), "bounds": bounds}
+
+    def _page(self) -> Page:
+        return design_page(self)
+
+
+@study_keywords
+def solve(study: DesignStudy | Path | str | None = None, /, **options: Any) -> DesignResult:
+    """Design a constellation, or score one. Keywords are the flags of `blastoff solve`."""
+    study = DesignStudy.of(study, **options)
+    scenarios = Scenarios.grid(study.grid_step)
+    problem = OrbitProblem(study, compile_recourse(study, None), scenarios, workers=study.workers)
+    solution, x = None, problem.coasting_design()
+    if study.design_period_min is None:
+        solution = _optimise(study, problem, scenarios)
+        x = solution.x
+    else:
+        x[: 1 + study.satellites] = study.design_period_min, *(study.design_lags_min or [0.0])
+    cost_min, miss_min, dv_m_s = outcomes = problem.outcomes(x)
+    expected_min, misses = float(cost_min.sum(axis=0).mean()), misses_of(miss_min)
+    information = None
+    if study.value_of_information and solution and solution.status == "optimal":
+        from blastoff.design.information import information_value
+
+        information = information_value(problem, scenarios, expected_min)
+    return DesignResult(
+        study=study,
+        status=judged(study, solution.status if solution else "complete", misses),
+        design=Design.of(x, study.satellites),
+        fuel=tuple(fuel_of(study, row) for row in dv_m_s),
+        misses=misses,
+        expected_cost_min=expected_min,
+        lower_bound_min=min(solution.lower_bound, expected_min) if solution else None,
+        information=information,
+        history=solution.history if solution else [],
+        _outcomes=outcomes,
+    )
+
+
+def _optimise(study: DesignStudy, problem: OrbitProblem, scenarios: Scenarios) -> Solution:
+    tolerance = study.tolerance or (1e-3 if study.method == "ph" else 1e-7)
+    if study.method == "lshaped":
+        with watched(tolerance) as watch:
+            limits: dict[str, Any] = {
+                "tolerance": tolerance,
+                "max_iterations": study.max_iterations,
+            }
+            return decompose(problem, start=problem.coasting_design(), callback=watch, **limits)
+    from blastoff.stochastic import mpisppy_methods as methods
+
+    creator, names = scenario_creator(study, scenarios)
+    if study.method == "extensive":
+        return methods.extensive(creator, names)
+    if study.method == "ph":
+        return methods.progressive_hedging(creator, names, tolerance, study.max_iterations, _RHO)
+    return methods.mpisppy_lshaped(creator, names, tolerance, study.max_iterations)

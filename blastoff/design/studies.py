@@ -1,0 +1,142 @@
+"""The studies of `blastoff solve` and `blastoff saa`."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastoff.astro.spacecraft import Propellant
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.manoeuvre.rules import Rules
+from blastoff.stochastic.sample_average.options import SamplingOptions
+
+MOST_SUBPROBLEMS = 5_000_000
+MOST_PYOMO_REVOLUTIONS = 500_000  # about 2 GB of Pyomo objects
+
+
+class ConstellationStudy(Propellant, Rules):
+    satellites: int = Field(default=5, ge=1, le=50, description="Size of the constellation.")
+    plane_offsets_deg: tuple[float, ...] = Field(
+        default=(),
+        description="Each satellite's plane, east of the first's. Default: evenly spread.",
+    )
+    plane_freedom_deg: float = Field(
+        default=0.0, ge=0, le=45, description="How far the optimiser may move each plane."
+    )
+    max_miss_probability: float = Field(
+        default=0.01, ge=0, le=1, description="A design that misses more often is infeasible."
+    )
+
+    @model_validator(mode="after")
+    def _fleet_is_consistent(self) -> Self:
+        one_each(self, "plane-offsets-deg", self.plane_offsets_deg, 360)
+        if self.dry_mass_kg and not self.isp_s:
+            raise ValueError("propellant needs both isp-s and dry-mass-kg")
+        return self
+
+
+def one_each(study: ConstellationStudy, key: str, values: tuple[float, ...], most: float) -> None:
+    if values and (len(values) != study.satellites or values[0] != 0):
+        raise ValueError(
+            f"{key} = {list(values)}: give one value for each of the {study.satellites} "
+            "satellites, starting with 0 for the first"
+        )
+    if not all(0 <= value <= most for value in values):
+        raise ValueError(f"{key} = {list(values)}: each must lie between 0 and {most:g}")
+
+
+def _within_limit(scenarios: float, satellites: int, cure: str) -> None:
+    if scenarios * satellites > MOST_SUBPROBLEMS:
+        raise ValueError(
+            f"{scenarios:,.0f} scenarios for {satellites} satellites is past the limit of "
+            f"{MOST_SUBPROBLEMS:,} subproblems. {cure}"
+        )
+
+
+class DesignStudy(ConstellationStudy):
+    """Choose the launch period and lags that make one daily flyover cheapest on average."""
+
+    grid_step: float = Field(
+        default=5.0, ge=1e-6, le=360, description="Degrees between scenarios, in both angles."
+    )
+    method: Literal["lshaped", "extensive", "mpisppy-lshaped", "ph"] = Field(
+        default="lshaped", description="The fast path, or one of mpi-sppy's methods."
+    )
+    tolerance: float | None = Field(
+        default=None, ge=1e-10, lt=1, description="Relative gap. Default: 1e-7, or 1e-3 for ph."
+    )
+    max_iterations: int = Field(default=300, ge=1, description="Stop after this many.")
+    value_of_information: bool = Field(
+        default=False, description="Also find the wait-and-see value, EVPI and VSS."
+    )
+    design_period_min: float | None = Field(
+        default=None, description="Score a design with this period instead of optimising."
+    )
+    design_lags_min: tuple[float, ...] = Field(default=(), description="That design's lags.")
+
+    @model_validator(mode="after")
+    def _can_be_solved(self) -> Self:
+        steps = 360 / self.grid_step
+        _within_limit(steps**2, self.satellites, "Use a larger grid-step")
+        if abs(steps - round(steps)) > 1e-6:
+            raise ValueError(
+                f"grid-step = {self.grid_step:g} does not divide 360, so the scenarios would not "
+                f"be evenly spread. The nearest that does is {360 / round(steps):.10g}"
+            )
+        flown = steps**2 * self.satellites * self.revolutions * (self.days + self.transition_days)
+        if self.method != "lshaped" and flown > MOST_PYOMO_REVOLUTIONS:
+            raise ValueError(
+                f"method {self.method} would model {flown:,.0f} revolutions in Pyomo, past the "
+                f"limit of {MOST_PYOMO_REVOLUTIONS:,}. Use a larger grid-step, fewer days, or "
+                "method lshaped"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _given_design_is_whole(self) -> Self:
+        period, lags = self.design_period_min, self.design_lags_min
+        if period is None and not lags:
+            return self
+        if period is None or (not lags and self.satellites > 1):
+            raise ValueError("to score a design, give both design-period-min and design-lags-min")
+        if not self.shortest_period_min <= period <= self.longest_period_min:
+            raise ValueError(
+                f"design-period-min = {period:g} is outside the period bounds "
+                f"{self.shortest_period_min:g} to {self.longest_period_min:g} min"
+            )
+        one_each(self, "design-lags-min", lags, period)
+        if self.value_of_information:
+            raise ValueError("value-of-information is for the optimum, and not a given design")
+        return self
+
+
+class SaaStudy(TargetFilters, SamplingOptions, ConstellationStudy):
+    """Choose period, lags and inclination by sampling, with confidence intervals."""
+
+    satellites: int = Field(default=2, ge=1, le=50, description="Size of the constellation.")
+    days: int = Field(default=2, ge=0, le=90, description="Days of flyovers after the first.")
+    passes: Literal["both", "ascending"] = Field(
+        default="both", description="Two flyovers a day, or one."
+    )
+    targets: tuple[Path, ...] = Field(default=(), description="Draw latitudes from this file.")
+    latitudes_deg: tuple[float, ...] = Field(
+        default=(19.311, 68.175), description="Without targets, the range of latitudes."
+    )
+    inclination_deg: float | None = Field(
+        default=None, gt=0, lt=180, description="Fix the inclination instead of optimising it."
+    )
+
+    @model_validator(mode="after")
+    def _can_be_sampled(self) -> Self:
+        span = self.latitudes_deg
+        if len(span) != 2 or not -90 < span[0] <= span[1] < 90:
+            raise ValueError(
+                f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
+                "between -90 and 90"
+            )
+        if self.passes == "both" and self.days == 0:
+            raise ValueError("both passes need days of 1 or more")
+        largest = self.max_sample_size if self.target_gap else 0
+        largest = max(largest, self.sample_size, self.evaluation_size)
+        _within_limit(largest, self.satellites, "Use smaller samples")
+        return self

@@ -1,0 +1,1 @@
+"""`blastoff export`: results as files that other tools read."""

@@ -1,0 +1,1 @@
+"""Disasters, sites and access reports, as agencies publish them."""

@@ -1,0 +1,118 @@
+"""Ground stations and other fixed sites, from a table or GeoJSON points."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues import places
+from blastoff.formats.catalogues.places import aliases
+from blastoff.formats.tables import records
+from blastoff.formats.tables.columns import Table
+from blastoff.formats.tables.header import fold
+from blastoff.formats.tables.table import read_table
+
+_COLUMNS = places.POSITION | {
+    "name": aliases(
+        "name station station_name site site_name ground_station location place "
+        "fire_name incident_name title label"
+    ),
+    "id": aliases("id station_id site_id code"),
+    "height": [
+        *aliases(
+            "height_m altitude_m alt_m elevation_m elev_m height_km altitude_km alt_km height_ft "
+            "altitude_ft alt_ft elevation_ft height altitude alt elevation elev"
+        ),
+        records.HEIGHT,
+    ],
+    "mask": aliases(
+        "min_elevation_deg min_elevation minimum_elevation minimum_elevation_deg mask_deg mask "
+        "elevation_mask elevation_mask_deg min_el min_elev station_elevation elevation_deg"
+    ),
+    "rate": aliases("downlink_rate rate data_rate"),
+    "cost": aliases("cost price build_cost cost_usd"),
+    "status": ["status"],
+    "existing": aliases("existing built"),
+    "forbidden": ["forbidden"],
+    "synthetic": ["synthetic"],
+}
+_METRES = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+_NO = ["false", "no", "n", "0", ""]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sites:
+    """A mask, rate or cost that the file does not give is NaN."""
+
+    names: tuple[str, ...]  # distinct
+    lat_deg: np.ndarray
+    lon_deg: np.ndarray
+    height_m: np.ndarray
+    min_elevation_deg: np.ndarray
+    downlink_rate: np.ndarray
+    cost: np.ndarray
+    existing: np.ndarray
+    forbidden: np.ndarray
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Sites: {len(self):,}>"
+
+
+def read_sites(paths: places.Paths, *, skip_bad_rows: bool = False) -> Sites:
+    """Read one file or pool several."""
+    with places.offering_to_skip():
+        parts = [_read(path, skip_bad_rows) for path in places.as_paths(paths)]
+    names, columns, notes = zip(*parts, strict=True)
+    lines = tuple(note for part in notes for note in part)
+    if not any(names):
+        raise InputError(f"no site is left. {' '.join(lines)}")
+    return Sites(
+        names=places.distinct(name for part in names for name in part),
+        notes=lines,
+        synthetic=len(lines) > len(parts),
+        **{key: np.concatenate([part[key] for part in columns]) for key in columns[0]},
+    )
+
+
+def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndarray], list[str]]:
+    table = read_table(path, _COLUMNS, list(places.POSITION), skip_bad_rows=skip_bad_rows)
+    if "height" in table and table.headings["height"] == table.headings.get("mask"):
+        del table.cells["height"]  # "Elevation (deg)" is a mask
+    columns = {
+        "lat_deg": table.latitudes("lat"),
+        "lon_deg": table.longitudes("lon"),
+        "height_m": table.numbers("height", low=-500, high=50_000, blank=0, units=_METRES),
+        "min_elevation_deg": table.numbers("mask", low=-10, high=90, blank=np.nan),
+        "downlink_rate": table.numbers("rate", low=0, high=1e15, blank=np.nan),
+        "cost": table.numbers("cost", low=0, high=1e15, blank=np.nan),
+        "existing": _marked(table, "existing"),
+        "forbidden": _marked(table, "forbidden"),
+    }
+    table.reject(columns["existing"] & columns["forbidden"], None, "is both existing and forbidden")
+    good, dropped = table.good, "; ".join(places.skipped_rows(table))
+    note = f"{path.name}: {good.sum():,} of {len(table):,} rows used "
+    note += f"({places.columns_used(table, _COLUMNS)})." + f" Dropped: {dropped}." * bool(dropped)
+    names = places.names_in(table.take(good), ["name", "id"])
+    return (
+        names,
+        {key: column[good] for key, column in columns.items()},
+        [note, *places.synthetic_notes(table)],
+    )
+
+
+def _marked(table: Table, key: str) -> np.ndarray:
+    """Rows whose status is `key`, or that say yes in a column of that name."""
+    marked = np.zeros(len(table), bool)
+    if "status" in table:
+        marked |= np.isin([fold(word) for word in table.text("status")], _COLUMNS[key])
+    if key in table:
+        words = np.strings.lower(table.cells[key])
+        table.reject(~np.isin(words, places.YES + _NO), key, "should be yes or no")
+        marked |= np.isin(words, places.YES)
+    return marked

@@ -1,0 +1,206 @@
+"""Disasters from catalogues as they are downloaded: fires, earthquakes, storms, plain tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from blastoff.core.errors import InputError
+from blastoff.core.study import flag
+from blastoff.formats.catalogues import events, places
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.tables.columns import Table
+
+_SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Fixes in order of time."""
+
+    times: np.ndarray  # datetime64[us], UTC
+    lat_deg: np.ndarray
+    lon_deg: np.ndarray
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Targets:
+    """One entry for each event. A storm's position and time are those of its strongest fix."""
+
+    names: tuple[str, ...]  # distinct
+    lat_deg: np.ndarray
+    lon_deg: np.ndarray  # from -180 to 180
+    weights: np.ndarray  # as given, and 1 where the file has none
+    times: np.ndarray  # datetime64[us] in UTC, NaT where unknown
+    tracks: tuple[Track | None, ...]  # None for a fixed target
+    notes: tuple[str, ...] = ()  # columns used, rows dropped and why; show them to the user
+    synthetic: bool = False
+    requests: np.ndarray | None = None  # rows of priority and seconds wanted, NaN where not given
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Targets: {len(self):,}{' synthetic' * self.synthetic}>"
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        return self.weights / self.weights.sum()
+
+    def take(self, indices: Sequence[int] | np.ndarray) -> "Targets":
+        return replace(
+            self,
+            names=tuple(self.names[index] for index in indices),
+            lat_deg=self.lat_deg[indices],
+            lon_deg=self.lon_deg[indices],
+            weights=self.weights[indices],
+            times=self.times[indices],
+            tracks=tuple(self.tracks[index] for index in indices),
+            requests=None if self.requests is None else self.requests[indices],
+        )
+
+
+def read_targets(
+    paths: places.Paths, filters: TargetFilters | None = None, *, requests: bool = False
+) -> Targets:
+    """Read one file or pool several. A filter applies to each file that has its column."""
+    filters = filters or TargetFilters()
+    with places.offering_to_skip():
+        parts, used = zip(
+            *(_read(path, filters, requests) for path in places.as_paths(paths)), strict=True
+        )
+    notes = tuple(note for part in parts for note in part.notes)
+    for name, key in events.wanted_columns(filters).items():
+        if not any(key in keys for keys in used):
+            files = " or ".join(map(str, places.as_paths(paths)))
+            raise InputError(f"--{flag(name)} needs a {key} column, and there is none in {files}.")
+    if not any(map(len, parts)):
+        raise InputError(f"no target is left. {' '.join(notes)}")
+    if len({"weight" in keys for keys in used}) > 1:
+        notes += ("Some files give weights; each target in the others has weight 1.",)
+    return replace(pooled(parts), notes=notes)
+
+
+def pooled(parts: Sequence[Targets]) -> Targets:
+    requests = [part.requests for part in parts if part.requests is not None]
+    return Targets(
+        places.distinct(name for part in parts for name in part.names),
+        np.concatenate([part.lat_deg for part in parts]),
+        np.concatenate([part.lon_deg for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+        np.concatenate([part.times for part in parts]),
+        tuple(track for part in parts for track in part.tracks),
+        tuple(note for part in parts for note in part.notes),
+        any(part.synthetic for part in parts),
+        np.concatenate(requests) if len(requests) == len(parts) else None,
+    )
+
+
+def _read(path: Path, filters: TargetFilters, requests: bool) -> tuple[Targets, list[str]]:
+    """One file's targets, and the keys of the columns that went into them."""
+    table = events.open_events(path, filters, requests)
+    moving = events.has_tracks(table)
+    targets, chosen, remark = (_storms if moving else _points)(table, filters)
+    used = [
+        "lat",
+        "lon",
+        "name",
+        "time",
+        "weight",
+        *events.REQUESTS,
+        *["track"] * moving,
+        *chosen.used,
+    ]
+    dropped = "; ".join(chosen.dropped + places.skipped_rows(table))
+    notes = [
+        f"{path.name}: {len(targets):,} of {len(chosen.keep):,} {'tracks' if moving else 'rows'} "
+        f"used ({places.columns_used(table, used)})." + f" Dropped: {dropped}." * bool(dropped),
+        *filter(None, [remark, *_cautions(table, chosen)]),
+    ]
+    labels = places.synthetic_notes(table)
+    used = [key for key in used if key in table or key in chosen.used]
+    return replace(targets, notes=(*notes, *labels), synthetic=bool(labels)), used
+
+
+def _points(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:
+    if (filters.first_year or filters.last_year) and "time" in table and "year" not in table:
+        times, remark = events.event_times(table, optional=True), ""
+    else:
+        times, remark = events.times_if_readable(table)
+    by_wind = "wind" in events.wanted_columns(filters).values()
+    chosen = events.select(
+        table, filters, times, events.winds_kt(table) if by_wind else np.empty(0)
+    )
+    weights = _weights(table, chosen)
+    kept = table.take(chosen.keep)  # a row that a filter drops may hold any position
+    requests = _requests(kept)
+    lat_deg, lon_deg, good = kept.latitudes("lat"), kept.longitudes("lon"), kept.good
+    names = tuple(places.names_in(kept.take(good), ["name", "id"]))
+    weights, times = weights[chosen.keep][good], times[chosen.keep][good]
+    targets = Targets(names, lat_deg[good], lon_deg[good], weights, times, (None,) * len(names))
+    return replace(targets, requests=requests[good]), chosen, remark
+
+
+def _storms(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:
+    times, winds = events.event_times(table, optional=False), events.winds_kt(table)
+    lat_deg, lon_deg = table.latitudes("lat"), table.longitudes("lon")
+    table.reject(table.cells["track"] == "", "track", "is missing")
+    fixes = _fixes_by_storm(table, times, lat_deg, lon_deg)
+    first = np.array([rows[0] for rows in fixes], dtype=int)
+    peak = np.array([rows[np.nan_to_num(winds[rows]).argmax()] for rows in fixes], dtype=int)
+    heads = table.take(first)
+    chosen = events.select(heads, filters, times[first], winds[peak])
+    weights = _weights(heads, chosen)
+    names = tuple(places.names_in(heads, ["name", "track"]))
+    moves = any(len(rows) > 1 for rows in fixes)  # or else this is a plain list of storms
+    tracks = tuple(Track(times[r], lat_deg[r], lon_deg[r]) if moves else None for r in fixes)
+    targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)
+    targets = replace(targets, requests=_requests(heads))
+    return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, ""
+
+
+def _fixes_by_storm(
+    table: Table, times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray
+) -> list[np.ndarray]:
+    """Each storm's good rows in order of time, with storms in the order of the file."""
+    numbers: dict[str, int] = {}
+    storm = np.array([numbers.setdefault(key, len(numbers)) for key in table.text("track")])
+    rows = np.flatnonzero(table.good)
+    rows = rows[np.lexsort((times[rows], storm[rows]))]
+    again = np.zeros(len(rows), bool)
+    again[1:] = (np.diff(storm[rows]) == 0) & (times[rows[1:]] == times[rows[:-1]])
+    moved = again.copy()
+    moved[1:] &= (np.diff(lat_deg[rows]) != 0) | (np.diff(lon_deg[rows]) != 0)
+    table.take(rows).reject(moved, "time", "puts one track in two places at once")
+    rows = rows[~again]
+    return np.split(rows, np.flatnonzero(np.diff(storm[rows])) + 1) if len(rows) else []
+
+
+def _weights(table: Table, chosen: events.Selection) -> np.ndarray:
+    weights = np.ones(len(table))
+    if "weight" in table:
+        weights[chosen.keep] = table.take(chosen.keep).numbers("weight", low=0, high=1e30)
+        chosen.drop(weights == 0, "with weight 0")
+    return weights
+
+
+def _requests(table: Table) -> np.ndarray:
+    priority = table.numbers("priority", low=1, high=1e9, blank=np.nan)
+    duration_s = table.numbers("duration", low=0.001, blank=np.nan, units=_SECONDS)
+    return np.column_stack([priority, duration_s])
+
+
+def _cautions(table: Table, chosen: events.Selection) -> list[str]:
+    """What a newcomer to a catalogue would not expect."""
+    cautions = []
+    if table.headings.get("time", "").lower() == "acq_date":
+        cautions.append("Each row of a FIRMS file is one hot pixel, so a large fire counts often.")
+    typed = "type" in table and not events.has_tracks(table)
+    if typed and (burns := np.count_nonzero(table.cells["type"][chosen.keep] == "RX")):
+        cautions.append(f"{burns:,} targets are prescribed burns; --event-type WF drops them.")
+    if {"name", "time"} <= table.cells.keys() and not events.has_tracks(table):
+        names = [name for name in table.cells["name"][:300].tolist() if name]
+        if 3 * len(set(names)) <= len(names) > 0:
+            cautions.append("Names repeat. If rows are fixes on tracks, head that column track_id.")
+    return cautions

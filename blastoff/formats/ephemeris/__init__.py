@@ -1,0 +1,1 @@
+"""Orbit files: element sets, CCSDS messages and our own constellations."""

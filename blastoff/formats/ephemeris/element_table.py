@@ -1,0 +1,59 @@
+"""Orbits as rows of a table: our own CSV of elements, or OMM as CSV."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from blastoff.astro.constants import EARTH_RADIUS_KM
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.core.errors import InputError
+from blastoff.formats.ephemeris.constellation import ELEMENT_RANGES, from_record
+from blastoff.formats.ephemeris.omm import ANGLES, EXPECTED, omm_orbit
+from blastoff.formats.tables.table import read_table
+
+_COLUMNS = {
+    "name": ["name", "object_name", "satellite"],
+    "epoch_utc": ["epoch_utc", "epoch"],
+    "gravity": ["gravity"],
+    "semi_major_axis_km": ["semi_major_axis_km", "semi_major_axis", "a_km", "sma"],
+    "altitude_km": ["altitude_km", "altitude"],
+    "eccentricity": ["eccentricity", "ecc", "e"],
+    "inclination_deg": ["inclination_deg", "inclination", "i_deg", "inc"],
+    "raan_deg": ["raan_deg", "raan", "ra_of_asc_node"],
+    "arg_perigee_deg": ["arg_perigee_deg", "arg_perigee", "arg_of_pericenter", "argp_deg", "argp"],
+    "mean_anomaly_deg": ["mean_anomaly_deg", "mean_anomaly"],
+    **{key: [key] for key in ("MEAN_MOTION", "BSTAR", "NORAD_CAT_ID", *EXPECTED)},
+}
+_ANGLE_KEYS = list(ELEMENT_RANGES)[2:]
+_KM = {"km": 1.0, "m": 1e-3}
+_DEG = {"deg": 1.0, "degrees": 1.0, "rad": math.degrees(1), "radians": math.degrees(1)}
+
+
+def read_element_table(path: Path | str) -> list[Orbit]:
+    table = read_table(path, _COLUMNS, ["epoch_utc", "eccentricity", *_ANGLE_KEYS])
+    columns: dict[str, Any] = {
+        "epoch_utc": table.times("epoch_utc").tolist(),
+        "eccentricity": table.numbers("eccentricity"),
+        **{key: table.numbers(key, units=_DEG) for key in _ANGLE_KEYS},
+        **{key: table.text(key) for key in ("name", "gravity", *EXPECTED) if key in table},
+    }
+    is_omm = "MEAN_MOTION" in table and "gravity" not in table
+    if is_omm:
+        ours = ["name", "epoch_utc", *_ANGLE_KEYS]
+        theirs = dict(zip(ours, ["OBJECT_NAME", "EPOCH", *ANGLES], strict=True))
+        columns = {theirs.get(key, key): values for key, values in columns.items()}
+        columns |= {key: table.numbers(key) for key in ("MEAN_MOTION", "BSTAR") if key in table}
+        if "NORAD_CAT_ID" in table:
+            numbers = table.numbers("NORAD_CAT_ID", blank=0)
+            columns["NORAD_CAT_ID"] = [number or None for number in numbers]
+    elif "semi_major_axis_km" in table:
+        columns["semi_major_axis_km"] = table.numbers("semi_major_axis_km", units=_KM)
+    elif "altitude_km" in table:
+        columns["semi_major_axis_km"] = EARTH_RADIUS_KM + table.numbers("altitude_km", units=_KM)
+    else:
+        raise InputError(f"{path} has no column semi_major_axis_km, altitude_km or MEAN_MOTION.")
+    make = omm_orbit if is_omm else from_record
+    return [
+        make({key: values[row] for key, values in columns.items()}, table.where(row))
+        for row in range(len(table))
+    ]

@@ -1,0 +1,167 @@
+"""Orbit input for every command. The format is told from the content, never from the name."""
+
+import json
+import re
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sgp4.alpha5 import from_alpha5
+
+from blastoff.astro.propagation.orbit import Orbit, Sgp4Orbit
+from blastoff.core.errors import BlastoffWarning, InputError, suggest
+from blastoff.core.text import read_start, read_text
+from blastoff.formats.ephemeris.constellation import parse_constellation
+from blastoff.formats.ephemeris.fields import xml_root
+from blastoff.formats.ephemeris.oem import parse_oem_kvn, parse_oem_xml
+from blastoff.formats.ephemeris.omm import parse_omm_json, parse_omm_kvn, parse_omm_xml
+from blastoff.formats.ephemeris.tle import looks_like_tle, parse_tle
+
+STALE_DAYS = 14  # SGP4's error in low orbit has reached tens of kilometres by then
+
+
+class Orbits(list[Orbit]):
+    """The orbits chosen from a file, with what else its one reading told."""
+
+    at: datetime  # the time asked for, or else the latest epoch
+    in_file: list[Orbit]  # chosen or not
+    stored: Mapping[str, Any]  # the whole document, if it is one of our constellations
+
+
+def read_orbits(
+    path: Path | str, satellites: Sequence[str] = (), at: datetime | None = None
+) -> Orbits:
+    """The orbits in a file, under distinct names; or those picked by name, pattern or number.
+
+    `at` is the study's start, and defaults to the latest epoch of those picked; the list keeps it
+    as `.at`. Elements far from it bring a warning, and of several element sets for one satellite
+    the nearest is used. Elements that have decayed by a given `at` are refused.
+    """
+    parsed, stored = _parse(path)
+    orbits = _one_set_each(parsed, at)
+    if not orbits:
+        raise InputError(f"{path} holds no orbits.")
+    named = _named_apart(orbits)
+    picks = [k for wanted in satellites for k in _pick(orbits, named, str(wanted).strip(), path)]
+    chosen = Orbits([named[k] for k in dict.fromkeys(picks)] if satellites else named)
+    chosen.at = at or max(orbit.epoch for orbit in chosen)
+    chosen.in_file, chosen.stored = named, stored
+    element_sets = [orbit for orbit in chosen if isinstance(orbit, Sgp4Orbit)]
+    _refuse_decayed(element_sets, at, path)
+    _warn_of_stale(element_sets, chosen.at, path)
+    return chosen
+
+
+def _parse(path: Path | str) -> tuple[Sequence[Orbit], Mapping[str, Any]]:
+    start = read_start(path).lstrip()
+    if not re.match(r"\{|\[\s*[{\]]", start):
+        return _parse_text(start, path), {}
+    try:
+        document = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not whole JSON: {error}.") from None
+    if not (isinstance(document, dict) and "format" in document):
+        return parse_omm_json(document, path), {}
+    if document["format"] == "blastoff-result":
+        raise InputError(
+            f"{path} is a result, not an orbit file. Make one with: "
+            f"blastoff export {path} --to constellation.json"
+        )
+    return parse_constellation(document, path), document
+
+
+def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
+    if re.match(r"<(\?xml|!|(\w+:)?(ndm|omm|oem)\b)", start):
+        root = xml_root(read_text(path), path)
+        return (parse_omm_xml if root.find(".//stateVector") is None else parse_oem_xml)(root, path)
+    if re.search(r"^[ \t]*CCSDS_OEM_VERS\s*=", start, re.MULTILINE):
+        return parse_oem_kvn(read_text(path), path)
+    if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)\s*=", start, re.MULTILINE):
+        return parse_omm_kvn(read_text(path), path)
+    if looks_like_tle(start):
+        return parse_tle(read_text(path), path)
+    from blastoff.formats.ephemeris.element_table import read_element_table
+
+    try:
+        return read_element_table(path)
+    except InputError as error:
+        if "has no column headed" not in str(error):
+            raise
+        raise InputError(
+            f"{path} is not a constellation, TLE, OMM or OEM file. As a table of elements: {error}"
+        ) from None
+
+
+def _one_set_each(orbits: Sequence[Orbit], at: datetime | None) -> list[Orbit]:
+    sets: dict[object, list[Orbit]] = {}
+    for orbit in orbits:
+        sets.setdefault(orbit.number or orbit, []).append(orbit)
+    kept: list[Orbit] = []
+    for history in sets.values():
+        target = at or max(orbit.epoch for orbit in history)
+        by_epoch = min(history, key=lambda orbit: abs(orbit.epoch - target))
+        # Made-up fleets often give different satellites one number, and one epoch.
+        twins = [orbit for orbit in history if orbit.epoch == by_epoch.epoch]
+        kept += {o.states(o.epoch).tobytes(): o for o in twins}.values() if twins[1:] else twins
+    return kept
+
+
+def _named_apart(orbits: list[Orbit]) -> list[Orbit]:
+    uses, numbers = Counter(o.name for o in orbits), Counter(o.number for o in orbits)
+    return [
+        orbit
+        if uses[orbit.name] == 1
+        else replace(
+            orbit, name=f"{orbit.name} #{(numbers[orbit.number] == 1 and orbit.number) or k}"
+        )
+        for k, orbit in enumerate(orbits, 1)
+    ]
+
+
+def _pick(orbits: list[Orbit], named: list[Orbit], wanted: str, path: Path | str) -> list[int]:
+    """Try the whole name, the catalogue number, then either half of "ISS (ZARYA)"."""
+    pattern = re.compile(re.escape(wanted).replace(r"\*", ".*"), re.IGNORECASE)
+    is_number = re.fullmatch(r"[0-9]{1,9}|[A-Z][0-9]{4}", wanted)
+    catalogue = from_alpha5(wanted) if is_number else -1
+    everyone = range(len(orbits))
+    if found := [
+        k for k in everyone if any(pattern.fullmatch(o[k].name) for o in (named, orbits))
+    ] or [k for k in everyone if orbits[k].number == catalogue]:
+        return found
+    halves = [map(str.strip, re.split(r"[()]", orbit.name)) for orbit in named]
+    found = [k for k in everyone if any(half and pattern.fullmatch(half) for half in halves[k])]
+    if len(found) == 1:
+        return found
+    if found:
+        several = " or ".join(repr(named[k].name) for k in found[:5])
+        raise InputError(f"{path}: {wanted!r} could be {several}. Give a whole name or a number.")
+    names = [orbit.name for orbit in named]
+    listed = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+    raise InputError(
+        f"{path} has no satellite {wanted!r}.{suggest(wanted, names)} It has {listed}."
+    )
+
+
+def _refuse_decayed(orbits: list[Sgp4Orbit], at: datetime | None, path: Path | str) -> None:
+    try:
+        for orbit in orbits:
+            orbit.states(at or orbit.epoch)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _warn_of_stale(orbits: list[Sgp4Orbit], at: datetime, path: Path | str) -> None:
+    ages = [(abs(orbit.epoch - at).days, orbit.name) for orbit in orbits]
+    if stale := [age for age in ages if age[0] >= STALE_DAYS]:
+        days, name = max(stale)
+        others = f" (and of {len(stale) - 1} more, over {STALE_DAYS})" if len(stale) > 1 else ""
+        warnings.warn(
+            f"{path}: the elements of {name} are {days:,} days from their epoch{others}, so "
+            "positions may be far off. Use elements nearer the study's time.",
+            BlastoffWarning,
+            stacklevel=3,
+        )

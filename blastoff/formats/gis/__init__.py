@@ -1,0 +1,1 @@
+"""Areas, land and coastlines."""

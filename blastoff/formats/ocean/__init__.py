@@ -1,0 +1,1 @@
+"""Surface currents from NetCDF."""

@@ -1,0 +1,173 @@
+"""Surface currents from NetCDF: CMEMS, RTOFS and HYCOM, OSCAR, or any file with CF's names."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from blastoff.core.errors import InputError
+from blastoff.formats.ocean.netcdf import (
+    MOST_POINTS,
+    attribute,
+    floats,
+    open_dataset,
+    surface_index,
+)
+from blastoff.formats.ocean.regrid import Bounds, near, to_even_grid
+
+# Total currents come before their geostrophic part.
+_PAIRS = (
+    "utotal vtotal, uo vo, water_u water_v, u_velocity v_velocity, ssu ssv, u_eastward "
+    "v_northward, u v, ugos vgos, ug vg"
+)
+_STANDARD_NAME = r"(surface_)?(geostrophic_)?{}ward_sea_water_velocity"
+_METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "mm": 0.001}
+_KNOT_M_S = 1852 / 3600
+_FASTEST_M_S = 15.0
+_LEAST_FILL = 999.0  # a value this large is a fill value, declared or not
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Currents:
+    """An even grid with ascending axes. Longitudes may pass 180, and missing values are NaN."""
+
+    lon_deg: np.ndarray
+    lat_deg: np.ndarray
+    velocity_m_s: np.ndarray  # (latitudes, longitudes, 2): east and north
+    source: str
+
+
+def read_currents(path: Path | str, bounds: Bounds, at: datetime) -> Currents:
+    """The snapshot nearest `at`, over as much of `bounds` as the file covers."""
+    with open_dataset(path) as dataset:
+        east, north = _velocities(dataset, path)
+        lon, lat = (_coordinate(dataset, east, kind, path) for kind in ("longitude", "latitude"))
+        horizontal = list(dict.fromkeys(lat.dimensions + lon.dimensions))
+        _check_grid(dataset, east, horizontal, lon.ndim > 1, path)
+        index, words = surface_index(dataset, east, horizontal, at, path)
+        lon_deg, lat_deg = (_spread(axis, horizontal) for axis in (lon, lat))
+        lon_deg, wanted = near(lon_deg, lat_deg, bounds)
+        box = _box(wanted, path, bounds)
+        index_of = index | dict(zip(horizontal, box, strict=True))
+        parts = [_component(each, index_of, horizontal, path) for each in (east, north)]
+        names = f"{east.name} and {north.name}"
+    points = [np.broadcast_to(axis, wanted.shape)[box] for axis in (lon_deg, lat_deg)]
+    grid = to_even_grid(points[0], points[1], np.stack(parts, axis=-1), wanted[box])
+    if min(grid[2].shape[:2]) < 2 or np.isnan(grid[2]).all():
+        raise _uncovered(path, bounds)
+    return Currents(*grid, source=", ".join([f"{Path(path).name}: {names}", *words]))
+
+
+def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
+    water = {
+        name.lower(): variable
+        for name, variable in dataset.variables.items()
+        if "wind" not in attribute(variable, "standard_name") and variable.ndim
+    }
+    pairs = [[water.get(name) for name in pair.split()] for pair in _PAIRS.split(", ")]
+    by_standard_name = [
+        next((v for v in water.values() if re.fullmatch(name, attribute(v, "standard_name"))), None)
+        for name in map(_STANDARD_NAME.format, ("east", "north"))
+    ]
+    for east, north in [*pairs[:-2], by_standard_name, *pairs[-2:]]:
+        if east is None or north is None:
+            continue
+        if east.dimensions != north.dimensions:
+            raise InputError(
+                f"{path}: {east.name} and {north.name} are on different grids. Interpolate them to "
+                "one grid, as eastward and northward velocities."
+            )
+        return east, north
+    raise InputError(
+        f"{path} has no currents among its variables ({', '.join(list(dataset.variables)[:12])}). "
+        "Name them uo and vo, or give them CF's standard names."
+    )
+
+
+def _coordinate(dataset: Any, velocity: Any, kind: str, path: Path | str) -> Any:
+    units = r"degrees?_?" + ("e(ast)?" if kind == "longitude" else "n(orth)?")
+    found = [
+        variable
+        for name, variable in dataset.variables.items()
+        if variable.ndim in (1, 2)
+        and set(variable.dimensions) <= set(velocity.dimensions)
+        and (
+            name.lower() in (kind, kind[:3], f"nav_{kind[:3]}")
+            or attribute(variable, "standard_name") == kind
+            or re.fullmatch(units, attribute(variable, "units").lower())
+        )
+    ]
+    if not found:
+        raise InputError(f"{path} gives no {kind} for {velocity.name}. Add it, in degrees.")
+    if attribute(best := max(found, key=lambda each: each.ndim), "units").startswith("rad"):
+        raise InputError(f"{path}: {best.name} is in radians. Convert it to degrees.")
+    return best
+
+
+def _check_grid(
+    dataset: Any, east: Any, horizontal: list[str], curvilinear: bool, path: Path | str
+) -> None:
+    if len(horizontal) != 2:
+        raise InputError(f"{path} is not on a two-dimensional grid. Regrid it first.")
+    rows, columns = (len(dataset.dimensions[name]) for name in horizontal)
+    if rows * columns > MOST_POINTS:
+        raise InputError(
+            f"{path} has {rows:,} by {columns:,} points, over the limit of {MOST_POINTS:,}. "
+            "Cut it down to the area."
+        )
+    if curvilinear and "x_velocity" in attribute(east, "standard_name"):
+        raise InputError(
+            f"{path}: {east.name} lies along a curved grid. Turn it to east and north first."
+        )
+
+
+def _spread(axis: Any, horizontal: list[str]) -> np.ndarray:
+    """A coordinate, shaped to broadcast over the horizontal dimensions."""
+    values = floats(axis)
+    if axis.ndim == 2:
+        return values if list(axis.dimensions) == horizontal else values.T
+    return values[:, None] if axis.dimensions[0] == horizontal[0] else values[None]
+
+
+def _box(wanted: np.ndarray, path: Path | str, bounds: Bounds) -> tuple[slice, ...]:
+    if not wanted.any():
+        raise _uncovered(path, bounds)
+    spans = (np.flatnonzero(wanted.any(axis=axis)) for axis in (1, 0))
+    return tuple(slice(span[0], span[-1] + 1) for span in spans)
+
+
+def _component(
+    variable: Any, index_of: dict[str, Any], horizontal: list[str], path: Path | str
+) -> np.ndarray:
+    values = floats(variable, tuple(index_of[name] for name in variable.dimensions))
+    values[~(np.abs(values) < _LEAST_FILL)] = np.nan
+    values *= _metres_a_second(variable, path)
+    if (fastest := np.nanmax(np.abs(values), initial=0)) > _FASTEST_M_S:
+        raise InputError(
+            f"{path}: {variable.name} reaches {fastest:g} m/s, which no current does. Check its "
+            "units, scale_factor and _FillValue."
+        )
+    in_order = [name for name in variable.dimensions if name in horizontal] == horizontal
+    return values if in_order else values.T
+
+
+def _metres_a_second(variable: Any, path: Path | str) -> float:
+    units = attribute(variable, "units").lower() or "m/s"
+    if units in ("knot", "knots", "kt", "kts", "kn"):
+        return _KNOT_M_S
+    second = r"(?:s|sec|second)"
+    rate = re.fullmatch(rf"(\w+?)s?(?:(?: ?/ ?| per ){second}|[ .*]?{second}(?:\^|\*\*)?-1)", units)
+    if not rate or rate[1] not in _METRES:
+        raise InputError(f"{path}: {variable.name} is in {units!r}. Use m/s, cm/s or knots.")
+    return _METRES[rate[1]]
+
+
+def _uncovered(path: Path | str, bounds: Bounds) -> InputError:
+    west, south, east, north = bounds
+    return InputError(
+        f"{path} has no currents in latitudes {south:.1f} to {north:.1f} and longitudes "
+        f"{west:.1f} to {east:.1f}. Give a file that covers the voyage."
+    )

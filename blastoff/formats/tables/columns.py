@@ -1,0 +1,180 @@
+"""A table's columns as numbers, coordinates, times and text, with errors that name the line."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from blastoff.core.errors import InputError
+from blastoff.formats.tables.cells import BLANKS, parse_angle, parse_number
+from blastoff.formats.tables.csv_out import unguard
+from blastoff.formats.tables.dates import day_comes_first, parse_time
+from blastoff.formats.tables.header import fold
+
+_BATCH = 1 << 16
+_UNIX, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Table:
+    """Columns of text by key. `key in table` says whether the file has that column."""
+
+    path: Path | str
+    place: str  # "line", "row" or "record"
+    lines: np.ndarray  # where each row is in the file
+    cells: dict[str, np.ndarray]
+    headings: dict[str, str]  # as the file spells them
+    units: dict[str, str]  # from brackets in the heading, or from a row under it
+    decimal_mark: str
+    skip_bad_rows: bool
+    skipped: dict[int, str] = field(default_factory=dict)  # the reason, by line
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.cells
+
+    @property
+    def good(self) -> np.ndarray:
+        """Which rows have had no bad cell so far."""
+        return ~np.isin(self.lines, list(self.skipped))
+
+    def take(self, rows: np.ndarray) -> "Table":
+        """The rows picked by a mask or by indices. `skipped` stays shared."""
+        cells = {key: column[rows] for key, column in self.cells.items()}
+        return replace(self, lines=self.lines[rows], cells=cells)
+
+    def where(self, row: int) -> str:
+        return f"{self.path}, {self.place} {self.lines[row]}"
+
+    def reject(self, rows: np.ndarray, key: str | None, reason: str) -> None:
+        """Refuse the rows in a mask. `reason` goes on from the value: "is below 0"."""
+        for row in np.flatnonzero(rows):
+            self._reject_row(int(row), key, reason)
+
+    def text(self, key: str) -> list[str]:
+        return [unguard(cell).replace("\n", " ") for cell in self.cells[key].tolist()]
+
+    def numbers(
+        self,
+        key: str,
+        *,
+        low: float = -math.inf,
+        high: float = math.inf,
+        blank: float | None = None,
+        units: Mapping[str, float] | None = None,
+    ) -> np.ndarray:
+        """Finite numbers from `low` to `high`. An empty cell, or column, is `blank` if given.
+
+        `units` gives the factor for each unit that the heading may state.
+        """
+        if key not in self and blank is not None:
+            return np.full(len(self), blank)
+        values = self._floats(key, lambda text: parse_number(text, self.decimal_mark), blank)
+        values *= self._scale(key, units) if units else 1.0
+        self.reject(values < low, key, f"is below {low:g}")
+        self.reject(values > high, key, f"is above {high:g}")
+        return values if blank is None else np.where(np.isnan(values), blank, values)
+
+    def latitudes(self, key: str) -> np.ndarray:
+        degrees = self._degrees(key, "NS")
+        reason = "is not a latitude from -90 to 90 degrees. Are two columns swapped, or projected?"
+        self.reject(np.abs(degrees) > 90, key, reason)
+        return degrees
+
+    def longitudes(self, key: str) -> np.ndarray:
+        """Degrees east, from -180 to 180."""
+        degrees = self._degrees(key, "EW")
+        self.reject(np.abs(degrees) > 360, key, "is not a longitude from -360 to 360 degrees")
+        turns = np.where(np.abs(degrees) > 180, np.sign(degrees), 0)
+        return np.where(turns, np.round(degrees - 360 * turns, 12), degrees)
+
+    def times(self, key: str, *, optional: bool = False) -> np.ndarray:
+        """UTC as datetime64[us]. An empty cell is NaT if `optional`."""
+        day_first = day_comes_first(set(self.cells[key].tolist()))
+        stamps = np.full(len(self), np.iinfo(np.int64).min)
+
+        def microseconds(text: str) -> int:
+            return (parse_time(text, day_first) - _UNIX) // _MICROSECOND
+
+        for start in range(0, len(self), _BATCH):
+            self._parse_each(key, start, microseconds, optional, stamps)
+        return stamps.view("datetime64[us]")
+
+    def _degrees(self, key: str, hemispheres: str) -> np.ndarray:
+        degrees = self._floats(key, lambda text: parse_angle(text, hemispheres), None, angle=True)
+        unit = re.sub("^deg(rees?)?", "", fold(self.units[key]))
+        if unit.startswith("rad"):
+            return np.degrees(degrees)
+        if unit in (("s", "south") if hemispheres == "NS" else ("w", "west")):
+            self.reject(degrees < 0, key, f"is negative or lettered under the unit {unit!r}")
+            return -degrees
+        return degrees
+
+    def _floats(
+        self, key: str, parse: Callable[[str], float], blank: float | None, angle: bool = False
+    ) -> np.ndarray:
+        """numpy converts batches of ordinary numbers; any other batch goes cell by cell."""
+        values = np.full(len(self), np.nan)
+        for start in range(0, len(self), _BATCH):
+            texts = self.cells[key][start : start + _BATCH]
+            plain = _plain_floats(texts) if angle or self.decimal_mark != "," else None
+            if plain is None:
+                self._parse_each(key, start, parse, blank is not None, values)
+            else:
+                values[start : start + _BATCH] = plain
+        return values
+
+    def _parse_each(
+        self, key: str, start: int, parse: Callable[[str], float], optional: bool, out: np.ndarray
+    ) -> None:
+        known: dict[str, float] = {}
+        for row, text in enumerate(self.cells[key][start : start + _BATCH].tolist(), start):
+            if text in known:
+                out[row] = known[text]
+            elif text.lower() not in BLANKS:
+                try:
+                    out[row] = known[text] = parse(text)
+                except ValueError as error:
+                    self._reject_row(row, key, str(error))
+            elif not optional:
+                self._reject_row(row, key, "is missing")
+
+    def _scale(self, key: str, units: Mapping[str, float]) -> float:
+        factors = {fold(unit): factor for unit, factor in units.items()}
+        stated = fold(self.units[key])
+        if stated and stated not in factors:
+            raise InputError(
+                f"{self.path}: column {self.headings[key]!r} is in {self.units[key]!r}. "
+                f"Use one of: {', '.join(units)}."
+            )
+        last_word = re.split(r"[\s_-]|(?<=[a-z])(?=[A-Z])", self.headings[key])[-1]
+        return factors.get(stated or fold(last_word), 1.0)
+
+    def _reject_row(self, row: int, key: str | None, reason: str) -> None:
+        subject = "the row" if key is None else self.headings[key]
+        if self.skip_bad_rows:
+            self.skipped.setdefault(int(self.lines[row]), f"{subject} {reason.split('. ')[0]}")
+            return
+        value = "" if key is None else f" {self.cells[key][row][:60]!r}"
+        ending = "" if reason.endswith("?") else "."
+        raise BadRowError(f"{self.where(row)}: {subject}{value} {reason}{ending}")
+
+
+class BadRowError(InputError):
+    """An error that skipping the row would have avoided."""
+
+
+def _plain_floats(texts: np.ndarray) -> np.ndarray | None:
+    try:
+        with np.errstate(over="ignore"):
+            values = texts.astype(float)
+    except ValueError:
+        return None
+    # Python's float() also takes "1_0", "inf" and "nan".
+    return values if np.isfinite(values).all() and np.strings.find(texts, "_").max() < 0 else None

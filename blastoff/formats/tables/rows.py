@@ -1,0 +1,108 @@
+"""Delimited text, workbooks and JSON, each as numbered rows of text with the headings first."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from blastoff.core.errors import InputError
+from blastoff.core.packed import byte_chunks
+from blastoff.core.text import MOST_STREAM_BYTES, decode, split_lines
+from blastoff.formats.tables.header import Aliases, match_columns, missing_columns
+from blastoff.formats.tables.records import json_rows
+from blastoff.formats.tables.workbook import sheets
+
+Row = tuple[int, list[str]]
+
+_HEADER_WITHIN = 200  # lines of title and comment that may come first
+_END = "\0"  # no decoded file holds this, so it can mark the end
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: Iterator[Row]
+    place: str = "line"  # what a row's number counts
+    decimal_mark: str = ""  # what the kind of file implies, if its numbers do not show
+
+
+def open_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Rows:
+    """Tell the kind of file by its content, and start at the row with the required headings."""
+    chunks = byte_chunks(path, MOST_STREAM_BYTES)
+    first = next(chunks, b"")
+    chunks = itertools.chain([first], chunks)
+    if first.startswith(b"PK\x03\x04"):
+        return Rows(_headed(sheets(chunks, path), path, columns, required), "row", ".")
+    texts = decode(chunks, path)
+    start = next(texts)
+    texts = itertools.chain([start], texts)
+    if _JSON.match(start):
+        return Rows(_headed(iter([json_rows(texts, path)]), path, columns, required), "record", ".")
+    if re.match(r"\s*<(!doctype|html|\?xml)", start, re.IGNORECASE):
+        raise InputError(f"{path} is a web page or XML, not a table. Download it as CSV.")
+    return _delimited(split_lines(texts, path), path, columns, required)
+
+
+def _headed(
+    tables: Iterator[Iterator[Row]], path: Path | str, columns: Aliases, required: Sequence[str]
+) -> Iterator[Row]:
+    seen = []
+    for rows in tables:
+        for row in itertools.islice(rows, _HEADER_WITHIN):
+            if set(required) <= match_columns(row[1], columns).keys():
+                return itertools.chain([row], rows)
+            seen.append(row[1])
+    raise missing_columns(path, seen, columns, required)
+
+
+def _delimited(
+    lines: Iterator[str], path: Path | str, columns: Aliases, required: Sequence[str]
+) -> Rows:
+    """The separator is whichever one splits a line into the most wanted headings."""
+    seen = []
+    for number, line in enumerate(itertools.islice(lines, _HEADER_WITHIN), 1):
+        splits = {mark: _split(line.lstrip("#").lstrip(" "), mark) for mark in ",;\t| "}
+        found = {mark: match_columns(cells, columns) for mark, cells in splits.items()}
+        fitting = [mark for mark in splits if set(required) <= found[mark].keys()]
+        if " " in fitting and (len(fitting) > 1 or not _heads_columns(splits[" "], found[" "])):
+            fitting.remove(" ")
+        if fitting:
+            mark = max(fitting, key=lambda mark: len(found[mark]))
+            body = _csv_rows(lines, mark, number, path)
+            rows = itertools.chain([(number, splits[mark])], body)
+            return Rows(rows, decimal_mark="." if mark == "," else "")
+        seen += [cells for mark, cells in splits.items() if mark != " "]
+    raise missing_columns(path, seen, columns, required)
+
+
+def _heads_columns(words: list[str], found: dict[str, list[int]]) -> bool:
+    """Tell headings with spaces between them from a title that mentions them."""
+    prose = {"and", "of", "in", "by", "with", "the", "are", "is"} & {w.lower() for w in words}
+    return not prose and 2 * len(found) >= len(words) and not any("," in word for word in words)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    line = line.strip(" ")[: csv.field_size_limit() - 1]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _csv_rows(lines: Iterator[str], separator: str, before: int, path: Path | str) -> Iterator[Row]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    ended = itertools.chain((line + "\n" for line in lines), [_END])
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    number = before + 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells == [_END]:
+                    return
+                break
+            if cells:
+                yield number, cells
+            number = before + reader.line_num + 1
+    except csv.Error:
+        pass
+    raise InputError(f"{path}, line {number}: a quotation mark is never closed, or a cell is huge.")

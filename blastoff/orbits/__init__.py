@@ -1,1 +1,0 @@
-"""The orbit design models, and the plans that fly them."""

@@ -1,0 +1,1 @@
+"""The dissertation's plan: every satellite exactly overhead, every day."""

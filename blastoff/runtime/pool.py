@@ -1,0 +1,177 @@
+"""One task applied to many items, on local cores or on MPI ranks."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import Connection, wait
+from typing import Any, Generic, Self, TypeVar
+
+from blastoff.core.errors import BlastoffError
+from blastoff.runtime.ranks import world
+from blastoff.runtime.stopping import STOP_SIGNALS
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class WorkerPool(Generic[Item, Answer]):
+    """Workers that apply `task` to items and answer in order. Use it in a `with` block.
+
+    Under MPI every rank runs the same program, does a share and receives all the answers.
+    Otherwise workers are forked at the first call, so `task` may be any closure; only items and
+    answers cross between processes. `threads=True` suits tasks that stay in compiled kernels,
+    and is what systems other than Linux always get.
+
+    `map` always gives item i to worker i modulo `size`, so a task may keep state for each position.
+    """
+
+    def __init__(
+        self, task: Callable[[Item], Answer], workers: int | None = None, *, threads: bool = False
+    ) -> None:
+        self._task = task
+        self._comm = None if _inside_task else world()
+        local = 1 if _inside_task else workers or usable_cores()
+        self.size: int = local if self._comm is None else self._comm.size
+        self._threaded = threads or sys.platform != "linux"
+        self._children: list[tuple[Any, Connection]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for process, pipe in self._children:
+            process.kill()
+            process.join()
+            pipe.close()
+        self._children = []
+
+    def map(self, items: Iterable[Item]) -> list[Answer]:
+        """All the answers at once."""
+        items = list(items)
+        if self._comm is not None:
+            shares = self._comm.allgather(_alone(self._task, items[self._comm.rank :: self.size]))
+        elif self.size == 1 or self._threaded:
+            return list(self.stream(items))
+        else:
+            count = min(self.size, len(items))
+            shares = list(self._on_processes([items[k :: self.size] for k in range(count)]))
+        return [shares[i % self.size][i // self.size] for i in range(len(items))]
+
+    def stream(self, items: Iterable[Item]) -> Iterator[Answer]:
+        """The answers in order as they come, for long items, each given to a free local worker.
+
+        After leaving the loop early, leave the `with` block.
+        """
+        items = list(items)
+        if self._comm is not None:
+            for start in range(0, len(items), self.size):
+                yield from self.map(items[start : start + self.size])
+        elif self.size == 1:
+            yield from map(self._task, items)
+        elif self._threaded:
+            yield from self._on_threads(items)
+        else:
+            yield from (answer for (answer,) in self._on_processes([[item] for item in items]))
+
+    def _on_threads(self, items: list[Item]) -> Iterator[Answer]:
+        pool = ThreadPoolExecutor(self.size)
+        try:
+            yield from pool.map(self._task, items)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _on_processes(self, batches: list[list[Item]]) -> Iterator[list[Answer]]:
+        """The first batches go to the workers in turn, and each later one to whoever is free."""
+        while len(self._children) < min(self.size, len(batches)):
+            self._fork()
+        waiting = enumerate(batches)
+        busy: dict[Any, int] = {}
+        done: dict[int, list[Answer]] = {}
+
+        def employ(pipe: Any) -> None:
+            if job := next(waiting, None):
+                busy[pipe] = job[0]
+                with contextlib.suppress(ConnectionError):  # its death shows at the next read
+                    pipe.send(job[1])
+
+        for _, pipe in self._children:
+            employ(pipe)
+        for number in range(len(batches)):
+            while number not in done:
+                for free in wait(busy):
+                    done[busy.pop(free)] = self._received(free)
+                    employ(free)
+            yield done.pop(number)
+
+    def _received(self, pipe: Any) -> list[Answer]:
+        try:
+            answers, error = pipe.recv()
+        except (EOFError, ConnectionError):
+            error = BlastoffError(
+                "a worker process died, most often for lack of memory. Try fewer --workers."
+            )
+        if error is None:
+            return answers
+        self.__exit__()
+        raise error
+
+    def _fork(self) -> None:
+        context = multiprocessing.get_context("fork")
+        ours, theirs = context.Pipe()
+        inherited = [ours, *(pipe for _, pipe in self._children)]
+        process = context.Process(target=_serve, args=(self._task, theirs, inherited), daemon=True)
+        with warnings.catch_warnings():  # the only other threads are BLAS's, which survive a fork
+            warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
+            process.start()
+        theirs.close()
+        self._children.append((process, ours))
+
+
+_inside_task = False  # a pool started within a task works alone, so that pools can nest
+
+
+def _alone(task: Callable[[Item], Answer], items: list[Item]) -> list[Answer]:
+    global _inside_task
+    _inside_task = True
+    try:
+        return [task(item) for item in items]
+    finally:
+        _inside_task = False
+
+
+def _serve(task: Callable[[Any], Any], pipe: Connection, inherited: list[Connection]) -> None:
+    """A worker's life. It ends with its parent, whose end of the pipe nobody else holds."""
+    for other in inherited:
+        other.close()
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    try:
+        while True:
+            items = pipe.recv()
+            try:
+                pipe.send((_alone(task, items), None))
+            except Exception as error:
+                pipe.send((None, _portable(error)))
+                return
+    except (EOFError, ConnectionError):
+        return
+
+
+def _portable(error: Exception) -> Exception:
+    """The error in a form that can cross a pipe, with the worker's traceback as a note."""
+    if type(error).__module__ not in ("builtins", BlastoffError.__module__):
+        error = RuntimeError(f"{type(error).__name__}: {error}")
+    error.add_note("In a worker:\n" + traceback.format_exc())
+    return error

@@ -1,0 +1,32 @@
+"""Two-stage stochastic programs. Nothing here knows of satellites."""
+# Written by `make stubs`. Edit the studies instead.
+
+from blastoff.stochastic.benders.lshaped import lshaped
+from blastoff.stochastic.benders.problem import (
+    Cuts,
+    FeasibilityCuts,
+    Solution,
+    TwoStageProblem,
+    UnboundedError,
+)
+from blastoff.stochastic.information import InformationValue, value_of_information
+from blastoff.stochastic.lp.matrices import compile_model
+from blastoff.stochastic.mpisppy_methods import extensive
+from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProblem
+from blastoff.stochastic.sample_average.replications import saa
+
+__all__ = [
+    "Cuts",
+    "FeasibilityCuts",
+    "InformationValue",
+    "SaaSolution",
+    "SampledProblem",
+    "Solution",
+    "TwoStageProblem",
+    "UnboundedError",
+    "compile_model",
+    "extensive",
+    "lshaped",
+    "saa",
+    "value_of_information",
+]

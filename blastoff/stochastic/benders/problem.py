@@ -1,0 +1,92 @@
+"""What the L-shaped method asks of a problem, and what it answers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from blastoff.core.errors import InfeasibleError
+from blastoff.stochastic.lp.matrices import LinearProgram
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class UnboundedError(InfeasibleError):
+    """The objective improves without limit, so there is no optimum."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """The expected recourse at x, split into groups, in the objective's own sense.
+
+    `values` (groups,) add up to the expectation, so each is already weighted by probability.
+    `slopes` (groups, len(x)) are their subgradients.
+
+    Cuts need hold only at points that the first stage allows. So where an integer x is fractional,
+    `values` may be the heights of stronger cuts.
+    """
+
+    values: np.ndarray
+    slopes: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class FeasibilityCuts:
+    """Some scenarios have no recourse at x. Every feasible z has matrix z <= limits."""
+
+    matrix: np.ndarray
+    limits: np.ndarray
+    scenarios: list[str]
+
+
+class TwoStageProblem(ABC):
+    """The vectorised interface: one call answers for all scenarios at once."""
+
+    first_stage: LinearProgram  # its `maximise` is the sense of the whole problem
+
+    @abstractmethod
+    def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
+        """The recourse at x, in the same groups at every call. An integer x may be fractional."""
+
+    def asymptote(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
+        """Cuts that are tight far out along `direction`, with their values taken at x = 0."""
+        raise UnboundedError("the first stage is unbounded. Give its variables finite bounds.")
+
+
+class Iteration(NamedTuple):
+    """Bounds on the optimum. Both are valid at every iteration; one not yet known is infinite."""
+
+    lower_bound: float
+    upper_bound: float
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    status: str  # "optimal", "iteration limit", "time limit", "stalled" or "interrupted"
+    objective: float  # the expected objective of `first_stage`
+    first_stage: dict[str, float]
+    lower_bound: float
+    upper_bound: float
+    history: list[Iteration] = field(default_factory=list)
+
+    @property
+    def gap(self) -> float:
+        """The distance between the bounds, relative to the objective or to 1."""
+        return (self.upper_bound - self.lower_bound) / max(1.0, abs(self.objective))
+
+    @property
+    def x(self) -> np.ndarray:
+        return np.array(list(self.first_stage.values()))
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.first_stage.items(), columns=["variable", "value"])
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution {self.status}: {self.objective:.7g}, gap {self.gap:.2%}, "
+            f"{len(self.history)} iterations>"
+        )

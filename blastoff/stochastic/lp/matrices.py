@@ -1,0 +1,114 @@
+"""A Pyomo model as matrices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from blastoff.core.errors import InputError
+from blastoff.stochastic.lp.pyomo_core import generate_standard_repn, pyo
+
+_NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunction")
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Optimise cost x + offset, with row_lower <= matrix x <= row_upper and x within bounds."""
+
+    names: Sequence[str]
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    row_names: Sequence[str]
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    offset: float = 0.0
+    maximise: bool = False
+
+    @property
+    def sign(self) -> float:
+        """The factor that turns the objective into one to minimise."""
+        return -1.0 if self.maximise else 1.0
+
+    def minimising(self) -> "LinearProgram":
+        cost, offset = self.sign * self.cost, self.sign * self.offset
+        return replace(self, cost=cost, offset=offset, maximise=False)
+
+    def admits(self, x: np.ndarray, tolerance: float) -> bool:
+        rows = self.matrix @ x
+        margins = x - self.lower, self.upper - x, rows - self.row_lower, self.row_upper - rows
+        fractions = np.abs(x - x.round())[self.integer]
+        return bool(np.all(np.concatenate([*margins, -fractions]) >= -tolerance))
+
+    def with_rows(self, rows: np.ndarray) -> "LinearProgram":
+        return replace(
+            self,
+            row_names=[self.row_names[row] for row in rows],
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+        )
+
+
+def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
+    """Columns are the variables in `first`, then the model's other free ones, as declared."""
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"model {model.name} has {len(objectives)} active objectives, not one.")
+    if any(kind.__name__ in _NOT_LINEAR for kind in model.collect_ctypes(active=True)):
+        raise InputError(f"model {model.name} has SOS, logical or disjunctive constraints.")
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    goal = _linear(objectives[0], objectives[0].expr)
+    rows = [_linear(constraint, constraint.body) for constraint in constraints]
+
+    used = {id(v): v for form in (goal, *rows) for v in form.linear_vars}
+    declared = (v for v in model.component_data_objects(pyo.Var) if id(v) in used or _spare(v))
+    variables = {id(v): v for v in (*first, *declared, *used.values())}
+    column = {key: position for position, key in enumerate(variables)}
+
+    def stacked(forms: list[Any]) -> sparse.csr_array:
+        values = np.array([value for form in forms for value in form.linear_coefs], dtype=float)
+        if not np.isfinite([*values, *(form.constant for form in forms)]).all():
+            raise InputError(f"model {model.name} has a coefficient that is NaN or infinite.")
+        places = np.array([column[id(v)] for form in forms for v in form.linear_vars], dtype=int)
+        starts = np.cumsum([0, *(len(form.linear_vars) for form in forms)])
+        return sparse.csr_array((values, places, starts), shape=(len(forms), len(column)))
+
+    lower, upper = _bounds([(v.value,) * 2 if v.fixed else v.bounds for v in variables.values()])
+    row_lower, row_upper = _bounds([(row.lb, row.ub) for row in constraints])
+    constants = np.array([form.constant for form in rows], dtype=float)
+    return LinearProgram(
+        names=[v.name for v in variables.values()],
+        cost=stacked([goal]).toarray()[0],
+        lower=lower,
+        upper=upper,
+        integer=np.array([not v.is_continuous() for v in variables.values()], dtype=bool),
+        row_names=[row.name for row in constraints],
+        matrix=stacked(rows),
+        row_lower=row_lower - constants,
+        row_upper=row_upper - constants,
+        offset=float(goal.constant),
+        maximise=objectives[0].sense == pyo.maximize,
+    )
+
+
+def _spare(variable: Any) -> bool:
+    """An unused variable keeps its column, so that scenarios line up when a coefficient is 0."""
+    return not variable.fixed and variable.is_continuous()
+
+
+def _linear(component: Any, expression: Any) -> Any:
+    form = generate_standard_repn(expression, quadratic=False)
+    if not form.is_linear():
+        raise InputError(f"{component.name} is not linear, and this engine solves linear programs.")
+    return form
+
+
+def _bounds(pairs: list[tuple[Any, Any]]) -> tuple[np.ndarray, np.ndarray]:
+    lower = [-np.inf if low is None else low for low, _ in pairs]
+    upper = [np.inf if high is None else high for _, high in pairs]
+    return np.array(lower, dtype=float), np.array(upper, dtype=float)

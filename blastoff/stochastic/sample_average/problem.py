@@ -1,0 +1,105 @@
+"""What sample average approximation asks of a problem, and what it answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenario
+from blastoff.stochastic.information import expected_objective
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class SampledProblem(ABC):
+    """A problem whose scenarios are made from points (n, dimension) in the unit cube.
+
+    Both methods must depend on their arguments alone, so that workers and restarts agree.
+    """
+
+    dimension: int
+    maximise: bool = False
+
+    @abstractmethod
+    def solve(self, points: np.ndarray) -> Solution:
+        """The optimum over these equally likely scenarios."""
+
+    @abstractmethod
+    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
+        """The mean objective of the first stage x over them."""
+
+
+class SampledModel(SampledProblem):
+    """`make(point)` returns a Pyomo model in mpi-sppy's convention."""
+
+    def __init__(self, make: Callable[[np.ndarray], Any], dimension: int) -> None:
+        self._make, self.dimension = make, dimension
+        self.maximise = self._problem(np.full((1, dimension), 0.5)).first_stage.maximise
+
+    def solve(self, points: np.ndarray) -> Solution:
+        return decompose(self._problem(points))
+
+    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
+        return expected_objective(self._problem(points), x)
+
+    def _problem(self, points: np.ndarray) -> ScenarioProblem:
+        scenarios = [
+            compile_scenario(f"point {point.round(4)}", self._make(point), 1 / len(points))
+            for point in points
+        ]
+        return ScenarioProblem(scenarios, workers=1)
+
+
+class Interval(NamedTuple):
+    mean: float
+    ci_low: float
+    ci_high: float
+
+
+def t_interval(values: Sequence[float], tail: float) -> Interval:
+    """Student's interval for the mean of independent values, with `tail` risk on each side."""
+    if len(values) < 2:
+        return Interval(values[0] if values else np.nan, -np.inf, np.inf)
+    mean = float(np.mean(values))
+    half = float(stats.t.isf(tail, len(values) - 1) * stats.sem(values))
+    return Interval(mean, mean - half, mean + half)
+
+
+@dataclass(frozen=True, repr=False)
+class SaaSolution:
+    """When minimising, `lower_bound` comes from the replications and `upper_bound` is the
+    objective of `first_stage` on fresh scenarios. When maximising they change places."""
+
+    status: str  # "complete", "sample limit" or "interrupted"
+    first_stage: dict[str, float]
+    objective: float
+    lower_bound: Interval
+    upper_bound: Interval
+    gap: float  # one-sided confidence bound on how far `first_stage` is from optimal
+    gap_estimate: float
+    sample_size: int
+    replication_bounds: list[float]
+    candidate_objectives: list[float]  # of each replication's answer, on one shared sample
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {
+            "sample_optimum": pd.Series(self.replication_bounds, dtype=float),
+            "candidate_objective": pd.Series(self.candidate_objectives, dtype=float),
+        }
+        frame = pd.DataFrame(columns)
+        frame.insert(0, "replication", frame.index + 1)
+        return frame
+
+    def __repr__(self) -> str:
+        return (
+            f"<SaaSolution {self.status}: optimum in [{self.lower_bound.ci_low:.6g}, "
+            f"{self.upper_bound.ci_high:.6g}], gap at most {self.gap:.3g}>"
+        )

@@ -1,0 +1,186 @@
+"""Sample average approximation, with the gap bound of Mak, Morton and Wood.
+
+A round has four stages, each on samples of its own, so that no choice flatters its own estimate:
+solve the replications; pick the best answer on one shared sample; estimate its objective over
+independent batches; and bound its gap by solving further samples and scoring it on each.
+"""
+
+import itertools
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.pool import WorkerPool
+from blastoff.runtime.progress import progress
+from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic.sample_average.problem import (
+    SaaSolution,
+    SampledModel,
+    SampledProblem,
+    t_interval,
+)
+from blastoff.stochastic.sample_average.sampling import SAMPLERS, Sampler
+
+_STAGES = ("replications", "screening", "evaluation", "gap")
+_BATCHES = 32
+
+
+def saa(
+    problem: SampledProblem | Callable[[np.ndarray], Any],
+    dimension: int = 1,
+    *,
+    sampling: str | Sampler = "lhs",
+    sample_size: int = 64,
+    replications: int = 10,
+    evaluation_size: int = 1024,
+    confidence: float = 0.95,
+    target_gap: float | None = None,
+    max_sample_size: int = 1 << 17,
+    seed: int = 0,
+    workers: int | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> SaaSolution:
+    """Estimate the optimum of a `SampledProblem`, or of the Pyomo models `problem(point)`.
+
+    With `target_gap`, the sample size doubles until the gap bound is that small.
+    """
+    if not callable(sampling) and sampling not in SAMPLERS:
+        raise InputError(f"sampling is {sampling!r}. Choose from: {', '.join(SAMPLERS)}.")
+    if sample_size < 1 or min(replications, evaluation_size) < 2 or not 0.5 <= confidence < 1:
+        raise InputError(
+            "SAA needs a sample_size of 1 or more, at least 2 replications, an evaluation_size "
+            "of 2 or more, and a confidence from 0.5 to below 1."
+        )
+    if not isinstance(problem, SampledProblem):
+        problem = SampledModel(problem, dimension)
+    worker = _Worker(problem, sampling if callable(sampling) else SAMPLERS[sampling], seed)
+    with stop_requests() as should_stop, WorkerPool(worker, workers) as pool:
+        ledger = _Ledger(pool, checkpoint, should_stop)
+        for turn in itertools.count():
+            size = sample_size << turn
+            # Stopping at the first round that looks good would spend the risk many times over,
+            # so the rounds share it: 1/2, 1/6, 1/12 and so on.
+            share = 1 if target_gap is None else 1 / ((turn + 1) * (turn + 2))
+            plan = _Plan(turn, size, replications, evaluation_size, (1 - confidence) * share)
+            solution = _round(ledger, plan, -1.0 if problem.maximise else 1.0)
+            if ledger.stopped or target_gap is None or solution.gap <= target_gap:
+                break
+            if 2 * size > max_sample_size:
+                return replace(solution, status="sample limit")
+    return solution
+
+
+class _Plan(NamedTuple):
+    turn: int
+    size: int
+    replications: int
+    evaluation_size: int
+    risk: float
+
+
+class _Job(NamedTuple):
+    turn: int
+    stage: str
+    number: int
+    size: int
+    x: list[float] | None = None
+
+
+@dataclass(frozen=True)
+class _Worker:
+    problem: SampledProblem
+    sampler: Sampler
+    seed: int
+
+    def __call__(self, job: _Job) -> dict[str, Any]:
+        sample = 0 if job.stage == "screening" else job.number
+        rng = np.random.default_rng([self.seed, job.turn, _STAGES.index(job.stage), sample])
+        points = self.sampler(rng, job.size, self.problem.dimension)
+        answer: dict[str, Any] = {}
+        if job.stage in ("replications", "gap"):
+            solution = self.problem.solve(points)
+            bound = solution.upper_bound if self.problem.maximise else solution.lower_bound
+            # Pairs keep their order in a checkpoint.
+            answer |= {"bound": bound, "first_stage": list(solution.first_stage.items())}
+        if job.x is not None:
+            objective = self.problem.mean_objective(np.array(job.x), points)
+            answer["objective"] = objective if np.isfinite(objective) else None
+        return answer
+
+
+class _Ledger:
+    """The jobs done so far, in this run or in the one that it resumes."""
+
+    def __init__(
+        self,
+        pool: WorkerPool[_Job, dict[str, Any]],
+        checkpoint: Checkpoint | None,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._pool, self._checkpoint, self._should_stop = pool, checkpoint, should_stop
+        self._done: dict[str, Any] = (checkpoint and checkpoint.load()) or {}
+        self._saved_at = -np.inf
+        self.stopped = False
+
+    def run(self, jobs: list[_Job]) -> list[dict[str, Any]]:
+        """The answers in order; after a stop, only those that are known."""
+        keys = {f"{job.turn}/{job.stage}/{job.number}": job for job in jobs}
+        waiting = [key for key in keys if key not in self._done]
+        if waiting and not self.stopped:
+            with progress(f"SAA {jobs[0].stage}", len(jobs)) as update:
+                answers = self._pool.stream(keys[key] for key in waiting)
+                for count, (key, answer) in enumerate(zip(waiting, answers, strict=True), 1):
+                    self._done[key] = answer
+                    update(len(jobs) - len(waiting) + count)
+                    self.stopped = self._should_stop()
+                    self._save(now=self.stopped or count == len(waiting))
+                    if self.stopped:
+                        break
+        return [self._done[key] for key in keys if key in self._done]
+
+    def _save(self, now: bool) -> None:
+        if self._checkpoint and (now or time.monotonic() > self._saved_at + 0.5):
+            self._checkpoint.save(self._done, stopping=self.stopped)
+            self._saved_at = time.monotonic()
+
+
+def _round(ledger: _Ledger, plan: _Plan, sign: float) -> SaaSolution:
+    def run(stage: str, size: int, xs: list[Any]) -> list[dict[str, Any]]:
+        return ledger.run([_Job(plan.turn, stage, k, size, x) for k, x in enumerate(xs)])
+
+    solved = run("replications", plan.size, [None] * plan.replications)
+    candidates = [dict(answer["first_stage"]) for answer in solved]
+    xs = [list(candidate.values()) for candidate in candidates]
+    screened = [answer["objective"] for answer in run("screening", plan.evaluation_size, xs)]
+    scores = [sign * np.inf if objective is None else objective for objective in screened]
+    best = int(np.argmin(sign * np.array(scores))) if scores else 0
+    batches = min(_BATCHES, plan.evaluation_size)
+    chosen = xs[best : best + 1]
+    fresh = run("evaluation", -(-plan.evaluation_size // batches), chosen * batches)
+    paired = run("gap", plan.size, chosen * plan.replications)
+    if any(answer["objective"] is None for answer in fresh + paired):
+        raise InfeasibleError(
+            "the best sampled design has no feasible recourse in some fresh scenarios, so it has "
+            "no finite cost. Allow a shortfall at a cost, or raise the sample size."
+        )
+    bounds = [answer["bound"] for answer in solved]
+    bound = t_interval(bounds, plan.risk / 2)
+    objective = t_interval([answer["objective"] for answer in fresh], plan.risk / 2)
+    gap = t_interval([max(sign * (a["objective"] - a["bound"]), 0.0) for a in paired], plan.risk)
+    return SaaSolution(
+        status="interrupted" if ledger.stopped else "complete",
+        first_stage=candidates[best] if candidates else {},
+        objective=objective.mean,
+        lower_bound=bound if sign > 0 else objective,
+        upper_bound=objective if sign > 0 else bound,
+        gap=gap.ci_high,
+        gap_estimate=gap.mean,
+        sample_size=plan.size,
+        replication_bounds=bounds,
+        candidate_objectives=scores,
+    )

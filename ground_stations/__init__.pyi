@@ -1,0 +1,374 @@
+"""Where to build or rent ground stations, and when satellites see which sites."""
+
+# Written by `make stubs`. Edit the studies instead.
+from collections.abc import Iterable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from ground_stations.siting.results import SitingResult, SweepResult
+from ground_stations.studies import AccessStudy, ScoreStudy, SitingStudy, SweepStudy
+from ground_stations.windows.access import AccessResult
+
+__all__ = [
+    "AccessResult",
+    "AccessStudy",
+    "ScoreStudy",
+    "SitingResult",
+    "SitingStudy",
+    "SweepResult",
+    "SweepStudy",
+    "access",
+    "score",
+    "solve",
+    "sweep",
+]
+
+def access(
+    study: AccessStudy | Path | str | None = None,
+    /,
+    *,
+    sites: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    days: float = 1,
+    min_elevation: float = 10,
+    track_times: Literal["actual", "from-start"] = "actual",
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    start: str | date | None = None,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> AccessResult:
+    """Find every window between the study's satellites and sites.
+
+    Args:
+        study: AccessStudy, or the path of a TOML study. Keywords override it.
+        sites: Stations, disasters or storm tracks. Default: 25 US candidates.
+        days: Length of the search.
+        min_elevation: Mask in degrees, for sites that state none.
+        track_times: Fly storms on their own dates, or each from the start.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        satellite: Name, pattern or catalogue number to use. Default: all.
+        start: Default: the orbits' latest epoch.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def score(
+    study: ScoreStudy | Path | str | None = None,
+    /,
+    *,
+    stations: str | Iterable[str] = (),
+    network: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    buffer: float = 500,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    days: float | None = None,
+    collect_rate: float = 1,
+    downlink_rate: float = 1,
+    target_elevation: float = 20,
+    station_elevation: float = 0,
+    holding_cost: float = 0,
+    existing: str | Iterable[str] = (),
+    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    manoeuvre: Literal["ascending", "both", "none"] = "none",
+    manoeuvre_rules: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    start: str | date | None = None,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> SitingResult:
+    """Find what a network downloads: the stations named, those in `network`, and existing ones.
+
+    Args:
+        study: ScoreStudy, or the path of a TOML study. Keywords override it.
+        stations: A candidate to open.
+        network: A file of sites, all to open.
+        buffer: What each satellite can store, in the rates' unit of data.
+        targets: Disasters, one scenario each. Default: synthetic US fires.
+        candidates: Station sites. Default: the dissertation's 25.
+        days: Horizon. Default: 7, or an access report's.
+        collect_rate: Data gathered in a second.
+        downlink_rate: Data sent in a second, at stations that state no rate.
+        target_elevation: Mask at the disaster, in degrees.
+        station_elevation: Mask in degrees, for stations that state none.
+        holding_cost: Share of its worth that data loses each hour aboard.
+        existing: A candidate that is already built.
+        station_access: STK or GMAT report, or table, of the stations' windows.
+        target_access: The same for the disasters, in place of --targets.
+        manoeuvre: Let each disaster send the fleet over it daily, on these passes.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        satellite: Name, pattern or catalogue number to use. Default: all.
+        start: Default: the orbits' latest epoch.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def solve(
+    study: SitingStudy | Path | str | None = None,
+    /,
+    *,
+    build: int | None = None,
+    buffer: float = 500,
+    method: Literal["auto", "extensive", "lshaped", "saa"] = "auto",
+    sample_size: int = 512,
+    replications: int = 8,
+    max_sample_size: int = 16384,
+    evaluation_size: int = 4096,
+    sampling: Literal["antithetic", "lhs", "monte-carlo", "sobol", "stratified"] = "lhs",
+    confidence: float = 0.95,
+    target_gap: float | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    forbidden: str | Iterable[str] = (),
+    budget: float | None = None,
+    value_of_information: bool = False,
+    time_limit_s: float | None = None,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    days: float | None = None,
+    collect_rate: float = 1,
+    downlink_rate: float = 1,
+    target_elevation: float = 20,
+    station_elevation: float = 0,
+    holding_cost: float = 0,
+    existing: str | Iterable[str] = (),
+    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    manoeuvre: Literal["ascending", "both", "none"] = "none",
+    manoeuvre_rules: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    start: str | date | None = None,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> SitingResult:
+    """Choose the stations that maximise the expected download.
+
+    Args:
+        study: SitingStudy, or the path of a TOML study. Keywords override it.
+        build: Most new stations. Default: 2, or any number within a budget.
+        buffer: What each satellite can store, in the rates' unit of data.
+        method: auto is lshaped, or saa past 20,000 targets.
+        sample_size: Scenarios in each replication.
+        replications: Samples to solve.
+        max_sample_size: Where that doubling stops.
+        evaluation_size: Scenarios on which answers are scored.
+        sampling: How scenarios are drawn.
+        confidence: Of every interval.
+        target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        forbidden: A candidate not to build.
+        budget: Most to spend on new stations, in the unit of their cost column.
+        value_of_information: Also find EVPI and VSS.
+        time_limit_s: Seconds after which a search gives its best so far.
+        targets: Disasters, one scenario each. Default: synthetic US fires.
+        candidates: Station sites. Default: the dissertation's 25.
+        days: Horizon. Default: 7, or an access report's.
+        collect_rate: Data gathered in a second.
+        downlink_rate: Data sent in a second, at stations that state no rate.
+        target_elevation: Mask at the disaster, in degrees.
+        station_elevation: Mask in degrees, for stations that state none.
+        holding_cost: Share of its worth that data loses each hour aboard.
+        existing: A candidate that is already built.
+        station_access: STK or GMAT report, or table, of the stations' windows.
+        target_access: The same for the disasters, in place of --targets.
+        manoeuvre: Let each disaster send the fleet over it daily, on these passes.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        satellite: Name, pattern or catalogue number to use. Default: all.
+        start: Default: the orbits' latest epoch.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def sweep(
+    study: SweepStudy | Path | str | None = None,
+    /,
+    *,
+    build: int | Iterable[int] | str = (1, 2, 3, 4),
+    buffer: float | Iterable[float] | str = (500, 600, 1000),
+    forbidden: str | Iterable[str] = (),
+    budget: float | None = None,
+    value_of_information: bool = False,
+    time_limit_s: float | None = None,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    days: float | None = None,
+    collect_rate: float = 1,
+    downlink_rate: float = 1,
+    target_elevation: float = 20,
+    station_elevation: float = 0,
+    holding_cost: float = 0,
+    existing: str | Iterable[str] = (),
+    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    manoeuvre: Literal["ascending", "both", "none"] = "none",
+    manoeuvre_rules: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    start: str | date | None = None,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> SweepResult:
+    """Solve for each station count and buffer size. Windows are found once.
+
+    Args:
+        study: SweepStudy, or the path of a TOML study. Keywords override it.
+        build: Counts of new stations.
+        buffer: What each satellite can store, in the rates' unit of data.
+        forbidden: A candidate not to build.
+        budget: Most to spend on new stations, in the unit of their cost column.
+        value_of_information: Also find EVPI and VSS.
+        time_limit_s: Seconds after which a search gives its best so far.
+        targets: Disasters, one scenario each. Default: synthetic US fires.
+        candidates: Station sites. Default: the dissertation's 25.
+        days: Horizon. Default: 7, or an access report's.
+        collect_rate: Data gathered in a second.
+        downlink_rate: Data sent in a second, at stations that state no rate.
+        target_elevation: Mask at the disaster, in degrees.
+        station_elevation: Mask in degrees, for stations that state none.
+        holding_cost: Share of its worth that data loses each hour aboard.
+        existing: A candidate that is already built.
+        station_access: STK or GMAT report, or table, of the stations' windows.
+        target_access: The same for the disasters, in place of --targets.
+        manoeuvre: Let each disaster send the fleet over it daily, on these passes.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        satellite: Name, pattern or catalogue number to use. Default: all.
+        start: Default: the orbits' latest epoch.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """

@@ -1,0 +1,1 @@
+"""The second stage: what a network downloads in one scenario."""

@@ -1,0 +1,1 @@
+"""How windows and networks are shown."""

@@ -1,0 +1,140 @@
+"""The pages of a network and of a sweep."""
+
+from typing import Any
+
+import numpy as np
+
+from blastoff.report.bounds import replication_plot
+from blastoff.report.page import Page, Plot, Table, cell_text
+from blastoff.stochastic.benders.problem import Solution
+from ground_stations.recourse.valuation import Valuer
+from ground_stations.report import plots, summary
+from ground_stations.siting.instance import Case, Instance
+from ground_stations.siting.outcome import Outcome
+
+
+def siting_page(
+    instance: Instance, case: Case, outcome: Outcome, curve: list[tuple[str, float]], solution: Any
+) -> Page:
+    label, existing = (
+        summary.objective_label(case),
+        len(outcome.stations) - len(outcome.new_stations),
+    )
+    steps = [
+        (
+            existing + k,
+            name or "(existing stations)",
+            value,
+            summary.share(value, outcome.ceiling),
+            "no" if name and name not in outcome.stations else "yes",
+        )
+        for k, (name, value) in enumerate(curve)
+        if name or existing
+    ]
+    sections: list[Plot | Table] = [
+        *_map(instance, case, [outcome]),
+        Plot(
+            f"{label} against station count",
+            lambda figure: plots.build_curve(figure, curve, existing, outcome, label),
+            "Stations are added one at a time, the most useful first. Hollow ones are the best "
+            "next additions. The sweep command chooses afresh at each count.",
+        ),
+        *_timeline(instance, case, outcome),
+        Table("Order of building", ["Stations", "Added", label, "Of ceiling", "Chosen"], steps),
+        summary.flow_table(outcome, bool(case.recourse.holding_per_s)),
+    ]
+    facts, notes = (
+        summary.network_facts(case, outcome),
+        summary.network_notes(outcome, solution is not None),
+    )
+    if isinstance(solution, Solution):
+        facts.append(("No network beats", cell_text(solution.upper_bound)))
+    elif solution:
+        sections.append(replication_plot(solution, label, maximise=True))
+        facts.append(
+            (
+                "Short of optimal by at most",
+                cell_text(solution.gap * (solution.gap > 1e-9 * outcome.ceiling)),
+            )
+        )
+        notes.append(f"Figures are estimates from a sample of {len(case.targets):,} targets.")
+    facts += summary.setting_facts(instance, case)
+    return Page("Ground stations", facts, sections, notes + summary.setting_notes(instance, case))
+
+
+def sweep_page(
+    instance: Instance, case: Case, outcomes: list[Outcome], solutions: list[Solution]
+) -> Page:
+    label = summary.objective_label(case)
+    keys = ["evpi", "vss"] if outcomes[0].information else []
+    columns = [
+        "Build",
+        "Buffer",
+        "Stations",
+        label,
+        "Ceiling",
+        "Ties",
+        *map(str.upper, keys),
+        "Status",
+    ]
+    rows = [
+        (
+            o.build,
+            o.buffer,
+            ", ".join(o.stations),
+            o.objective,
+            o.ceiling,
+            summary.tie_count(o),
+            *(summary.information_text(o, key) for key in keys),
+            solution.status,
+        )
+        for o, solution in zip(outcomes, solutions, strict=True)
+    ]
+    sections: list[Plot | Table] = [
+        Table("Cases", columns, rows),
+        Plot(
+            f"{label} against station count",
+            lambda figure: plots.sweep_curves(figure, outcomes, label),
+            "Dashed lines are the ceilings, with every allowed station open.",
+        ),
+        *_map(instance, case, outcomes),
+        *_timeline(instance, case, outcomes[-1]),
+    ]
+    notes = ["A case lists fewer stations than it may build when more would add nothing."]
+    notes *= any(len(o.new_stations) < o.build for o in outcomes)
+    facts = [("Cases", str(len(outcomes))), *summary.setting_facts(instance, case)]
+    return Page(
+        "Ground-station sweep", facts, sections, notes + summary.setting_notes(instance, case)
+    )
+
+
+def _map(instance: Instance, case: Case, outcomes: list[Outcome]) -> list[Plot]:
+    """Nothing if the stations came from an access report, which has no positions."""
+    if np.isnan(instance.sites.lat_deg).any():
+        return []
+    chosen = np.any([outcome.network for outcome in outcomes], axis=0)
+    download = outcomes[-1].by_scenario.download
+    caption = "Stars are chosen in some case; colours are for the last." * (len(outcomes) > 1)
+
+    def draw(figure: Any) -> None:
+        plots.network_map(figure, instance.sites, chosen, case.targets, download)
+
+    return [Plot("Stations and disasters", draw, caption, 5.0)]
+
+
+def _timeline(instance: Instance, case: Case, outcome: Outcome) -> list[Plot]:
+    """The first satellite to be listed for the scenario whose download is the median."""
+    seen = np.unique(case.recourse.chains.scenario)
+    if not len(seen):
+        return []
+    scenario = seen[np.argsort(outcome.by_scenario.download[seen], kind="stable")[len(seen) // 2]]
+    chain, names = case.recourse.chains_of(scenario)[0], instance.source.satellites
+    satellite = names[case.recourse.chains.timeline[chain] % len(names)] or "The satellite"
+    plan = Valuer(case.recourse).schedule(outcome.network, chain)
+    caption = (
+        f"{satellite} watching {case.targets.names[scenario]}, the scenario with the median "
+        f"download, and sending to {', '.join(outcome.stations) or 'no station'}."
+    )
+    return [
+        Plot("Buffer timeline", lambda f: plots.buffer_timeline(f, plan, outcome.buffer), caption)
+    ]

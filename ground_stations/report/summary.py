@@ -1,0 +1,100 @@
+"""The headline figures and notes about networks."""
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.report.page import Table, cell_text
+from ground_stations.siting.instance import Case, Instance
+from ground_stations.siting.neighbours import MOST_TIES
+from ground_stations.siting.outcome import Outcome
+
+
+def setting_notes(instance: Instance, case: Case) -> list[str]:
+    notes = [*instance.notes, *case.links.notes]
+    if len(instance.source.satellites) > 1:
+        notes.append("Satellites share stations without conflict: one may serve several at once.")
+    if any(case.targets.tracks):
+        notes.append("Each storm is replayed from its first fix at the start, until its last fix.")
+    if unseen := len(case.targets) - len(np.unique(case.recourse.chains.scenario)):
+        notes.append(f"{unseen:,} of {len(case.targets):,} targets are never in view.")
+    return notes
+
+
+def objective_label(case: Case) -> str:
+    return "Download less holding cost" if case.recourse.holding_per_s else "Expected download"
+
+
+def share(part: float, whole: float) -> str:
+    return f"{part / whole:.2%}" if whole else "-"
+
+
+def tie_count(outcome: Outcome) -> str:
+    return f"{len(outcome.ties)}{'+' * (len(outcome.ties) == MOST_TIES)}"
+
+
+def information_text(outcome: Outcome, key: str) -> str:
+    found = outcome.information or {}
+    low, high = found[key], found.get(f"{key}_upper_bound", found[key])
+    if low is None:
+        return "-"
+    low, high = (cell_text(0.0 if abs(x) < 1e-9 * outcome.ceiling else x) for x in (low, high))
+    return low if low == high else f"{low} to {high}"
+
+
+def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
+    reached = share(outcome.objective, outcome.ceiling)
+    facts = {
+        "Stations": ", ".join(outcome.stations) or "none",
+        "Expected download": cell_text(outcome.expected_download),
+        objective_label(case): cell_text(outcome.objective),
+        "With all stations": f"{cell_text(outcome.ceiling)} ({reached} reached)",
+    }
+    if outcome.mean_latency_s is not None:
+        facts["Mean latency"] = f"{outcome.mean_latency_s / 60:,.1f} min"
+    if outcome.cost is not None:
+        facts["Cost of new stations"] = cell_text(outcome.cost)
+    if outcome.information:
+        facts |= {key.upper(): information_text(outcome, key) for key in ("evpi", "vss")}
+    return list(facts.items())
+
+
+def setting_facts(instance: Instance, case: Case) -> list[tuple[str, str]]:
+    source, targets = instance.source, instance.targets
+    facts = [
+        ("Scenarios", f"{len(targets):,}" + " (synthetic)" * targets.synthetic),
+        ("Satellites", f"{len(source.satellites):,}"),
+        ("Horizon", f"{source.horizon_s / DAY_S:.4g} d from {source.start:%Y-%m-%d %H:%M} UTC"),
+    ]
+    if case.links.dv_m_s is not None:
+        facts.append(
+            ("Fleet's mean delta-v", f"{case.recourse.probabilities @ case.links.dv_m_s:.1f} m/s")
+        )
+    return facts
+
+
+def network_notes(outcome: Outcome, chosen: bool) -> list[str]:
+    notes = []
+    if outcome.ties:
+        ours = set(outcome.stations)
+        swaps = [f"{min(tie - ours)} for {min(ours - tie)}" for tie in map(set, outcome.ties)]
+        more = "; and perhaps more" * (len(swaps) == MOST_TIES)
+        notes.append(f"Other networks tie with this one: {'; '.join(swaps)}{more}.")
+    full = outcome.objective >= outcome.ceiling * (1 - 1e-9)
+    if chosen and full and len(outcome.new_stations) < outcome.build:
+        notes.append(
+            f"More than {len(outcome.new_stations)} new would add nothing, so no more are listed."
+        )
+    return notes
+
+
+def flow_table(outcome: Outcome, holding: bool) -> Table:
+    flows = {
+        "Downloaded": outcome.expected_download,
+        "Still aboard at the end": outcome.expected_aboard_at_end,
+        "Lost to a full buffer"
+        + ", or not worth holding" * holding: outcome.expected_lost_to_full_buffer,
+        "Passed over while sending": outcome.expected_passed_while_sending,
+        "All that was in view": outcome.expected_in_view,
+    }
+    rows = [(name, value, share(value, outcome.expected_in_view)) for name, value in flows.items()]
+    return Table("Where the data goes", ["Data", "Expected", "Share"], rows)

@@ -1,0 +1,119 @@
+"""A study's files, read into the problem that the solvers take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from blastoff.core.bundled import bundled
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues import events
+from blastoff.formats.catalogues.access_report import AccessReport, read_access
+from blastoff.formats.catalogues.sites import Sites, read_sites
+from blastoff.formats.catalogues.targets import Targets, read_targets
+from blastoff.formats.tables.header import fold
+from ground_stations.recourse.segments import Recourse
+from ground_stations.siting.rules import Rules
+from ground_stations.studies import ChoiceStudy, NetworkStudy
+from ground_stations.windows import views
+from ground_stations.windows.sources import Coasting, Links, Source
+
+MOST_CANDIDATES = 2000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Some scenarios, with their windows found."""
+
+    targets: Targets
+    links: Links
+    recourse: Recourse
+
+    def with_buffer(self, buffer: float) -> "Case":
+        return replace(self, recourse=replace(self.recourse, buffer=buffer))
+
+
+class Instance:
+    """`first_sites` are files of stations to list before the candidates."""
+
+    def __init__(self, study: NetworkStudy, first_sites: Sequence[Path] = ()) -> None:
+        self.study = study
+        station_report, target_report = (
+            read_access(paths, skip_bad_rows=study.skip_bad_rows) if paths else None
+            for paths in (study.station_access, study.target_access)
+        )
+        self.sites = _sites(study, station_report, first_sites)
+        self.targets = _targets(study, target_report)
+        self.source: Source
+        if study.manoeuvre == "none":
+            self.source = Coasting(study, self.sites, station_report, target_report)
+        else:
+            from ground_stations.windows.joint import Manoeuvring
+
+            self.source = Manoeuvring(study, self.sites)
+        self.notes = (*self.targets.notes, *self.sites.notes, *self.source.notes)
+
+    def case(self, targets: Targets, buffer: float) -> Case:
+        study, links = self.study, self.source.links(targets)
+        terms = self.sites.downlink_rate, study.collect_rate, buffer, study.holding_cost / 3600
+        recourse = Recourse(links.timelines, links.chains, targets.probabilities, *terms)
+        return Case(targets, links, recourse)
+
+    def rules(self, study: ChoiceStudy, build: int | None) -> Rules:
+        sites = self.sites
+        forbidden = sites.forbidden | views.named(sites.names, study.forbidden, "forbidden")
+        if (both := forbidden & sites.existing).any():
+            raise InputError(f"{sites.names[both.argmax()]} is both existing and forbidden.")
+        unpriced = np.isnan(sites.cost) & ~forbidden & ~sites.existing
+        if study.budget is not None and unpriced.any():
+            raise InputError(
+                f"--budget needs a cost for every candidate, and {sites.names[unpriced.argmax()]} "
+                "has none. Fill in a column headed cost."
+            )
+        if build is None:
+            build = 2 if study.budget is None else len(sites)
+        return Rules(sites.existing, forbidden, np.nan_to_num(sites.cost), build, study.budget)
+
+
+def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Path]) -> Sites:
+    """The stations, with the study's rate and existing stations filled in."""
+    if report and not (study.candidates or first):
+        count = len(report.sites)
+        unknown, unmarked = np.full(count, np.nan), np.zeros(count, bool)
+        sites = Sites(
+            report.sites, unknown, unknown, unknown, unknown, unknown, unknown, unmarked, unmarked
+        )
+    else:
+        paths = [*first, *(study.candidates or [views.CANDIDATES] * (report is None))]
+        sites = read_sites(paths, skip_bad_rows=study.skip_bad_rows)
+    if len(sites) > MOST_CANDIDATES:
+        raise InputError(f"there are {len(sites):,} candidates; the limit is {MOST_CANDIDATES:,}.")
+    reported = {fold(name) for name in report.sites} if report else set()
+    if report and (absent := [name for name in sites.names if fold(name) not in reported]):
+        raise InputError(
+            f"candidate {absent[0]!r} is not in the station-access report, which has "
+            f"{', '.join(report.sites[:8])}. Use the same names, or leave out --candidates."
+        )
+    rates = views.or_default(sites.downlink_rate, study.downlink_rate)
+    ratios = rates[rates > 0] / study.collect_rate
+    if ((ratios < 1e-6) | (ratios > 1e6)).any():  # prices would round to 0 or 1
+        raise InputError(
+            f"a downlink rate and collect-rate {study.collect_rate:g} are over a million times "
+            "apart. Give them in the same unit."
+        )
+    return replace(
+        sites,
+        downlink_rate=rates,
+        existing=sites.existing | views.named(sites.names, study.existing, "existing"),
+    )
+
+
+def _targets(study: NetworkStudy, report: AccessReport | None) -> Targets:
+    if report is None:
+        return read_targets(study.targets or bundled("data/synthetic_fires.csv"), study)
+    if events.wanted_columns(study):
+        raise InputError("filters need a file of --targets; an access report has no such columns.")
+    count = len(report.sites)
+    nowhere, never = np.full(count, np.nan), np.full(count, np.datetime64("NaT", "us"))
+    return Targets(report.sites, nowhere, nowhere, np.ones(count), never, (None,) * count)

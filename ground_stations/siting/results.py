@@ -1,0 +1,151 @@
+"""What `solve`, `score` and `sweep` return."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.report.page import Page
+from blastoff.report.result import Result
+from blastoff.stochastic.benders.problem import Solution
+from ground_stations.report import pages, summary
+from ground_stations.siting.instance import Case, Instance
+from ground_stations.siting.outcome import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from blastoff.stochastic.sample_average.problem import SaaSolution
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class _NetworkResult(Result):
+    _instance: Instance
+    _case: Case
+
+    @property
+    def scenario_count(self) -> int:
+        return len(self._instance.targets)
+
+    def _setting(self) -> dict[str, Any]:
+        instance, dv_m_s = self._instance, self._case.links.dv_m_s
+        setting = {
+            "scenario_count": self.scenario_count,
+            "satellites": instance.source.satellites,
+            "start_utc": instance.source.start,
+            "days": instance.source.horizon_s / DAY_S,
+            "synthetic": instance.targets.synthetic or instance.sites.synthetic,
+            "notes": summary.setting_notes(instance, self._case),
+        }
+        if dv_m_s is not None:
+            setting["expected_dv_m_s"] = float(self._case.recourse.probabilities @ dv_m_s)
+        return setting
+
+    def _frames(self, **tables: Any) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        label = {"synthetic": "yes"} if self._setting()["synthetic"] else {}
+        return {name: pd.DataFrame(content).assign(**label) for name, content in tables.items()}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SitingResult(_NetworkResult):
+    """One network. `outcome` has the ceiling, the ties and where the data goes."""
+
+    command = "ground-stations solve"
+    method: str
+    outcome: Outcome
+    _curve: list[tuple[str, float]]  # the station added and the objective then; none at first
+    _solution: "Solution | SaaSolution | None"
+
+    @property
+    def stations(self) -> list[str]:
+        return self.outcome.stations
+
+    @property
+    def expected_download(self) -> float:
+        return self.outcome.expected_download
+
+    def __repr__(self) -> str:
+        return (
+            f"<SitingResult {self.status}: {', '.join(self.stations) or 'no station'}; "
+            f"expected download {self.expected_download:.6g}>"
+        )
+
+    def _payload(self) -> dict[str, Any]:
+        order = [{"station": name, "objective": value} for name, value in self._curve[1:]]
+        content = {**self.outcome.record(), "build_order": order, "method": self.method}
+        if isinstance(self._solution, Solution):
+            content |= _proof(self._solution)
+        elif self._solution:
+            low, high = self._solution.lower_bound, self._solution.upper_bound
+            bounds = {"lower_bound": low._asdict(), "upper_bound": high._asdict()}
+            content["saa"] = {
+                **bounds,
+                "gap": self._solution.gap,
+                "sample_size": self._solution.sample_size,
+            }
+        return content | self._setting()
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        sites, targets, network = self._instance.sites, self._case.targets, self.outcome.network
+        keys = "lat_deg", "lon_deg", "height_m", "min_elevation_deg", "downlink_rate", "cost"
+        stations = {"name": self.stations, **{key: getattr(sites, key)[network] for key in keys}}
+        stations["status"] = np.where(sites.existing[network], "existing", "new")
+        flows = self.outcome.by_scenario._asdict()
+        with np.errstate(invalid="ignore", divide="ignore"):
+            flows["mean_latency_s"] = flows.pop("waiting_s") / flows["download"]
+        scenarios = {"name": targets.names, "lat_deg": targets.lat_deg, "lon_deg": targets.lon_deg}
+        scenarios |= {"probability": targets.probabilities, **flows}
+        if self._case.links.dv_m_s is not None:
+            scenarios["dv_m_s"] = self._case.links.dv_m_s
+        return self._frames(stations=stations, scenarios=scenarios)
+
+    def _page(self) -> Page:
+        return pages.siting_page(
+            self._instance, self._case, self.outcome, self._curve, self._solution
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ScoreResult(SitingResult):
+    command = "ground-stations score"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SweepResult(_NetworkResult):
+    """`cases` has an outcome for each station count and buffer size."""
+
+    command = "ground-stations sweep"
+    cases: list[Outcome]
+    _solutions: list[Solution]
+
+    def __repr__(self) -> str:
+        return f"<SweepResult {self.status}: {len(self.cases)} cases>"
+
+    def _records(self) -> list[dict[str, Any]]:
+        pairs = zip(self.cases, self._solutions, strict=True)
+        return [{**case.record(), "status": s.status, **_proof(s)} for case, s in pairs]
+
+    def _payload(self) -> dict[str, Any]:
+        return {"cases": self._records(), **self._setting()}
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        def cell(value: Any) -> Any:
+            return "; ".join(value) if isinstance(value, list) else value
+
+        records = [record | {"ties": len(record["ties"])} for record in self._records()]
+        return self._frames(sweep=[{k: cell(v) for k, v in record.items()} for record in records])
+
+    def _page(self) -> Page:
+        return pages.sweep_page(self._instance, self._case, self.cases, self._solutions)
+
+
+def _proof(solution: Solution) -> dict[str, Any]:
+    gap = max(solution.upper_bound - solution.lower_bound, 0.0) / (solution.upper_bound or 1.0)
+    return {
+        "upper_bound": solution.upper_bound + 0.0,
+        "gap": gap,
+        "iterations": len(solution.history),
+    }

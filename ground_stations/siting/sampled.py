@@ -1,0 +1,55 @@
+"""Siting by sample average approximation. Windows are found only for the disasters drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blastoff.core.study import identity
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.sample_average.options import saa_keywords
+from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProblem
+from blastoff.stochastic.sample_average.replications import saa
+from blastoff.stochastic.sample_average.sampling import latin_hypercube
+from ground_stations.recourse.valuation import Valuer
+from ground_stations.siting.instance import Case, Instance
+from ground_stations.siting.rules import Rules
+from ground_stations.siting.search import by_lshaped
+from ground_stations.studies import SitingStudy
+
+_BAND_DEG = 5.0
+
+
+class _Sampled(SampledProblem):
+    dimension, maximise = 1, True
+
+    def __init__(self, instance: Instance, rules: Rules, study: SitingStudy) -> None:
+        self._instance, self._rules, self._study = instance, rules, study
+        targets = instance.targets
+        # Neighbours lie side by side on the unit interval, so that strata are regions.
+        self._order = np.lexsort((targets.lon_deg, targets.lat_deg // _BAND_DEG))
+        self._edges = np.cumsum(targets.probabilities[self._order])[:-1]
+        self._last: tuple[np.ndarray, Case] | None = None
+
+    def case(self, points: np.ndarray) -> Case:
+        if self._last is None or not np.array_equal(points, self._last[0]):
+            draws = self._order[np.searchsorted(self._edges, points[:, 0], "right")]
+            drawn, counts = np.unique(draws, return_counts=True)
+            targets = replace(self._instance.targets.take(drawn), weights=counts.astype(float))
+            self._last = points, self._instance.case(targets, self._study.buffer)
+        return self._last[1]
+
+    def solve(self, points: np.ndarray) -> Solution:
+        return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit_s)
+
+    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
+        return Valuer(self.case(points).recourse).expected(x)
+
+
+def by_sampling(instance: Instance, rules: Rules, study: SitingStudy) -> tuple[SaaSolution, Case]:
+    """The answer, and a fresh sample on which to describe it."""
+    problem = _Sampled(instance, rules, study)
+    checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
+    solution = saa(problem, checkpoint=checkpoint, **saa_keywords(study))
+    points = latin_hypercube(np.random.default_rng(study.seed), study.evaluation_size, 1)
+    return solution, problem.case(points)

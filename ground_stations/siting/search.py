@@ -1,0 +1,94 @@
+"""Finding the best network: by the L-shaped method, or from the extensive form."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from blastoff.core.errors import InputError
+from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.stochastic.benders.problem import Cuts, Iteration, Solution, TwoStageProblem
+from blastoff.stochastic.lp.matrices import compile_model
+from ground_stations import model
+from ground_stations.recourse.valuation import FOR_SWAPPING, Valuer
+from ground_stations.siting.instance import Case
+from ground_stations.siting.rules import Rules, toggled
+
+MOST_EXTENSIVE_COLUMNS = 1_200_000  # before merging; several GB of memory
+_GROUPS = 32  # of neighbouring disasters, each with its own cuts
+_CEILING = 1e4  # the master sees values on this scale, whatever the user's unit
+
+
+class SitingProblem(TwoStageProblem):
+    """The Pyomo first stage, with the compiled pass standing in for the second."""
+
+    def __init__(self, case: Case, rules: Rules, workers: int | None) -> None:
+        first = model.first_stage_model(rules)
+        self.first_stage = compile_model(first, list(first.open.values()))
+        self.valuer = Valuer(case.recourse, workers)
+        self._ceilings = self.valuer.values(~rules.forbidden)
+        self.unit = float(case.recourse.probabilities @ self._ceilings) / _CEILING or 1.0
+        self._weights = case.recourse.probabilities / self.unit
+        self._order = np.argsort(case.targets.lon_deg, kind="stable")
+        count = min(_GROUPS, len(self._order))
+        self._starts = np.arange(count) * len(self._order) // count
+
+    def evaluate(self, x: np.ndarray) -> Cuts:
+        """No station adds more than the room under a scenario's ceiling, so slopes are cut to that.
+
+        Such cuts hold at every 0/1 point, and are far stronger than the relaxation's own.
+        """
+        constants, slopes = self.valuer.cuts(x, FOR_SWAPPING)
+        slopes = np.minimum(slopes, np.maximum(self._ceilings - constants, 0)[:, None])
+        values = constants + slopes @ x
+        full = values >= self._ceilings * (1 - 1e-12)
+        values[full], slopes[full] = self._ceilings[full], 0.0
+        parts = values * self._weights, slopes * self._weights[:, None]
+        return Cuts(*(np.add.reduceat(part[self._order], self._starts) for part in parts))
+
+
+def by_lshaped(
+    case: Case,
+    rules: Rules,
+    workers: int | None = 1,
+    time_limit_s: float | None = None,
+    callback: Callable[[int, Iteration], bool | None] | None = None,
+) -> Solution:
+    problem = SitingProblem(case, rules, workers)
+    start = _greedy(problem.valuer, rules)
+    found = decompose(problem, start=start, time_limit_s=time_limit_s, callback=callback)
+    unit = problem.unit
+    return replace(
+        found,
+        objective=unit * found.objective,
+        lower_bound=unit * found.lower_bound,
+        upper_bound=unit * min(found.upper_bound, _CEILING),
+        history=[Iteration(unit * low, unit * min(high, _CEILING)) for low, high in found.history],
+    )
+
+
+def _greedy(valuer: Valuer, rules: Rules) -> np.ndarray:
+    """A fair network to start from, and to fall back on at a time limit."""
+    network = rules.existing
+    while (allowed := rules.additions(network)).any():
+        gains = np.where(allowed, valuer.gains(network), 0.0)
+        if gains.max() <= 0:
+            break
+        prices = 1.0 if rules.budget is None else rules.costs + 1e-9 * (rules.budget + 1)
+        network = toggled(network, int((gains / prices).argmax()))
+    return network
+
+
+def by_extensive_form(case: Case, rules: Rules) -> Solution:
+    from blastoff.stochastic.mpisppy_methods import extensive
+
+    lines = case.recourse.timelines
+    sizes = np.diff(lines.seen[lines.first]) + np.diff(lines.first)
+    if (columns := sizes[case.recourse.chains.timeline].sum()) > MOST_EXTENSIVE_COLUMNS:
+        raise InputError(
+            f"the extensive form would have about {columns:,} variables, and the limit is "
+            f"{MOST_EXTENSIVE_COLUMNS:,}. Use --method lshaped, or fewer targets or days."
+        )
+    creator = functools.partial(model.scenario_creator, rules=rules, recourse=case.recourse)
+    return extensive(creator, [f"scen{k}" for k in range(len(case.targets))])

@@ -1,0 +1,1 @@
+"""When the fleet sees targets and stations."""

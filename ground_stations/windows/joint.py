@@ -1,0 +1,102 @@
+"""The joint design of the dissertation's section 6.2.3, in its first form.
+
+For each disaster the fleet makes its cheapest manoeuvres, and stations are sited for those orbits.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.visibility.access import (
+    Ground,
+    Limits,
+    Windows,
+    sample_times_s,
+    windows_of_states,
+)
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.sites import Sites
+from blastoff.formats.catalogues.targets import Targets
+from blastoff.response.overhead.responder import Responder, no_plan
+from blastoff.response.records import Plan, flown
+from blastoff.response.studies import RespondStudy
+from blastoff.runtime.pool import WorkerPool
+from blastoff.runtime.progress import progress
+from ground_stations.recourse.segments import Timelines, cut_timelines, join_timelines, link_chains
+from ground_stations.studies import NetworkStudy
+from ground_stations.windows import views
+from ground_stations.windows.sources import DEFAULT_DAYS, Links, station_limits
+
+_MOST_FLOWN_DAYS = 100_000  # satellites times disasters times days
+
+
+class Manoeuvring:
+    """Every alarm comes at the start. A satellite with no feasible plan coasts."""
+
+    def __init__(self, study: NetworkStudy, sites: Sites) -> None:
+        self._study, self._sites = study, sites
+        days = study.days or DEFAULT_DAYS
+        if days > 90:
+            raise InputError(f"days = {days:g}: a manoeuvring fleet is planned for at most 90.")
+        given = {"constellation": study.orbit, "satellite": study.satellite, "at": study.start}
+        given = {key: value for key, value in given.items() if value}
+        response = RespondStudy.of(study.manoeuvre_rules, days=math.ceil(days), **given)
+        self._responder = Responder(response, both=study.manoeuvre == "both")
+        self._orbits = self._responder.fleet.orbits
+        self.start, self.horizon_s = self._responder.at, days * DAY_S
+        self.satellites = tuple(orbit.name for orbit in self._orbits)
+        self.notes: tuple[str, ...] = ()
+
+    def links(self, targets: Targets) -> Links:
+        if any(targets.tracks):
+            raise InputError("--manoeuvre plans for fixed targets, and these include storm tracks.")
+        size = len(self._orbits), len(targets), self.horizon_s / DAY_S
+        views.check_work(*size, _MOST_FLOWN_DAYS, "use --method saa with a small --evaluation-size")
+        answers = []
+        with (
+            WorkerPool(self._fly, self._study.workers) as pool,
+            progress("Planning", size[1]) as update,
+        ):
+            for answer in pool.stream(zip(targets.lat_deg, targets.lon_deg, strict=True)):
+                answers.append(answer)
+                update(len(answers))
+        timelines, seen, dv_m_s, refusals = zip(*answers, strict=True)
+        renumbered = [
+            replace(part, satellite=part.satellite + k * size[0], site=part.site + k)
+            for k, part in enumerate(seen)
+        ]
+        chains = link_chains(Windows.join(renumbered))
+        notes = self._refusal_notes(refusals, targets)
+        return Links(join_timelines(timelines), chains, np.array(dv_m_s), notes)
+
+    def _fly(self, place: tuple[float, float]) -> tuple[Timelines, Windows, float, dict[str, str]]:
+        study, sites, times_s = self._study, self._sites, sample_times_s(self.horizon_s)
+        states, dv_m_s, refusals = [], 0.0, {}
+        for orbit in self._orbits:
+            plan = self._responder.plan(orbit, *place, self.start)
+            if isinstance(plan, Plan):
+                orbit = flown(plan, self.start, self._responder.study.gravity)
+                dv_m_s += sum(abs(b.dv_m_s) for b in plan.burns if b.time_s < self.horizon_s)
+            else:
+                refusals[orbit.name] = plan
+            states.append(orbit.states(self.start, times_s))
+        flight = np.array(states), self.start, self.horizon_s
+        passes = windows_of_states(
+            *flight, views.site_ground(sites), station_limits(study, sites), 1
+        )
+        sensor = Limits.of(study, study.target_elevation)
+        seen = windows_of_states(*flight, Ground.fixed(*place), sensor, 1)
+        timelines = cut_timelines(passes, len(states), sites.downlink_rate, self.horizon_s)
+        return timelines, seen, dv_m_s, refusals
+
+    def _refusal_notes(
+        self, refusals: tuple[dict[str, str], ...], targets: Targets
+    ) -> tuple[str, ...]:
+        count, pairs = sum(map(len, refusals)), len(targets) * len(self._orbits)
+        if not count:
+            return ()
+        first = next(k for k, refused in enumerate(refusals) if refused)
+        example = f"For {targets.names[first]}, {no_plan(refusals[first])}"
+        return (f"In {count:,} of {pairs:,} cases a satellite has no plan, and coasts. {example}",)

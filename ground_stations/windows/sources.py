@@ -1,0 +1,149 @@
+"""Where windows come from: the orbits, or reports that another tool made."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.visibility.access import Ground, Limits, Windows, find_windows
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.access_report import AccessReport
+from blastoff.formats.catalogues.sites import Sites
+from blastoff.formats.catalogues.targets import Targets
+from blastoff.formats.tables.header import fold
+from ground_stations.recourse.segments import Chains, Timelines, cut_timelines, link_chains
+from ground_stations.studies import NetworkStudy
+from ground_stations.windows import views
+
+DEFAULT_DAYS = 7.0
+
+
+class Links(NamedTuple):
+    timelines: Timelines
+    chains: Chains
+    dv_m_s: np.ndarray | None = None  # what the fleet spends on each disaster, if it manoeuvres
+    notes: tuple[str, ...] = ()
+
+
+class Source(Protocol):
+    start: datetime
+    horizon_s: float
+    satellites: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def links(self, targets: Targets) -> Links: ...
+
+
+def station_limits(study: NetworkStudy, sites: Sites) -> Limits:
+    return Limits(views.or_default(sites.min_elevation_deg, study.station_elevation))
+
+
+class Coasting:
+    """Satellites whose orbits are the same whatever the disaster."""
+
+    def __init__(
+        self,
+        study: NetworkStudy,
+        sites: Sites,
+        station_report: AccessReport | None,
+        target_report: AccessReport | None,
+    ) -> None:
+        self._study, self._target_report = study, target_report
+        reports = [report for report in (station_report, target_report) if report]
+        start = study.start or (
+            min(r.start.min() for r in reports).item().replace(tzinfo=UTC) if reports else None
+        )
+        lists = [report.satellites for report in reports]
+        if start is None or len(reports) < 2:
+            orbits, start = views.read_fleet(study, start)
+            lists.insert(0, tuple(orbit.name for orbit in orbits))
+        elif study.satellite:
+            picked = views.named(lists[0], study.satellite, "satellite")
+            lists[0] = tuple(np.compress(picked, lists[0]).tolist())
+        self.start, self.horizon_s = start, _horizon_s(study, start, reports)
+        self.satellites, self.notes = _in_common(lists)
+        self.notes += tuple(note for report in reports for note in report.notes)
+        self._orbits = [o for o in orbits if o.name in self.satellites] if len(reports) < 2 else []
+        if station_report:
+            passes = self._reported(station_report, sites.names)
+        else:
+            passes = self._found(views.site_ground(sites), station_limits(study, sites))
+        rates, count = sites.downlink_rate, len(self.satellites)
+        self._timelines = cut_timelines(passes, count, rates, self.horizon_s)
+
+    def links(self, targets: Targets) -> Links:
+        if self._target_report:
+            seen = self._reported(self._target_report, targets.names)
+        else:
+            limits = Limits.of(self._study, self._study.target_elevation)
+            seen = self._found(views.target_ground(targets, None), limits)
+        return Links(self._timelines, link_chains(seen))
+
+    def _found(self, ground: Ground, limits: Limits) -> Windows:
+        size = len(self._orbits), len(ground), self.horizon_s / DAY_S
+        views.check_work(*size, views.MOST_SITING_WORK, "sample the targets with --method saa")
+        workers = self._study.workers
+        return find_windows(self._orbits, self.start, self.horizon_s, ground, limits, workers)
+
+    def _reported(self, report: AccessReport, sites: Sequence[str]) -> Windows:
+        """The report's windows within the horizon, numbered as our satellites and sites are."""
+        alone = len(report.satellites) == len(self.satellites) == 1
+        satellite = _positions(self.satellites if alone else report.satellites, self.satellites)
+        start_s, end_s = (
+            np.clip(views.seconds_after(times, self.start), 0, self.horizon_s)
+            for times in (report.start, report.end)
+        )
+        which, site = satellite[report.satellite], _positions(report.sites, sites)[report.site]
+        unknown = np.full(len(site), np.nan)
+        rows = np.lexsort((start_s, site, which))
+        rows = rows[((which >= 0) & (site >= 0) & (end_s > start_s))[rows]]
+        return _without_overlaps(Windows(which, site, start_s, end_s, unknown, unknown).take(rows))
+
+
+def _horizon_s(study: NetworkStudy, start: datetime, reports: list[AccessReport]) -> float:
+    if not reports:
+        return (study.days or DEFAULT_DAYS) * DAY_S
+    last_s = max(views.seconds_after(report.end, start).max() for report in reports)
+    horizon_s = study.days * DAY_S if study.days else float(last_s)
+    for report in reports:
+        first_s, last_s = (views.seconds_after(t, start) for t in (report.start, report.end))
+        if first_s.min() >= horizon_s or last_s.max() <= 0:
+            raise InputError(
+                f"an access report runs from {report.start.min()} to {report.end.max()}, outside "
+                "the horizon. Change --start or --days."
+            )
+    return horizon_s
+
+
+def _in_common(lists: list[tuple[str, ...]]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The satellites that every source knows, and a note. A lone satellite needs no name."""
+    if len(lists) == 1 or (max(map(len, lists)) == 1 and ("",) in lists):
+        return max(lists), ()
+    common = tuple(np.compress(_positions(lists[0], lists[1]) >= 0, lists[0]).tolist())
+    if not common:
+        first, second = (", ".join(repr(name) for name in names[:3]) for names in lists)
+        raise InputError(f"no satellite is in both sources of windows: {first} against {second}.")
+    left_out = sum(map(len, lists)) - 2 * len(common)
+    return common, (f"{left_out:,} satellites in only one source were left out.",) * bool(left_out)
+
+
+def _positions(names: Sequence[str], among: Sequence[str]) -> np.ndarray:
+    """Where each name is, or -1. STK writes "Cape Town" as Cape_Town."""
+    exact = {name: position for position, name in enumerate(among)}
+    near = {fold(name): position for name, position in exact.items()}
+    return np.array([exact.get(name, near.get(fold(name), -1)) for name in names])
+
+
+def _without_overlaps(windows: Windows) -> Windows:
+    """Join a pair's windows where they overlap, as when two reports cover the same days."""
+    keep, end_s, latest = np.ones(len(windows), bool), windows.end_s.copy(), 0
+    pairs = list(zip(windows.satellite.tolist(), windows.site.tolist(), strict=True))
+    for row in range(1, len(windows)):
+        if pairs[row] == pairs[latest] and windows.start_s[row] <= end_s[latest]:
+            keep[row], end_s[latest] = False, max(end_s[latest], end_s[row])
+        else:
+            latest = row
+    return replace(windows, end_s=end_s).take(keep)

@@ -1,0 +1,77 @@
+"""From a study's files and flags to what the access engine takes."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.visibility.access import Ground
+from blastoff.core.bundled import bundled
+from blastoff.core.errors import InputError, suggest
+from blastoff.formats.catalogues.sites import Sites
+from blastoff.formats.catalogues.targets import Targets
+from blastoff.formats.ephemeris.orbits import read_orbits
+from ground_stations.studies import ViewStudy
+
+CANDIDATES = bundled("data/candidate_stations.csv")
+MOST_SITING_WORK = 5_000_000  # satellites times sites times days
+
+
+def read_fleet(study: ViewStudy, start: datetime | None) -> tuple[list[Orbit], datetime]:
+    """The orbits, and the start if the caller has none."""
+    path = study.orbit or bundled("data/polar_600km.csv")
+    orbits = read_orbits(path, study.satellite, start)
+    start = orbits.at
+    if not 1957 <= start.year <= 2199:
+        raise InputError(f"start = {start.date()}: the year must be from 1957 to 2199.")
+    return orbits, start
+
+
+def or_default(values: np.ndarray, default: float) -> np.ndarray:
+    return np.where(np.isnan(values), default, values)
+
+
+def site_ground(sites: Sites) -> Ground:
+    return Ground.fixed(sites.lat_deg, sites.lon_deg, sites.height_m / 1000)
+
+
+def target_ground(targets: Targets, start: datetime | None) -> Ground:
+    """Tracks keep their dates if `start` is given. Otherwise each begins at time 0."""
+    if not any(targets.tracks):
+        return Ground.fixed(targets.lat_deg, targets.lon_deg)
+    parts = []
+    for track, lat_deg, lon_deg in zip(
+        targets.tracks, targets.lat_deg, targets.lon_deg, strict=True
+    ):
+        if track is None:
+            parts.append(Ground.fixed(lat_deg, lon_deg))
+        else:
+            times_s = seconds_after(track.times, start or track.times[0].item())
+            parts.append(Ground.moving(times_s, track.lat_deg, track.lon_deg))
+    return Ground.join(parts)
+
+
+def seconds_after(times: np.ndarray, start: datetime) -> np.ndarray:
+    return (times - np.datetime64(start.replace(tzinfo=None), "us")) / np.timedelta64(1, "s")
+
+
+def named(names: Sequence[str], wanted: Sequence[str], flag: str) -> np.ndarray:
+    """A mask of the wanted names. One that matches nothing is tried as a list with commas."""
+    folded = [name.casefold() for name in names]
+    mask = np.zeros(len(names), bool)
+    for entry in wanted:
+        for name in [entry] if entry.casefold() in folded else map(str.strip, entry.split(",")):
+            if name.casefold() not in folded:
+                hint = suggest(name, names) or f" They are {', '.join(names[:8])}, ..."
+                raise InputError(f"--{flag} names {name!r}, which is not among those read.{hint}")
+            mask[names.index(name) if name in names else folded.index(name.casefold())] = True
+    return mask
+
+
+def check_work(satellites: int, sites: int, days: float, most: int, repair: str) -> None:
+    if satellites * sites * days > most:
+        raise InputError(
+            f"{satellites:,} satellites, {sites:,} sites and {days:g} days multiply to more than "
+            f"the limit of {most:,}. Choose fewer with --satellite or --days, or {repair}."
+        )

@@ -1,0 +1,628 @@
+"""Genetic planners on variable-length chromosomes."""
+
+# Written by `make stubs`. Edit the studies instead.
+from collections.abc import Iterable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from vlcga.algorithms.nsga2 import Nsga2
+from vlcga.core import operators
+from vlcga.core.algorithm import Algorithm
+from vlcga.core.problem import Problem
+from vlcga.core.study import SearchStudy
+from vlcga.fleets.coverage import CoverageResult
+from vlcga.fleets.study import CoverageStudy
+from vlcga.problems.pearl.result import PearlResult
+from vlcga.problems.pearl.study import PearlStudy
+from vlcga.problems.rain.result import RainResult
+from vlcga.problems.rain.study import RainStudy
+from vlcga.problems.recon.result import ReconResult
+from vlcga.problems.recon.study import ReconStudy
+from vlcga.problems.reconfigure.result import ReconfigureResult
+from vlcga.problems.reconfigure.study import ReconfigureStudy
+from vlcga.problems.rephase.solve import RephaseResult
+from vlcga.problems.rephase.study import RephaseStudy
+from vlcga.problems.track.result import TrackResult
+from vlcga.problems.track.study import TrackStudy
+from vlcga.report.front import FrontResult
+
+__all__ = [
+    "Algorithm",
+    "CoverageResult",
+    "CoverageStudy",
+    "FrontResult",
+    "Nsga2",
+    "PearlResult",
+    "PearlStudy",
+    "Problem",
+    "RainResult",
+    "RainStudy",
+    "ReconResult",
+    "ReconStudy",
+    "ReconfigureResult",
+    "ReconfigureStudy",
+    "RephaseResult",
+    "RephaseStudy",
+    "SearchStudy",
+    "TrackResult",
+    "TrackStudy",
+    "coverage",
+    "evolve",
+    "operators",
+    "pearl",
+    "rain",
+    "recon",
+    "reconfigure",
+    "rephase",
+    "track",
+]
+
+def coverage(
+    study: CoverageStudy | Path | str | None = None,
+    /,
+    *,
+    duration_s: float = 60.0,
+    miss_penalty: float = 100.0,
+    strict_duration: bool = False,
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    start: str | date | None = None,
+    days: float = 7.0,
+    half_angle: float = 15.0,
+    min_elevation: float = 0.0,
+    earth: Literal["sphere", "wgs84"] = "wgs84",
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> CoverageResult:
+    """Measure revisit, total coverage time and the scheduling score of any fleet and targets.
+
+    Args:
+        study: CoverageStudy, or the path of a TOML study. Keywords override it.
+        duration_s: The desired observation, where the targets give none.
+        miss_penalty: The score lost for a target never observed.
+        strict_duration: Drop observations shorter than desired. Default: part credit.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        satellite: Use only this satellite: a name, a pattern with * or a number.
+        targets: A file of targets.
+        start: The start. Default: the fleet's epoch.
+        days: The length of the campaign.
+        half_angle: Of the sensor's cone about nadir, in degrees.
+        min_elevation: Least elevation of a satellite, in degrees.
+        earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def evolve(
+    problem: Problem,
+    study: SearchStudy | Path | str | None = None,
+    /,
+    *,
+    algorithm: Algorithm | str = "vlcga",
+    population: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> FrontResult:
+    """Search for the front of `problem`. `options` are the fields of `SearchStudy`.
+
+    `algorithm` is "vlcga", "thesis", or an instance such as `Nsga2(crossover=my_crossover)`.
+
+    Args:
+        study: SearchStudy, or the path of a TOML study. Keywords override it.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 200, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def pearl(
+    study: PearlStudy | Path | str | None = None,
+    /,
+    *,
+    currents: str | PathLike[str] | None = None,
+    area: str | PathLike[str] | None = None,
+    avoid_land: bool = True,
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    max_satellites: int | None = None,
+    start: str | date | None = None,
+    days: float = 90.0,
+    platforms: int | None = None,
+    origin: float | Iterable[float] | str = (42.4, -70.4),
+    destination: float | Iterable[float] | str = (38.0, -27.1),
+    speed_m_s: float | Iterable[float] | str = (1.0,),
+    min_elevation: float = 0.0,
+    min_sun_elevation: float = 45.0,
+    grid_nodes: int = 50000,
+    algorithm: Literal["thesis", "vlcga"] = "vlcga",
+    population: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> PearlResult:
+    """Search the front of distance sailed against sunlit satellite-seconds.
+
+    Args:
+        study: PearlStudy, or the path of a TOML study. Keywords override it.
+        currents: Surface currents in NetCDF. Default: synthetic.
+        area: A GeoJSON polygon to stay in. Default: a box round the voyage.
+        avoid_land: Cut land out of the area.
+        orbit: Any orbit file. Default: synthetic.
+        satellite: Use only this satellite: a name, a pattern with * or a number.
+        max_satellites: Use only the first so many.
+        start: The start. Default: the orbits' epoch.
+        days: The time allowed.
+        platforms: Default: one for each origin, destination or speed.
+        origin: Latitude,longitude: of every platform, or of each.
+        destination: Latitude,longitude: of every platform, or of each.
+        speed_m_s: Through the water: of every platform, or each.
+        min_elevation: Least elevation of a satellite, in degrees.
+        min_sun_elevation: Least elevation of the Sun, in degrees.
+        grid_nodes: Nodes on which the way home is found.
+        algorithm: Our operators, or those of Yu's thesis.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 200, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def rain(
+    study: RainStudy | Path | str | None = None,
+    /,
+    *,
+    drops: str | PathLike[str] | None = None,
+    drop_count: int = 50,
+    drop_seed: int = 0,
+    platforms: int = 4,
+    width: float = 0.1,
+    exact: bool = True,
+    algorithm: Literal["thesis", "vlcga"] = "vlcga",
+    generations: int | None = None,
+    population: int = 100,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> RainResult:
+    """Search the rain catcher's front of distance against drops caught.
+
+    Args:
+        study: RainStudy, or the path of a TOML study. Keywords override it.
+        drops: A table of time and position. Default: synthetic drops.
+        drop_count: Synthetic drops.
+        drop_seed: Fixes the synthetic drops.
+        platforms: Platforms.
+        width: The width of a platform.
+        exact: Also find the exact front, if it is in reach.
+        algorithm: Our operators, or those of Yu's thesis.
+        generations: Generations to breed after the first population. Default: 400, or no limit
+            if evaluations is given.
+        population: Plans in a generation.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def recon(
+    study: ReconStudy | Path | str | None = None,
+    /,
+    *,
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    region: str | PathLike[str] | None = None,
+    sites: int = 1000,
+    site_seed: int = 0,
+    start: str | date | None = None,
+    days: float = 3.0,
+    validity_days: float | None = None,
+    dv_budget_m_s: float | Iterable[float] | str = (917.0,),
+    min_altitude_km: float = 250.0,
+    max_altitude_km: float = 750.0,
+    transfer_days: float = 1.0,
+    min_elevation: float = 10.0,
+    min_sun_elevation: float = 10.0,
+    resolution_urad: float = 12.0,
+    responses: int = 50,
+    verify: bool = False,
+    algorithm: Literal["thesis", "vlcga"] = "vlcga",
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    population: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> ReconResult:
+    """Search a fleet's front of delta-v against the summed uncertainty of its targets.
+
+    Args:
+        study: ReconStudy, or the path of a TOML study. Keywords override it.
+        constellation: An exported constellation, or any near-circular orbit file.
+        satellite: Use only this satellite: a name, a pattern with * or a number.
+        targets: A file of targets. Default: synthetic sites.
+        region: Draw the sites in this GeoJSON polygon. Default: on land.
+        sites: Synthetic sites to draw.
+        site_seed: Fixes the synthetic sites.
+        start: The start. Default: the fleet's epoch.
+        days: The length of the campaign.
+        validity_days: How long a target can be imaged: from its time in the file, or around a
+            random time for a synthetic site. Default: throughout.
+        dv_budget_m_s: Delta-v of every satellite, or of each.
+        min_altitude_km: The lowest final or phasing orbit.
+        max_altitude_km: The highest final orbit.
+        transfer_days: The time from a manoeuvre's first burn to last.
+        min_elevation: Least elevation of a satellite, in degrees.
+        min_sun_elevation: Least elevation of the Sun, in degrees.
+        resolution_urad: The imager's angular resolution.
+        responses: Satellite-target pairs whose BLASTOFF response seeds the first population.
+        verify: Score the chosen plan again by flying it in 5 s steps.
+        algorithm: Our operators, or those of Yu's thesis.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 200, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def reconfigure(
+    study: ReconfigureStudy | Path | str | None = None,
+    /,
+    *,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    routine_targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    emergency_weight: float = 5.0,
+    walker: str | None = None,
+    altitude_km: float | None = None,
+    inclination: float | None = None,
+    days: float = 2.0,
+    half_angle: float = 45.0,
+    dv_budget_m_s: float | Iterable[float] | str = (150.0,),
+    max_change_km: float = 100.0,
+    max_wait_h: float = 12.0,
+    significance: float = 0.8,
+    algorithm: Literal["moea-0", "moea-ai", "moea-aos", "vlcga"] = "vlcga",
+    min_altitude_km: float = 200.0,
+    transit: Literal["blind", "flown", "instant"] = "flown",
+    verify: bool = False,
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    start: str | date | None = None,
+    min_elevation: float = 0.0,
+    earth: Literal["sphere", "wgs84"] = "wgs84",
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    population: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> ReconfigureResult:
+    """Search the front of coverage, revisit, delta-v and time for a fleet and an emergency.
+
+    Args:
+        study: ReconfigureStudy, or the path of a TOML study. Keywords override it.
+        targets: A file of emergency targets.
+        routine_targets: A file of the targets that the fleet must go on serving.
+        emergency_weight: Multiplies each emergency target's weight.
+        walker: The pattern T/P/F, in place of a file. Default: 30/6/1.
+        altitude_km: Of the Walker pattern. Default: 410.
+        inclination: Of the Walker pattern, in degrees. Default: 60.8.
+        days: The length of the campaign.
+        half_angle: Of the sensor's cone about nadir, in degrees.
+        dv_budget_m_s: Delta-v of every satellite, or of each.
+        max_change_km: How far up or down a drift or final orbit lies.
+        max_wait_h: The longest stay in a drift orbit, in hours.
+        significance: The share of manoeuvres that a principle must fit.
+        algorithm: The VLC GA, or Hu et al.'s MOEA-AI or one of its baselines.
+        min_altitude_km: The lowest perigee that a plan may use.
+        transit: During its transfer a satellite observes from where it is (flown), does not
+            observe (blind), or is taken to be in its new slot already (instant).
+        verify: Fly the chosen plan's burns numerically, and score it again.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        satellite: Use only this satellite: a name, a pattern with * or a number.
+        start: The start. Default: the fleet's epoch.
+        min_elevation: Least elevation of a satellite, in degrees.
+        earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 200, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def rephase(
+    study: RephaseStudy | Path | str | None = None,
+    /,
+    *,
+    metric: Literal["coverage", "longest-revisit", "revisit", "schedule"] = "coverage",
+    min_revolutions: int = 4,
+    max_revolutions: int = 12,
+    algorithm: Literal["mode-c", "vlcga", "vsmode", "vsmode-r"] = "vlcga",
+    duration_s: float = 60.0,
+    miss_penalty: float = 100.0,
+    strict_duration: bool = False,
+    dv_budget_m_s: float | Iterable[float] | str = (1000.0,),
+    min_altitude_km: float = 200.0,
+    transit: Literal["blind", "flown", "instant"] = "flown",
+    verify: bool = False,
+    constellation: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    start: str | date | None = None,
+    days: float = 7.0,
+    half_angle: float = 15.0,
+    min_elevation: float = 0.0,
+    earth: Literal["sphere", "wgs84"] = "wgs84",
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    population: int = 100,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> RephaseResult:
+    """Search which satellites to move along their orbits, how far and how fast.
+
+    Args:
+        study: RephaseStudy, or the path of a TOML study. Keywords override it.
+        metric: What to improve: total coverage time, the average or the longest revisit, or the
+            score of priority dispatch.
+        min_revolutions: The fewest turns of a phasing orbit.
+        max_revolutions: The most turns of a phasing orbit.
+        algorithm: The VLC GA, or Chen et al.'s VSMODE or one of its baselines.
+        duration_s: The desired observation, where the targets give none.
+        miss_penalty: The score lost for a target never observed.
+        strict_duration: Drop observations shorter than desired. Default: part credit.
+        dv_budget_m_s: Delta-v of every satellite, or of each.
+        min_altitude_km: The lowest perigee that a plan may use.
+        transit: During its transfer a satellite observes from where it is (flown), does not
+            observe (blind), or is taken to be in its new slot already (instant).
+        verify: Fly the chosen plan's burns numerically, and score it again.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        satellite: Use only this satellite: a name, a pattern with * or a number.
+        targets: A file of targets.
+        start: The start. Default: the fleet's epoch.
+        days: The length of the campaign.
+        half_angle: Of the sensor's cone about nadir, in degrees.
+        min_elevation: Least elevation of a satellite, in degrees.
+        earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 200, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def track(
+    study: TrackStudy | Path | str | None = None,
+    /,
+    *,
+    orbit: str | PathLike[str] | None = None,
+    satellite: str | None = None,
+    stations: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    start: str | date | None = None,
+    hours: float = 8.0,
+    budget: float = 1.0,
+    cost: float = 0.02,
+    front: bool = False,
+    min_elevation: float = 2.865,
+    measure: Literal["azimuth", "elevation", "range"]
+    | Iterable[Literal["azimuth", "elevation", "range"]] = ("range", "azimuth", "elevation"),
+    range_sigma_km: float | Iterable[float] | str = (0.003162,),
+    angle_sigma_deg: float | Iterable[float] | str = (0.1812,),
+    position_sigma_km: float = 0.1,
+    velocity_sigma_km_s: float = 0.01,
+    process_noise_m2_s3: float = 0.0,
+    mass_kg: float = 1050.0,
+    drag_area_m2: float = 15.0,
+    drag_coefficient: float = 2.2,
+    radiation_area_m2: float = 1.625,
+    radiation_coefficient: float = 1.3,
+    solar_flux: float = 106.4,
+    sweeps: int = 10,
+    trials: int = 0,
+    algorithm: Literal["random", "structured", "vlcga"] = "structured",
+    population: int = 30,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit_s: float | None = None,
+    stall: int | None = None,
+    stall_tolerance: float = 0.001,
+    plan: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> TrackResult:
+    """Search for the schedule of least uncertainty, or for its front against cost.
+
+    Args:
+        study: TrackStudy, or the path of a TOML study. Keywords override it.
+        orbit: Any orbit file. Default: the paper's.
+        satellite: The satellite in the file: a name or a catalogue number.
+        stations: A file of stations. Default: a synthetic network.
+        start: The start. Default: the orbit's epoch.
+        hours: The length of the campaign.
+        budget: The most that a schedule may cost.
+        cost: Of one measurement, where a station's row gives none.
+        front: Find the best schedule for every cost up to the budget.
+        min_elevation: In degrees, where a station's row gives none.
+        measure: What one measurement holds.
+        range_sigma_km: At the zenith: of every station, or each.
+        angle_sigma_deg: At the zenith: of every station, or each.
+        position_sigma_km: Uncertainty at the start, on each axis.
+        velocity_sigma_km_s: Uncertainty at the start, on each axis.
+        process_noise_m2_s3: Spectral density of unmodelled acceleration.
+        mass_kg: The satellite's mass.
+        drag_area_m2: Its area for drag.
+        drag_coefficient: Its drag coefficient.
+        radiation_area_m2: Its area for sunlight.
+        radiation_coefficient: Its coefficient of radiation pressure.
+        solar_flux: F10.7, in flux units.
+        sweeps: Most sweeps of the filter. The paper makes one.
+        trials: Monte Carlo runs of the chosen schedule.
+        algorithm: The paper's search, its baseline, or our NSGA-II.
+        population: Plans in a generation.
+        generations: Generations to breed after the first population. Default: 1000, or no limit
+            if evaluations is given.
+        evaluations: Most plans to score. Given without --generations, it is the only budget.
+        time_limit_s: Stop after this long, with the best front so far.
+        stall: Stop once this many generations have changed little.
+        stall_tolerance: The relative change that --stall calls little.
+        plan: The plan to show, by its number. Default: the knee.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """

@@ -1,0 +1,1 @@
+"""The generation loop and its parts. Nothing here knows of vehicles."""

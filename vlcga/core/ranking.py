@@ -1,0 +1,112 @@
+"""Pareto ranks, crowding, hypervolume and the knee. All costs are minimised."""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+
+from vlcga.core.algorithm import Individual
+
+_MOST_EXACT_OBJECTIVES = 5
+
+
+def cost_matrix(members: Sequence[Individual]) -> np.ndarray:
+    return np.array([member.costs for member in members], dtype=float)
+
+
+def pareto_ranks(costs: np.ndarray) -> np.ndarray:
+    """0 for the non-dominated rows, 1 for those that only they dominate, and so on."""
+    if costs.shape[1] == 1:
+        return np.unique(costs[:, 0], return_inverse=True)[1]
+    return np.asarray(moocore.pareto_rank(costs), dtype=int)
+
+
+def ranks(members: Sequence[Individual]) -> np.ndarray:
+    """Pareto ranks of the feasible members; the others follow in order of violation."""
+    violation = np.array([member.violation for member in members])
+    feasible = violation == 0
+    if feasible.all():
+        return pareto_ranks(cost_matrix(members))
+    rank = feasible.sum() + pareto_ranks(violation[:, None])
+    if feasible.any():
+        rank[feasible] = pareto_ranks(cost_matrix(members)[feasible])
+    return rank
+
+
+def crowding(costs: np.ndarray, rank: np.ndarray | None = None) -> np.ndarray:
+    """NSGA-II's crowding distance of each row within its own front, infinite at the ends."""
+    rank = np.zeros(len(costs), dtype=int) if rank is None else rank
+    distance = np.zeros(len(costs))
+    for column in np.where(np.isfinite(costs), costs, 0.0).T:
+        order = np.lexsort((column, rank))
+        value = column[order]
+        first = np.concatenate(([True], rank[order[1:]] != rank[order[:-1]]))
+        last = np.concatenate((first[1:], [True]))
+        span = (value[last] - value[first])[np.cumsum(first) - 1]
+        gap = np.zeros(len(value))
+        gap[1:-1] = value[2:] - value[:-2]
+        gap[first | last] = np.inf
+        distance[order] += np.divide(gap, span, out=np.zeros(len(gap)), where=span > 0)
+    return distance
+
+
+def best_first(members: Sequence[Individual]) -> list[Individual]:
+    """Sort by rank and then by crowding, as NSGA-II does. Ties keep their order."""
+    if not members:
+        return []
+    rank = ranks(members)
+    order = np.lexsort((-crowding(cost_matrix(members), rank), rank))
+    return [members[index] for index in order.tolist()]
+
+
+def best_front(members: Sequence[Individual], most: int) -> list[Individual]:
+    """At most `most` members of the first front: the shortest plan for each of its points."""
+    shortest: dict[tuple[tuple[float, ...], float], Individual] = {}
+    for member in members:
+        key = member.costs, member.violation
+        if key not in shortest or len(member.plan) < len(shortest[key].plan):
+            shortest[key] = member
+    distinct = list(shortest.values())
+    if not distinct:
+        return []
+    rank = ranks(distinct)
+    front = [distinct[index] for index in np.flatnonzero(rank == rank.min()).tolist()]
+    while len(front) > most:  # in steps, since dropping two neighbours at once leaves a hole
+        front = _worthiest_first(front)[: len(front) - (len(front) - most + 1) // 2]
+    return front
+
+
+def _worthiest_first(front: list[Individual]) -> list[Individual]:
+    """By the hypervolume that each adds in three objectives, where crowding judges poorly.
+
+    In two objectives crowding serves, and beyond three the contributions are too slow.
+    """
+    costs = cost_matrix(front)
+    if costs.shape[1] != 3 or not np.isfinite(costs).all():
+        return best_first(front)
+    span = np.ptp(costs, axis=0)
+    scaled = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1.0)
+    worth = moocore.hv_contributions(scaled, ref=[1.1] * 3)
+    worth[costs.argmin(axis=0)] = np.inf
+    return [front[index] for index in np.argsort(-worth, kind="stable").tolist()]
+
+
+def hypervolume(costs: np.ndarray, reference: Sequence[float]) -> float:
+    """The volume that the rows dominate, up to `reference`; estimated beyond five objectives."""
+    inside = costs[(costs < reference).all(axis=1)] if len(costs) else costs
+    if len(inside) == 0:
+        return 0.0
+    if len(reference) == 1:
+        return float(reference[0] - inside.min())
+    if len(reference) > _MOST_EXACT_OBJECTIVES:
+        return float(moocore.hv_approx(inside, ref=reference, nsamples=4096))
+    return float(moocore.hypervolume(inside, ref=reference))
+
+
+def knee(costs: np.ndarray) -> int:
+    """The row with the least sum of costs, each scaled to its range over the front.
+
+    With two objectives, this is the point farthest below the chord between the front's ends.
+    """
+    span = np.ptp(costs, axis=0)
+    return int(((costs - costs.min(axis=0)) / np.where(span > 0, span, 1.0)).sum(axis=1).argmin())

@@ -1,0 +1,117 @@
+"""`vlcga coverage`: the metrics of a fleet as it flies now, in orbits of any kind."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
+from blastoff.core.keywords import study_keywords
+from blastoff.formats.ephemeris.orbits import read_orbits
+from blastoff.report.page import Page, Table, cell_text
+from blastoff.report.result import Result
+from blastoff.runtime.pool import WorkerPool
+from vlcga.fleets import views
+from vlcga.fleets.fleet import start_of
+from vlcga.fleets.inputs import orbit_file, targets_of
+from vlcga.fleets.metrics import Coverage
+from vlcga.fleets.scene import Scene
+from vlcga.fleets.study import CoverageStudy
+from vlcga.fleets.windows import COVERED_S
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 15
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class CoverageResult(Result):
+    """The four metrics. `to_frame()` has them by target, and `to_frame("windows")` every pass."""
+
+    command: ClassVar[str] = "vlcga coverage"
+    study: CoverageStudy
+    coverage_s: float
+    average_revisit_s: float
+    longest_revisit_s: float
+    schedule_score: float
+    unseen_targets: int
+    _scene: Scene
+    _names: list[str]
+    _windows: np.ndarray
+    _coverage: Coverage
+
+    def __repr__(self) -> str:
+        return (
+            f"<CoverageResult: {self.coverage_s:,.0f} s covered, "
+            f"revisit {self.average_revisit_s / 3600:.3g} h on average>"
+        )
+
+    def _targets(self) -> "pd.DataFrame":
+        return views.target_frame(self._scene, {"": self._coverage})
+
+    def _payload(self) -> dict[str, Any]:
+        return self._coverage.summary() | {
+            "epoch_utc": self._scene.start,
+            "satellites": self._names,
+            "targets": self._targets().to_dict("records"),
+            "synthetic": self._scene.targets.synthetic,
+            "notes": self._scene.targets.notes,
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        windows = views.window_frame(self._scene, self._names, self._windows)
+        return {"targets": self._targets(), "windows": windows}
+
+    def _page(self) -> Page:
+        scene, covered_s = self._scene, self._coverage.totals[COVERED_S]
+        facts = [
+            ("Total coverage", f"{self.coverage_s:,.1f} s"),
+            ("Average revisit", f"{self.average_revisit_s:,.0f} s"),
+            ("Longest revisit", f"{self.longest_revisit_s:,.0f} s"),
+            ("Scheduling score", cell_text(self.schedule_score)),
+            ("Targets never seen", f"{self.unseen_targets:,}"),
+            *views.campaign(self.study, scene, len(self._names)),
+        ]
+        worst = self._targets().nlargest(_MOST_ROWS, "average_revisit_s")
+        worst = worst[["name", "passes", "coverage_s", "average_revisit_s", "longest_revisit_s"]]
+        title = "Targets" if len(worst) == len(covered_s) else "The targets seen least often"
+        sections = [
+            Table(title, list(worst), list(worst.itertuples(index=False))),
+            views.target_map(scene, "Coverage by target", "coverage (s)", covered_s, signed=False),
+            views.timeline(scene, {"pass": self._windows}),
+        ]
+        return Page("Coverage", facts, sections, scene.targets.notes)  # type: ignore[arg-type]
+
+
+@study_keywords
+def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any) -> CoverageResult:
+    """Measure revisit, total coverage time and the scheduling score of any fleet and targets."""
+    study = CoverageStudy.of(study, **options)
+    orbits: list[Orbit] = read_orbits(orbit_file(study), study.satellite, study.start)
+    if study.earth == "sphere":
+        orbits = [_only_drifting(orbit) for orbit in orbits]
+    scene, count = Scene(study, start_of(orbits, study.start), targets_of(study)), len(orbits)
+
+    def windows_of(satellite: int) -> np.ndarray:
+        return scene.orbit_windows(satellite, orbits[satellite])
+
+    with WorkerPool(windows_of, study.workers, threads=True) as pool:
+        batches = (range(k, min(k + pool.size, count)) for k in range(0, count, pool.size))
+        windows = scene.gather((part for batch in batches for part in pool.map(batch)), count)
+    measured = scene.coverage(windows, np.zeros(count, dtype=bool))
+    return CoverageResult(
+        study=study,
+        status="complete",
+        _scene=scene,
+        _names=[orbit.name for orbit in orbits],
+        _windows=windows,
+        _coverage=measured,
+        **measured.summary(),
+    )
+
+
+def _only_drifting(orbit: Orbit) -> Orbit:
+    flown = isinstance(orbit, KeplerOrbit) and orbit.gravity == "j2"
+    return replace(orbit, gravity="secular-j2") if flown else orbit  # type: ignore[call-arg]

@@ -1,0 +1,1 @@
+"""Fronts as results and pages."""
