@@ -15,7 +15,7 @@ def test_the_engine_example_runs():
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "models/README.md"]:
         for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
             assert (page.parent / link).exists(), (page.name, link)
     readme = PAGES[0].read_text()
