@@ -1,18 +1,18 @@
 """The baseline for the fleet planners' fitness: vectorised NumPy time-stepping.
 
-It flies the same arcs by the same series, a satellite at a time. One matrix product screens every
-pair of time and target, and only the pairs within reach get the exact test.
+It propagates the same arcs by the same series, a satellite at a time. One matrix product screens
+every pair of time and target, and only the pairs within reach get the exact test.
 """
 
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RATE_RAD_S, J2
 from blastoff.astro.propagation.arcs import (
-    ANGLE,
-    AXIS,
+    ARG_LATITUDE,
     E_COS,
     E_SIN,
-    NODE,
+    RAAN,
+    SEMI_MAJOR_AXIS,
     TIME,
     first_arc,
     oblateness,
@@ -28,18 +28,23 @@ def arc_track(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The radius, and the Earth-fixed direction (times, 3)."""
     e, since_s = complex(arc[E_COS], arc[E_SIN]), times_s - arc[TIME]
-    k, tilt = oblateness(arc[AXIS]) * (problem.study.earth != "sphere"), np.sin(inclination) ** 2
-    node_rate, perigee_rate, anomaly_rate = rates_rad_s(arc[AXIS], abs(e), inclination, J2)
-    mean = arc[ANGLE] + (perigee_rate + anomaly_rate) * since_s
+    k, sin2_i = (
+        oblateness(arc[SEMI_MAJOR_AXIS]) * (problem.study.earth != "sphere"),
+        np.sin(inclination) ** 2,
+    )
+    raan_rate, perigee_rate, anomaly_rate = rates_rad_s(
+        arc[SEMI_MAJOR_AXIS], abs(e), inclination, J2
+    )
+    mean = arc[ARG_LATITUDE] + (perigee_rate + anomaly_rate) * since_s
     anomaly = abs(e) * np.exp(1j * (mean - np.angle(e) - perigee_rate * since_s))
-    twice = k * tilt * np.exp(2j * mean) if k else 0j
-    scale = 1 - anomaly.real + anomaly.imag**2 + 0.5 * twice.real + k * (4.5 * tilt - 3)
+    twice = k * sin2_i * np.exp(2j * mean) if k else 0j
+    scale = 1 - anomaly.real + anomaly.imag**2 + 0.5 * twice.real + k * (4.5 * sin2_i - 3)
     angle = mean + anomaly.imag * (2 + 2.5 * anomaly.real) + 0.25 * twice.imag
     plane = inclination - 0.75 * k * np.sin(2 * inclination)
     greenwich = gmst_rad(days_since_j2000(problem.fleet.start)) + EARTH_RATE_RAD_S * times_s
-    node, north = np.exp(1j * (arc[NODE] + node_rate * since_s - greenwich)), np.sin(angle)
+    node, north = np.exp(1j * (arc[RAAN] + raan_rate * since_s - greenwich)), np.sin(angle)
     xy = node * (np.cos(angle) + 1j * np.cos(plane) * north)
-    return arc[AXIS] * scale, np.column_stack([xy.real, xy.imag, np.sin(plane) * north])
+    return arc[SEMI_MAJOR_AXIS] * scale, np.column_stack([xy.real, xy.imag, np.sin(plane) * north])
 
 
 def stepped_metrics(problem: FleetProblem, plan: Plan, step_s: float) -> tuple[float, float]:
@@ -48,15 +53,15 @@ def stepped_metrics(problem: FleetProblem, plan: Plan, step_s: float) -> tuple[f
     for gene in plan:
         instant = problem.study.transit == "instant"
         arcs[gene[0]] = (
-            first_arc(problem.slot(gene, 0))[None] if instant else problem.flight(gene).arcs
+            first_arc(problem.slot(gene, 0))[None] if instant else problem.transfer(gene).arcs
         )
     times_s, cone = np.arange(step_s / 2, scene.end_s, step_s), np.radians(problem.study.half_angle)
     ground_km = np.linalg.norm(scene.position_km, axis=1)
     toward, count = (scene.position_km.T / ground_km).copy(), len(ground_km)
     samples, seen = np.zeros(count), np.zeros((count, len(times_s)), dtype=bool)
-    for flight, inclination in zip(arcs, problem.inclinations, strict=True):
-        cuts = [*np.searchsorted(times_s, flight[:, TIME]), len(times_s)]
-        for arc, first, last in zip(flight, cuts, cuts[1:], strict=False):
+    for own, inclination in zip(arcs, problem.inclinations, strict=True):
+        cuts = [*np.searchsorted(times_s, own[:, TIME]), len(times_s)]
+        for arc, first, last in zip(own, cuts, cuts[1:], strict=False):
             for low in range(first, last, 4096):  # blocks that stay in the processor's cache
                 radius_km, out = arc_track(problem, arc, inclination, times_s[low:last][:4096])
                 cosines = out @ toward

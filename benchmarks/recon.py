@@ -37,7 +37,7 @@ def single_evaluations() -> float:
     for _ in range(4):
         plan = tuple(sorted(problem.random_gene(rng) for _ in range(30)))
         problem.evaluate(plan)
-        problem._flight.cache_clear()
+        problem._trajectory.cache_clear()
         problem._information.cache_clear()
         fast, seconds = timed(problem.uncertainties_km, plan)
         fast_s.append(seconds)

@@ -1,7 +1,7 @@
 """Orbital elements and states.
 
 Elements are arrays (..., 6) of semi-major axis in km, eccentricity, and in radians inclination,
-node, argument of perigee and mean anomaly. States are (..., 6) in km and km/s.
+RAAN, argument of perigee and mean anomaly. States are (..., 6) in km and km/s.
 """
 
 from typing import Any
@@ -13,8 +13,8 @@ from blastoff.core.jit import formula
 
 
 @formula
-def period_s(axis_km: Any) -> Any:
-    return TAU * np.sqrt(axis_km**3 / MU_KM3_S2)
+def period_s(semi_major_axis_km: Any) -> Any:
+    return TAU * np.sqrt(semi_major_axis_km**3 / MU_KM3_S2)
 
 
 @formula
@@ -33,10 +33,10 @@ def _true_anomaly(mean: np.ndarray, e: np.ndarray) -> np.ndarray:
     return np.arctan2(np.sqrt(1 - e**2) * np.sin(eccentric), np.cos(eccentric) - e)
 
 
-def _plane_axes(i: np.ndarray, node: np.ndarray, u: Any) -> tuple[np.ndarray, np.ndarray]:
+def _plane_axes(i: np.ndarray, raan: np.ndarray, u: Any) -> tuple[np.ndarray, np.ndarray]:
     """Unit vectors outward and forward, at the argument of latitude u."""
-    to_node = np.stack([np.cos(node), np.sin(node), np.zeros_like(node)], -1)
-    to_apex = np.stack([-np.cos(i) * np.sin(node), np.cos(i) * np.cos(node), np.sin(i)], -1)
+    to_node = np.stack([np.cos(raan), np.sin(raan), np.zeros_like(raan)], -1)
+    to_apex = np.stack([-np.cos(i) * np.sin(raan), np.cos(i) * np.cos(raan), np.sin(i)], -1)
     cos, sin = np.cos(u)[..., None], np.sin(u)[..., None]
     return cos * to_node + sin * to_apex, cos * to_apex - sin * to_node
 
@@ -45,10 +45,10 @@ def to_state(elements: np.ndarray, j2: float = 0.0) -> np.ndarray:
     """The osculating state. With `j2`, the elements are Brouwer's mean elements.
 
     The short-period terms are those of first order in J2 for small eccentricity. The speed is
-    then set so that the energy is that of the mean orbit, which keeps a numerical flight from
-    drifting along the track at any eccentricity.
+    then set so that the energy is that of the mean orbit, which keeps a numerical propagation
+    from drifting along the track at any eccentricity.
     """
-    a, e, i, node, perigee, mean = np.moveaxis(np.asarray(elements, dtype=float), -1, 0)
+    a, e, i, raan, perigee, mean = np.moveaxis(np.asarray(elements, dtype=float), -1, 0)
     anomaly = _true_anomaly(mean, e)
     p, root = a * (1 - e**2), np.sqrt(1 - e**2)
     radius, u = p / (1 + e * np.cos(anomaly)), perigee + anomaly
@@ -63,7 +63,7 @@ def to_state(elements: np.ndarray, j2: float = 0.0) -> np.ndarray:
     forward = forward + swing * (sin**2 * cos2u + 1.5 * oblate)
     out, along = _plane_axes(
         i + 1.5 * k * cos * sin * cos2u,
-        node + 1.5 * k * cos * sin2u,
+        raan + 1.5 * k * cos * sin2u,
         u - 0.25 * k * (7 * cos**2 - 1) * sin2u,
     )
     energy = -MU_KM3_S2 / (2 * a) * (1 + k * root * oblate)
@@ -74,14 +74,14 @@ def to_state(elements: np.ndarray, j2: float = 0.0) -> np.ndarray:
 
 
 def to_elements(state: np.ndarray) -> np.ndarray:
-    """Osculating elements of a bound orbit. An undefined node or perigee is put at zero."""
+    """Osculating elements of a bound orbit. An undefined RAAN or perigee is put at zero."""
     position, velocity = state[..., :3], state[..., 3:]
     radius = np.linalg.norm(position, axis=-1)
     hx, hy, hz = np.moveaxis(np.cross(position, velocity), -1, 0)
-    tilt = np.hypot(hx, hy)
-    i = np.arctan2(tilt, hz)
-    node = np.where(tilt > 1e-12 * np.abs(hz), np.arctan2(hx, -hy), 0.0)
-    to_node, to_apex = _plane_axes(i, node, 0.0)
+    h_equatorial = np.hypot(hx, hy)
+    i = np.arctan2(h_equatorial, hz)
+    raan = np.where(h_equatorial > 1e-12 * np.abs(hz), np.arctan2(hx, -hy), 0.0)
+    to_node, to_apex = _plane_axes(i, raan, 0.0)
     u = np.arctan2(np.sum(position * to_apex, -1), np.sum(position * to_node, -1))
     a = 1 / (2 / radius - np.sum(velocity**2, -1) / MU_KM3_S2)
     e_cos, e_sin = 1 - radius / a, np.sum(position * velocity, -1) / np.sqrt(MU_KM3_S2 * a)
@@ -89,7 +89,7 @@ def to_elements(state: np.ndarray) -> np.ndarray:
     circular = e < 1e-12
     anomaly = np.where(circular, u, np.arctan2(np.sqrt(1 - e**2) * e_sin, e_cos - e**2))
     mean = np.where(circular, u, np.arctan2(e_sin, e_cos) - e_sin)
-    return np.stack([a, e, i, node % TAU, (u - anomaly) % TAU, mean % TAU], -1)
+    return np.stack([a, e, i, raan % TAU, (u - anomaly) % TAU, mean % TAU], -1)
 
 
 def to_mean_elements(state: np.ndarray) -> np.ndarray:

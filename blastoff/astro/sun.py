@@ -15,8 +15,9 @@ def sun_direction_teme(days: Any) -> tuple[Any, Any, Any]:
     anomaly = np.radians(357.528 + 0.9856003 * days)
     centre_deg = 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
     longitude = np.radians(280.460 + 0.9856474 * days + centre_deg)
-    tilt = np.radians(23.439 - 4e-7 * days)
-    return np.cos(longitude), np.cos(tilt) * np.sin(longitude), np.sin(tilt) * np.sin(longitude)
+    obliquity = np.radians(23.439 - 4e-7 * days)
+    sine = np.sin(longitude)
+    return np.cos(longitude), np.cos(obliquity) * sine, np.sin(obliquity) * sine
 
 
 def sun_direction_ecef(days: ArrayLike) -> np.ndarray:

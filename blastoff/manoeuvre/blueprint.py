@@ -10,7 +10,7 @@ import numpy as np
 
 from blastoff.astro.constants import TAU
 from blastoff.astro.propagation.orbit import J2_OF, Gravity, KeplerOrbit, Orbit
-from blastoff.astro.propagation.patterns import repeat_axis_km
+from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
 from blastoff.astro.propagation.secular import nodal_day_s, nodal_period_s
 from blastoff.core.errors import InputError
 from blastoff.formats.ephemeris.fields import number
@@ -63,7 +63,9 @@ class Blueprint:
         """The design fixes revolutions per turn of the Earth under the plane. Under J2 the plane
         drifts, so the same design flies a few kilometres from its two-body altitude."""
         inclination = np.radians(inclination_deg)
-        semi_major_axis_km = repeat_axis_km(DAY_MIN / self.period_min, inclination, J2_OF[gravity])
+        semi_major_axis_km = repeat_semi_major_axis_km(
+            DAY_MIN / self.period_min, inclination, J2_OF[gravity]
+        )
         raans = np.radians(np.add(self.plane_offsets_deg, raan_deg)) % TAU
         phases = -TAU * np.array(self.lags_min) / self.period_min % TAU
         return [
@@ -104,7 +106,7 @@ def _under(orbit: Orbit, gravity: Gravity) -> Orbit:
     if not isinstance(orbit, KeplerOrbit) or orbit.gravity == gravity:
         return orbit
     shape = orbit.elements[0], orbit.elements[2], J2_OF[orbit.gravity]
-    semi_major_axis_km = repeat_axis_km(
+    semi_major_axis_km = repeat_semi_major_axis_km(
         nodal_day_s(*shape) / nodal_period_s(*shape), shape[1], J2_OF[gravity]
     )
     return replace(

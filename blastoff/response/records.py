@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blastoff.astro.propagation.orbit import J2_OF, FlownOrbit
+from blastoff.astro.propagation.orbit import J2_OF, NumericalOrbit
 from blastoff.response.studies import CompareStudy, RespondStudy
 
 if TYPE_CHECKING:
@@ -43,10 +43,10 @@ class Plan:
     flyovers: tuple[Flyover, ...]
 
 
-def flown(plan: Plan, at: datetime, gravity: str) -> FlownOrbit:
+def flown(plan: Plan, at: datetime, gravity: str) -> NumericalOrbit:
     times_s, sizes_km_s = [b.time_s for b in plan.burns], [b.dv_m_s / 1000 for b in plan.burns]
     state = np.array([*plan.position_km, *plan.velocity_km_s])
-    return FlownOrbit(plan.name, at, state, J2_OF[gravity], times_s, sizes_km_s)
+    return NumericalOrbit(plan.name, at, state, J2_OF[gravity], times_s, sizes_km_s)
 
 
 @dataclass(frozen=True)

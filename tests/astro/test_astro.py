@@ -21,13 +21,13 @@ from blastoff.astro.frames import (
     teme_to_ecef,
 )
 from blastoff.astro.propagation.numerical import propagate
-from blastoff.astro.propagation.patterns import repeat_axis_km, walker_elements
+from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km, walker_elements
 from blastoff.astro.propagation.secular import (
     circular_rates_rad_s,
     drift,
-    nodal_axis_km,
     nodal_day_s,
     nodal_period_s,
+    nodal_semi_major_axis_km,
 )
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, gmst_rad
@@ -143,15 +143,17 @@ def test_a_sun_synchronous_orbit_turns_once_a_year():
 
 @pytest.mark.parametrize("inclination", np.radians([60, 87.85, 98]))
 def test_a_repeat_orbit_retraces_its_ground_track(inclination):
-    axis_km = repeat_axis_km(15, inclination, J2)
-    times_s = np.array([0, nodal_day_s(axis_km, inclination, J2)])
-    states = propagate(to_state(np.array([axis_km, 0, inclination, 0, 0, 1]), J2), times_s, J2)
+    semi_major_axis_km = repeat_semi_major_axis_km(15, inclination, J2)
+    times_s = np.array([0, nodal_day_s(semi_major_axis_km, inclination, J2)])
+    states = propagate(
+        to_state(np.array([semi_major_axis_km, 0, inclination, 0, 0, 1]), J2), times_s, J2
+    )
     first, last = teme_to_ecef(states[:, :3], days_since_j2000(WHEN, times_s))
     assert np.linalg.norm(last - first) < 1
-    assert nodal_axis_km(nodal_period_s(axis_km, inclination, J2), inclination, J2) == approx(
-        axis_km
-    )
-    assert period_s(repeat_axis_km(15, inclination, 0)) == approx(86164.09 / 15)
+    assert nodal_semi_major_axis_km(
+        nodal_period_s(semi_major_axis_km, inclination, J2), inclination, J2
+    ) == approx(semi_major_axis_km)
+    assert period_s(repeat_semi_major_axis_km(15, inclination, 0)) == approx(86164.09 / 15)
 
 
 def test_walker_24_3_1_is_galileo():

@@ -65,9 +65,9 @@ def scipy_flight(state, burns, end_s):
 @pytest.mark.parametrize("satellite", range(3))
 def test_a_flown_transfer_ends_at_its_genes_altitude_and_phase(problem, satellite):
     plan = (Manoeuvre(500.0, satellite, 700.0, 30.0), Manoeuvre(9e4, satellite, 400.0, 250.0))
-    flight, end_s = problem.flights(plan)[satellite], 9e4 + DAY_S + 100
-    assert flight.active == plan
-    burns = flight.arcs[1:, [TIME, BURN]]
+    trajectory, end_s = problem.trajectories(plan)[satellite], 9e4 + DAY_S + 100
+    assert trajectory.active == plan
+    burns = trajectory.arcs[1:, [TIME, BURN]]
     start = problem.fleet.elements[satellite]
     a, e, _, _, perigee, anomaly = to_mean_elements(scipy_flight(to_state(start, J2), burns, end_s))
     slot_deg = 250 + problem.rate_deg_s(satellite, 400.0) * end_s
@@ -89,7 +89,7 @@ def test_busy_or_unaffordable_genes_are_inactive():
 def test_reduction_keeps_the_fitness_and_every_budget_holds(problem, seed):
     plan = random_plan(problem, seed, length=15)
     assert problem.evaluate(problem.reduce(plan)) == problem.evaluate(plan)
-    assert all(flight.dv_km_s <= 0.917 for flight in problem.flights(plan))
+    assert all(trajectory.dv_km_s <= 0.917 for trajectory in problem.trajectories(plan))
 
 
 def test_a_cache_that_overflows_changes_nothing(problem, monkeypatch):

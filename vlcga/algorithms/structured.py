@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import cast
 
-from vlcga.algorithms import hierarchy
-from vlcga.algorithms.hierarchy import Chromosome, StructuredProblem
+from vlcga.algorithms import structured_chromosomes as chromosomes
+from vlcga.algorithms.structured_chromosomes import Chromosome, StructuredProblem
 from vlcga.core.algorithm import Algorithm, Individual, Run
 from vlcga.core.ranking import best_first
 
@@ -24,8 +24,8 @@ class RandomSearch(Algorithm):
 
     def start(self, run: Run) -> list[Individual]:
         problem = cast(StructuredProblem, run.problem)
-        drawn = (hierarchy.random_chromosome(problem, run.rng) for _ in range(run.size))
-        return [Individual(hierarchy.express(genes, problem), genes) for genes in drawn]
+        drawn = (chromosomes.random_chromosome(problem, run.rng) for _ in range(run.size))
+        return [Individual(chromosomes.express(genes, problem), genes) for genes in drawn]
 
     def breed(self, run: Run) -> list[Individual]:
         return self.start(run)
@@ -53,13 +53,13 @@ class StructuredGa(RandomSearch):
         known = {(), *(member.plan for member in run.population + run.archive)}
         pairs = _tournament_pairs if len(problem.objectives) == 1 else _front_pairs
         for one, other in islice(pairs(run), _MOST_TRIES * run.size // 2):
-            drafts = hierarchy.draft_of(one), hierarchy.draft_of(other)
+            drafts = chromosomes.draft_of(one), chromosomes.draft_of(other)
             if rng.random() < _CROSSOVER_RATE:
-                hierarchy.crossover(*drafts, rng)
+                chromosomes.crossover(*drafts, rng)
             for draft in drafts:
-                hierarchy.mutate(draft, problem, rng)
-                chromosome = hierarchy.repair(draft, problem, rng)
-                if (plan := hierarchy.express(chromosome, problem)) not in known:
+                chromosomes.mutate(draft, problem, rng)
+                chromosome = chromosomes.repair(draft, problem, rng)
+                if (plan := chromosomes.express(chromosome, problem)) not in known:
                     known.add(plan)
                     yield Individual(plan, chromosome)
 

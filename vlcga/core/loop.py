@@ -13,10 +13,10 @@ from blastoff.runtime.progress import progress
 from blastoff.runtime.ranks import on_any_rank
 from blastoff.runtime.stopping import stop_requests
 from vlcga.core.algorithm import Algorithm, Individual, Run
+from vlcga.core.checkpoint import checkpoint_of, from_state, to_state
 from vlcga.core.outcome import Outcome, outcome_of
 from vlcga.core.problem import Problem, signs
 from vlcga.core.ranking import best_front, cost_matrix, hypervolume
-from vlcga.core.saving import checkpoint_of, from_state, to_state
 from vlcga.core.scoring import Scorer, check_problem
 from vlcga.core.study import SearchStudy
 

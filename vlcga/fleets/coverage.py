@@ -12,7 +12,7 @@ from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.report.page import Page, Table, cell_text
 from blastoff.report.result import Result
 from blastoff.runtime.pool import WorkerPool
-from vlcga.fleets import views
+from vlcga.fleets import page
 from vlcga.fleets.fleet import start_of
 from vlcga.fleets.inputs import orbit_file, targets_of
 from vlcga.fleets.metrics import Coverage
@@ -49,7 +49,7 @@ class CoverageResult(Result):
         )
 
     def _targets(self) -> "pd.DataFrame":
-        return views.target_frame(self._scene, {"": self._coverage})
+        return page.target_frame(self._scene, {"": self._coverage})
 
     def _payload(self) -> dict[str, Any]:
         return self._coverage.summary() | {
@@ -61,7 +61,7 @@ class CoverageResult(Result):
         }
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
-        windows = views.window_frame(self._scene, self._names, self._windows)
+        windows = page.window_frame(self._scene, self._names, self._windows)
         return {"targets": self._targets(), "windows": windows}
 
     def _page(self) -> Page:
@@ -72,15 +72,15 @@ class CoverageResult(Result):
             ("Longest revisit", f"{self.longest_revisit_s:,.0f} s"),
             ("Scheduling score", cell_text(self.schedule_score)),
             ("Targets never seen", f"{self.unseen_targets:,}"),
-            *views.campaign(self.study, scene, len(self._names)),
+            *page.campaign(self.study, scene, len(self._names)),
         ]
         worst = self._targets().nlargest(_MOST_ROWS, "average_revisit_s")
         worst = worst[["name", "passes", "coverage_s", "average_revisit_s", "longest_revisit_s"]]
         title = "Targets" if len(worst) == len(covered_s) else "The targets seen least often"
         sections = [
             Table(title, list(worst), list(worst.itertuples(index=False))),
-            views.target_map(scene, "Coverage by target", "coverage (s)", covered_s, signed=False),
-            views.timeline(scene, {"pass": self._windows}),
+            page.target_map(scene, "Coverage by target", "coverage (s)", covered_s, signed=False),
+            page.timeline(scene, {"pass": self._windows}),
         ]
         return Page("Coverage", facts, sections, scene.targets.notes)  # type: ignore[arg-type]
 
@@ -89,10 +89,10 @@ class CoverageResult(Result):
 def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any) -> CoverageResult:
     """Measure revisit, total coverage time and the scheduling score of any fleet and targets."""
     study = CoverageStudy.of(study, **options)
-    orbits: list[Orbit] = read_orbits(orbit_file(study), study.satellite, study.start)
-    if study.earth == "sphere":
-        orbits = [_only_drifting(orbit) for orbit in orbits]
+    orbits = read_orbits(orbit_file(study), study.satellite, study.start)
     scene, count = Scene(study, start_of(orbits, study.start), targets_of(study)), len(orbits)
+    if study.earth == "sphere":
+        orbits[:] = map(_only_drifting, orbits)
 
     def windows_of(satellite: int) -> np.ndarray:
         return scene.orbit_windows(satellite, orbits[satellite])
@@ -113,5 +113,5 @@ def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any)
 
 
 def _only_drifting(orbit: Orbit) -> Orbit:
-    flown = isinstance(orbit, KeplerOrbit) and orbit.gravity == "j2"
-    return replace(orbit, gravity="secular-j2") if flown else orbit  # type: ignore[call-arg]
+    numerical = isinstance(orbit, KeplerOrbit) and orbit.gravity == "j2"
+    return replace(orbit, gravity="secular-j2") if numerical else orbit  # type: ignore[call-arg]

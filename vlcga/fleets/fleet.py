@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY
-from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
+from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.propagation.patterns import walker_elements
 from blastoff.core.errors import BlastoffWarning, InputError
-from blastoff.formats.ephemeris.orbits import read_orbits
+from blastoff.formats.ephemeris.orbits import Orbits, read_orbits
 
 HIGHEST_ALTITUDE_KM = 2000.0
 
@@ -28,9 +28,9 @@ class Fleet:
     notes: tuple[str, ...] = ()
 
 
-def start_of(orbits: Sequence[Orbit], start: datetime | None) -> datetime:
-    """The start that was asked for, or else the newest epoch."""
-    return start or max(orbit.epoch for orbit in orbits).replace(microsecond=0)
+def start_of(orbits: Orbits, start: datetime | None) -> datetime:
+    """The start that was asked for, or else the file's own time to a whole second."""
+    return start or orbits.at.replace(microsecond=0)
 
 
 def walker_fleet(

@@ -10,7 +10,7 @@ from vlcga.fleets.study import ScheduleRules
 from vlcga.fleets.windows import COVERED_S, GAP_S, GAPS, LONGEST_S, OBSERVED_S, TARGET, dispatch
 
 
-class Schedule:
+class Dispatcher:
     """What each target asks of priority dispatch. Priority 1 comes first."""
 
     def __init__(self, targets: Targets, rules: ScheduleRules) -> None:
@@ -36,7 +36,7 @@ class Coverage:
 
     totals: np.ndarray
     weights: np.ndarray
-    schedule: Schedule | None
+    dispatcher: Dispatcher | None
 
     @property
     def revisits_s(self) -> np.ndarray:
@@ -58,14 +58,14 @@ class Coverage:
 
     @property
     def schedule_score(self) -> float:
-        assert self.schedule is not None
+        assert self.dispatcher is not None
         observed_s = self.totals[OBSERVED_S]
         missed = len(observed_s) - np.count_nonzero(observed_s)
-        reward = observed_s @ self.schedule.worth_a_second
-        return float(reward - self.schedule.miss_penalty * missed)
+        reward = observed_s @ self.dispatcher.worth_a_second
+        return float(reward - self.dispatcher.miss_penalty * missed)
 
     def summary(self) -> dict[str, Any]:
         names = ["coverage_s", "average_revisit_s", "longest_revisit_s"]
-        names += ["schedule_score"] if self.schedule else []
+        names += ["schedule_score"] if self.dispatcher else []
         unseen = int((self.totals[COVERED_S] == 0).sum())
         return {name: getattr(self, name) for name in names} | {"unseen_targets": unseen}

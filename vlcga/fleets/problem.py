@@ -9,7 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from blastoff.astro.constants import J2
-from blastoff.astro.propagation.arcs import ANGLE, AXIS, E_COS, E_SIN, NODE, TIME, first_arc
+from blastoff.astro.propagation.arcs import (
+    ARG_LATITUDE,
+    E_COS,
+    E_SIN,
+    RAAN,
+    SEMI_MAJOR_AXIS,
+    TIME,
+    first_arc,
+)
 from blastoff.astro.propagation.secular import drift
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues.targets import Targets
@@ -25,7 +33,7 @@ CACHE_BYTES = 500_000_000
 _MOST_CACHED = 50_000
 
 
-class Flight(NamedTuple):
+class Transfer(NamedTuple):
     """One satellite's manoeuvre, which begins at the start."""
 
     arcs: np.ndarray
@@ -52,7 +60,7 @@ class FleetProblem(SlotProblem):
         each = (self._arc_windows(k, self.first_arcs[k : k + 1]) for k in range(count))
         self._static = self.scene.gather(each, count)
         entries = min(CACHE_BYTES * count // (self._static.nbytes * 5 // 4 + 1), _MOST_CACHED)
-        self.flight = functools.lru_cache(_MOST_CACHED)(self._new_flight)
+        self.transfer = functools.lru_cache(_MOST_CACHED)(self._new_transfer)
         self._windows = functools.lru_cache(entries)(self._new_windows)
 
     @abstractmethod
@@ -60,20 +68,20 @@ class FleetProblem(SlotProblem):
         """What each of the manoeuvre's burns is for."""
 
     @abstractmethod
-    def _new_flight(self, gene: Gene) -> Flight: ...
+    def _new_transfer(self, gene: Gene) -> Transfer: ...
 
     @abstractmethod
     def _draw(self, satellite: int, rng: Random) -> Gene:
         """A promising manoeuvre for this satellite."""
 
     @abstractmethod
-    def _objectives(self, coverage: Coverage, flights: list[Flight]) -> tuple[float, ...]: ...
+    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]: ...
 
     def evaluate(self, plan: Plan) -> tuple[float, ...]:
-        flights = list(map(self.flight, plan))
-        excess = map(sum, zip(*(flight.excess for flight in flights), strict=True))
+        transfers = list(map(self.transfer, plan))
+        excess = map(sum, zip(*(transfer.excess for transfer in transfers), strict=True))
         constraints = excess if plan else [0.0] * len(self.constraints)
-        return *self._objectives(self.coverage(plan), flights), *constraints
+        return *self._objectives(self.coverage(plan), transfers), *constraints
 
     def coverage(self, plan: Plan) -> Coverage:
         return self.scene.coverage(self._static, self._moved(plan), list(map(self._windows, plan)))
@@ -84,10 +92,17 @@ class FleetProblem(SlotProblem):
 
     def slot(self, gene: Gene, time_s: float) -> np.ndarray:
         """The mean elements, at any time, of the orbit in which the manoeuvre ends."""
-        arc = self.flight(gene).arcs[-1]
+        arc = self.transfer(gene).arcs[-1]
         e, inclination = complex(arc[E_COS], arc[E_SIN]), self.inclinations[gene[0]]
         perigee = float(np.angle(e))
-        elements = [arc[AXIS], abs(e), inclination, arc[NODE], perigee, arc[ANGLE] - perigee]
+        elements = [
+            arc[SEMI_MAJOR_AXIS],
+            abs(e),
+            inclination,
+            arc[RAAN],
+            perigee,
+            arc[ARG_LATITUDE] - perigee,
+        ]
         return drift(np.array(elements), time_s - arc[TIME], J2)
 
     def random_gene(self, rng: Random) -> Gene:
@@ -106,8 +121,8 @@ class FleetProblem(SlotProblem):
         return int(gene[0])
 
     def describe(self, gene: Gene) -> dict[str, Any]:
-        flight = self.flight(gene)
-        cost = {"dv_m_s": flight.dv_m_s, "transfer_s": flight.time_s}
+        transfer = self.transfer(gene)
+        cost = {"dv_m_s": transfer.dv_m_s, "transfer_s": transfer.time_s}
         return {"name": self.fleet.names[gene[0]], **gene._asdict(), **cost}
 
     def _moved(self, plan: Sequence[Gene]) -> np.ndarray:
@@ -117,11 +132,13 @@ class FleetProblem(SlotProblem):
         return moved
 
     def _new_windows(self, gene: Gene) -> np.ndarray:
-        arcs = self.flight(gene).arcs
+        arcs = self.transfer(gene).arcs
         if self.study.transit == "instant":
             arcs = first_arc(self.slot(gene, 0.0))[None]
         return self._arc_windows(gene[0], arcs[-1:] if self.study.transit == "blind" else arcs)
 
     def _arc_windows(self, satellite: int, arcs: np.ndarray) -> np.ndarray:
-        wobble = 0.0 if self.drifts[satellite] else 1.0
-        return self.scene.arc_windows(satellite, arcs, self.inclinations[satellite], wobble)
+        short_period_terms = not self.drifts[satellite]
+        return self.scene.arc_windows(
+            satellite, arcs, self.inclinations[satellite], short_period_terms
+        )

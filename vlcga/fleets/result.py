@@ -15,11 +15,11 @@ from blastoff.report.page import Plot, Table
 from vlcga.algorithms import indicators
 from vlcga.core.problem import Plan, signs
 from vlcga.core.ranking import knee
-from vlcga.fleets import views
-from vlcga.fleets.flown import fly_plan
+from vlcga.fleets import page
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.fleets.study import PlannerStudy
+from vlcga.fleets.verification import propagate_plan
 from vlcga.fleets.windows import COVERED_S
 from vlcga.report.burns import Burn, BurnFrontResult
 
@@ -66,10 +66,10 @@ class FleetResult(BurnFrontResult):
         return [self._summary(self.problem.coverage(plan.genes)) for plan in self.front]
 
     @cached_property
-    def _flown(self) -> dict[str, Any] | None:
+    def _verified(self) -> dict[str, Any] | None:
         if not self.study.verify:
             return None
-        coverage, miss_km = fly_plan(self.problem, self.front[self.chosen].genes)
+        coverage, miss_km = propagate_plan(self.problem, self.front[self.chosen].genes)
         return self._summary(coverage) | {"slot_miss_km": miss_km}
 
     def _costs(self) -> np.ndarray:
@@ -86,7 +86,7 @@ class FleetResult(BurnFrontResult):
 
     def _burns(self, plan: Plan) -> Iterator[Burn]:
         for gene in plan:
-            name, arcs = self.problem.fleet.names[gene[0]], self.problem.flight(gene).arcs
+            name, arcs = self.problem.fleet.names[gene[0]], self.problem.transfer(gene).arcs
             for arc, purpose in zip(arcs[1:].tolist(), self.problem.purposes(gene), strict=True):
                 if arc[BURN]:
                     yield Burn(arc[TIME], name, 1000 * arc[BURN], purpose)
@@ -99,7 +99,7 @@ class FleetResult(BurnFrontResult):
         return payload | {
             "baseline": self.baseline,
             "baseline_metrics": self._summary(self._coverages["static_"]),
-            "flown": self._flown,
+            "flown": self._verified,
             "satellites": [
                 {"name": name, "position_km": state[:3], "velocity_km_s": state[3:]}
                 for name, state in states
@@ -117,28 +117,28 @@ class FleetResult(BurnFrontResult):
         windows = problem.windows(self.front[self.chosen].genes)
         return tables | {
             "front": tables["front"].join(others).assign(synthetic=scene.targets.synthetic),
-            "targets": views.target_frame(scene, self._coverages),
-            "windows": views.window_frame(scene, problem.fleet.names, windows),
+            "targets": page.target_frame(scene, self._coverages),
+            "windows": page.window_frame(scene, problem.fleet.names, windows),
         }
 
     def _facts(self) -> list[tuple[str, str]]:
         count = len(self.problem.fleet.names)
         moved = ("Satellites moved", f"{len(self.front[self.chosen].genes):,} of {count:,}")
-        return [*super()._facts(), moved, *views.campaign(self.study, self.problem.scene, count)]
+        return [*super()._facts(), moved, *page.campaign(self.study, self.problem.scene, count)]
 
     def _sections(self) -> list[Table | Plot]:
         problem, label = self.problem, f"plan {self.chosen}"
         static, planned = self._coverages.values()
         columns = {"static fleet": self._summary(static), label: self._summary(planned)}
-        columns |= {"flown numerically": self._flown} if self._flown else {}
+        columns |= {"flown numerically": self._verified} if self._verified else {}
         names = dict.fromkeys(name for column in columns.values() for name in column)
         rows = [(name, *(column.get(name) for column in columns.values())) for name in names]
         gain_s = planned.totals[COVERED_S] - static.totals[COVERED_S]
         windows = problem.windows(self.front[self.chosen].genes)
         return [
             Table(f"What {label} changes", ["", *columns], rows),
-            views.target_map(problem.scene, f"Gain under {label}", "coverage (s)", gain_s, True),
-            views.timeline(problem.scene, {"static fleet": problem.windows(()), label: windows}),
+            page.target_map(problem.scene, f"Gain under {label}", "coverage (s)", gain_s, True),
+            page.timeline(problem.scene, {"static fleet": problem.windows(()), label: windows}),
             *super()._sections(),
         ]
 

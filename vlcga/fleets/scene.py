@@ -10,10 +10,10 @@ from blastoff.astro.frames import site_ecef_km, zenith_ecef
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import days_since_j2000, gmst_rad
 from blastoff.astro.visibility.access import Ground, Limits, find_windows
+from blastoff.astro.visibility.arc_passes import find_passes, footprint_of, site_table
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues.targets import Targets
-from vlcga.fleets.metrics import Coverage, Schedule
-from vlcga.fleets.passes import find_passes, sensor_of, site_table
+from vlcga.fleets.metrics import Coverage, Dispatcher
 from vlcga.fleets.study import FleetStudy
 from vlcga.fleets.windows import (
     END_S,
@@ -42,24 +42,24 @@ class Scene:
             )
         self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
         rules = study.schedule_rules
-        self.schedule = Schedule(targets, rules) if rules else None
+        self.dispatcher = Dispatcher(targets, rules) if rules else None
         self.up = zenith_ecef(targets.lat_deg, targets.lon_deg)
         on_ellipsoid_km = site_ecef_km(targets.lat_deg, targets.lon_deg)
         self.position_km = EARTH_RADIUS_KM * self.up if study.earth == "sphere" else on_ellipsoid_km
         self._limits = Limits(study.min_elevation, half_angle_deg=study.half_angle)
-        self._sensor = sensor_of(study.half_angle, study.min_elevation)
+        self._footprint = footprint_of(study.half_angle, study.min_elevation)
         self._sites = site_table(self.position_km, self.up)
         self._gmst_rad = float(gmst_rad(days_since_j2000(start)))
         self._room = 16  # rows enough for any satellite so far
 
     def arc_windows(
-        self, satellite: int, arcs: np.ndarray, inclination: float, wobble: float
+        self, satellite: int, arcs: np.ndarray, inclination: float, short_period_terms: bool
     ) -> np.ndarray:
-        """The windows of a near-circular flight, from the time of its first arc."""
-        setting = self._gmst_rad, self.end_s, self._sites, self._sensor
+        """The windows of a near-circular trajectory, from the time of its first arc."""
+        setting = self._gmst_rad, self.end_s, self._sites, self._footprint
         while True:
             found = np.zeros((self._room, WINDOW_COLUMNS))
-            count = find_passes(arcs, inclination, wobble, *setting, found)
+            count = find_passes(arcs, inclination, short_period_terms, *setting, found)
             if count <= len(found):
                 return self._scheduled(satellite, found[:count].copy())
             self._room = count + count // 4
@@ -93,10 +93,10 @@ class Scene:
         new, totals = np.concatenate([static[:0], *fresh]), np.empty((TOTALS, len(self._sites)))
         order = by_target_and_time(new, len(self._sites), self.end_s)
         tally(static, moved, new, order, self.end_s, totals)
-        return Coverage(totals, self.targets.weights, self.schedule)
+        return Coverage(totals, self.targets.weights, self.dispatcher)
 
     def _scheduled(self, satellite: int, windows: np.ndarray) -> np.ndarray:
         windows[:, SATELLITE] = satellite
-        if self.schedule:
-            self.schedule.fill(windows)
+        if self.dispatcher:
+            self.dispatcher.fill(windows)
         return windows

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from blastoff.astro.visibility import access_search
 from blastoff.core.jit import kernel
 
+# The searches fill the first three columns.
+TARGET, START_S, END_S = access_search.SITE, access_search.START_S, access_search.END_S
 # Priority dispatch observes the part of a window from FROM_S to TO_S.
-TARGET, SATELLITE, START_S, END_S, FROM_S, TO_S = range(WINDOW_COLUMNS := 6)
+SATELLITE, FROM_S, TO_S = range(3, WINDOW_COLUMNS := 6)
 PASSES, COVERED_S, GAPS, GAP_S, LONGEST_S, OBSERVED_S = range(TOTALS := 6)
 
 
@@ -16,6 +19,7 @@ def by_target_and_time(windows: np.ndarray, targets: int, end_s: float) -> np.nd
     keys, sorted_keys, order = np.empty(count), np.empty(count), np.empty(count, np.int64)
     places = np.zeros(count + 1, np.int64)
     for row in range(count):
+        # The time stays under 1, so that it orders the rows of a target and no others.
         keys[row] = (windows[row, TARGET] + 0.999 * windows[row, START_S] / end_s) * count / targets
         places[int(keys[row]) + 1] += 1
     for bucket in range(count):

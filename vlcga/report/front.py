@@ -2,26 +2,23 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
-
-import numpy as np
 
 from blastoff.core.errors import BlastoffWarning
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.result import Result
-from vlcga.core.outcome import Outcome, Solution
-from vlcga.core.problem import Problem, signs
-from vlcga.core.ranking import knee
+from vlcga.core.outcome import Outcome
+from vlcga.core.problem import Problem
 from vlcga.core.study import SearchStudy
 from vlcga.report import front_page
+from vlcga.report.records import FrontRecord
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FrontResult(Result):
+class FrontResult(FrontRecord, Result):
     """The plans that no other plan beats in every objective, numbered from 0.
 
     A planner's own result extends `_payload`, `_tables`, `_facts`, `_sections` and `_notes`.
@@ -30,8 +27,6 @@ class FrontResult(Result):
     command: ClassVar[str] = "vlcga.evolve"
     title: ClassVar[str] = "Front of plans"
     study: SearchStudy
-    problem: Problem
-    outcome: Outcome
 
     @classmethod
     def of(cls, problem: Problem, study: SearchStudy, outcome: Outcome, **fields: Any) -> Self:
@@ -43,29 +38,6 @@ class FrontResult(Result):
                 stacklevel=3,
             )
         return cls(problem=problem, study=study, outcome=outcome, status=outcome.status, **fields)
-
-    @property
-    def objectives(self) -> tuple[str, ...]:
-        return tuple(self.problem.objectives)
-
-    @property
-    def front(self) -> tuple[Solution, ...]:
-        return self.outcome.front
-
-    @property
-    def evaluations(self) -> int:
-        return self.outcome.evaluations
-
-    @cached_property
-    def knee(self) -> int:
-        """The number of the plan that balances the objectives best."""
-        return knee(np.array([plan.objectives for plan in self.front]) * signs(self.problem))
-
-    @property
-    def chosen(self) -> int:
-        """The number of the plan that is shown in full: the study's `plan`, or the knee."""
-        asked = self.study.plan
-        return asked if asked is not None and asked < len(self.front) else self.knee
 
     def __repr__(self) -> str:
         return (

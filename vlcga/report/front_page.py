@@ -9,11 +9,10 @@ import numpy as np
 from blastoff.core.stored import plain
 from blastoff.report.figures import BLUE, GREEN, GREY, ORANGE
 from blastoff.report.page import Plot, Table, cell_text
+from vlcga.report.records import FrontRecord
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from vlcga.report.front import FrontResult
 
 _MOST_ROWS = 12
 _MOST_PANELS = 6
@@ -25,7 +24,7 @@ _ENDINGS = {
 }
 
 
-def facts(result: "FrontResult") -> list[tuple[str, str]]:
+def facts(result: FrontRecord) -> list[tuple[str, str]]:
     outcome, values = result.outcome, result.front[result.chosen].objectives
     which = "Knee" if result.chosen == result.knee else "Chosen"
     scores = ", ".join(
@@ -39,7 +38,7 @@ def facts(result: "FrontResult") -> list[tuple[str, str]]:
     ]
 
 
-def notes(result: "FrontResult") -> list[str]:
+def notes(result: FrontRecord) -> list[str]:
     found = [_ENDINGS[result.outcome.stopped_by]] if result.outcome.stopped_by in _ENDINGS else []
     if result.outcome.violation:
         found.append(
@@ -49,7 +48,7 @@ def notes(result: "FrontResult") -> list[str]:
     return found
 
 
-def front_table(result: "FrontResult") -> Table:
+def front_table(result: FrontRecord) -> Table:
     """Plans spread along the front, with the knee and the chosen one among them."""
     count = len(result.front)
     marks = {result.chosen: "chosen", result.knee: "knee" if count > 1 else ""}
@@ -68,7 +67,7 @@ def gene_table(number: int, genes: Sequence[dict[str, Any]], in_terminal: bool =
     return Table(f"Genes of plan {number}", columns, rows, in_terminal)
 
 
-def front_plot(result: "FrontResult", rival: tuple[str, np.ndarray] | None = None) -> Plot:
+def front_plot(result: FrontRecord, rival: tuple[str, np.ndarray] | None = None) -> Plot:
     """A panel for each pair of objectives. `rival` is a label and points to draw behind."""
     values = np.array([plan.objectives for plan in result.front])
     pairs = list(combinations(range(values.shape[1]), 2))[:_MOST_PANELS]
@@ -94,7 +93,7 @@ def front_plot(result: "FrontResult", rival: tuple[str, np.ndarray] | None = Non
     return Plot("The front", draw, caption, height_in=1.0 + 2.8 * rows)
 
 
-def history_plot(result: "FrontResult") -> Plot:
+def history_plot(result: FrontRecord) -> Plot:
     def draw(figure: "Figure") -> None:
         axes = figure.add_subplot()
         axes.plot(*zip(*result.outcome.history, strict=True), drawstyle="steps-post")

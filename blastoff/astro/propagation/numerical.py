@@ -1,4 +1,4 @@
-"""Numerical flight under point-mass or J2 gravity, with impulsive burns along the velocity."""
+"""Numerical propagation under point-mass or J2 gravity, with impulsive burns along the velocity."""
 
 import math
 
@@ -71,13 +71,13 @@ def propagate(
     wanted_s = np.asarray(times_s, dtype=float)
     stops_s = np.concatenate([wanted_s.ravel(), np.asarray(burn_times_s, dtype=float)])
     if not np.isfinite(stops_s).all():
-        raise ValueError("flight times must be finite")
+        raise ValueError("propagation times must be finite")
     kicks = np.concatenate([np.zeros(wanted_s.size), np.asarray(burns_km_s, dtype=float)])
     order = np.argsort(stops_s, kind="stable")
     past = np.count_nonzero(stops_s < 0)
     states = np.empty((len(stops_s), 6))
     for leg in (order[:past][::-1], order[past:]):
-        flown = np.empty((len(leg), 6))
-        _propagate(np.array(state, dtype=float), stops_s[leg], kicks[leg], float(j2), flown)
-        states[leg] = flown
+        visited = np.empty((len(leg), 6))
+        _propagate(np.array(state, dtype=float), stops_s[leg], kicks[leg], float(j2), visited)
+        states[leg] = visited
     return states[: wanted_s.size].reshape(*wanted_s.shape, 6)

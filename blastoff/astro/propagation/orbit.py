@@ -44,7 +44,7 @@ class Orbit(ABC):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KeplerOrbit(Orbit):
-    """Mean elements. "j2" flies them numerically; "secular-j2" only lets them drift."""
+    """Mean elements. "j2" propagates them numerically; "secular-j2" only lets them drift."""
 
     elements: np.ndarray
     gravity: Gravity = "j2"
@@ -61,8 +61,8 @@ class KeplerOrbit(Orbit):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FlownOrbit(Orbit):
-    """An osculating state, flown numerically through burns along the velocity."""
+class NumericalOrbit(Orbit):
+    """An osculating state, propagated numerically through burns along the velocity."""
 
     state: np.ndarray
     j2: float

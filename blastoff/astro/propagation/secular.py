@@ -10,37 +10,45 @@ from blastoff.core.jit import formula
 
 
 @formula
-def rates_rad_s(axis_km: Any, e: Any, inclination_rad: Any, j2: float) -> tuple[Any, Any, Any]:
-    """The rates of the node, the argument of perigee and the mean anomaly."""
-    motion = np.sqrt(MU_KM3_S2 / axis_km**3)
+def rates_rad_s(
+    semi_major_axis_km: Any, e: Any, inclination_rad: Any, j2: float
+) -> tuple[Any, Any, Any]:
+    """The rates of the RAAN, the argument of perigee and the mean anomaly."""
+    motion = np.sqrt(MU_KM3_S2 / semi_major_axis_km**3)
     cos = np.cos(inclination_rad)
-    k = 0.75 * j2 * motion * (EARTH_RADIUS_KM / (axis_km * (1 - e * e))) ** 2
+    k = 0.75 * j2 * motion * (EARTH_RADIUS_KM / (semi_major_axis_km * (1 - e * e))) ** 2
     anomaly_rate = motion + k * np.sqrt(1 - e * e) * (3 * cos * cos - 1)
     return -2 * k * cos, k * (5 * cos * cos - 1), anomaly_rate
 
 
 @formula
-def circular_rates_rad_s(axis_km: Any, inclination_rad: Any, j2: float) -> tuple[Any, Any]:
-    """The rates of a circular orbit's node and argument of latitude."""
-    node, perigee, anomaly = rates_rad_s(axis_km, 0.0, inclination_rad, j2)
-    return node, perigee + anomaly
+def circular_rates_rad_s(
+    semi_major_axis_km: Any, inclination_rad: Any, j2: float
+) -> tuple[Any, Any]:
+    """The rates of a circular orbit's RAAN and argument of latitude."""
+    raan, perigee, anomaly = rates_rad_s(semi_major_axis_km, 0.0, inclination_rad, j2)
+    return raan, perigee + anomaly
 
 
-def nodal_period_s(axis_km: Any, inclination_rad: Any, j2: float) -> Any:
-    return TAU / circular_rates_rad_s(axis_km, inclination_rad, j2)[1]
+def nodal_period_s(semi_major_axis_km: Any, inclination_rad: Any, j2: float) -> Any:
+    return TAU / circular_rates_rad_s(semi_major_axis_km, inclination_rad, j2)[1]
 
 
-def nodal_axis_km(period_s: Any, inclination_rad: Any, j2: float) -> Any:
+def nodal_semi_major_axis_km(period_s: Any, inclination_rad: Any, j2: float) -> Any:
     """The inverse of `nodal_period_s`."""
-    axis_km = EARTH_RADIUS_KM
+    semi_major_axis_km = EARTH_RADIUS_KM
     for _ in range(6):  # each pass gains over two digits
-        axis_km = axis_km * (period_s / nodal_period_s(axis_km, inclination_rad, j2)) ** (2 / 3)
-    return axis_km
+        semi_major_axis_km = semi_major_axis_km * (
+            period_s / nodal_period_s(semi_major_axis_km, inclination_rad, j2)
+        ) ** (2 / 3)
+    return semi_major_axis_km
 
 
-def nodal_day_s(axis_km: Any, inclination_rad: Any, j2: float) -> Any:
+def nodal_day_s(semi_major_axis_km: Any, inclination_rad: Any, j2: float) -> Any:
     """How long the Earth takes to turn once under the orbit's plane."""
-    return TAU / (EARTH_RATE_RAD_S - circular_rates_rad_s(axis_km, inclination_rad, j2)[0])
+    return TAU / (
+        EARTH_RATE_RAD_S - circular_rates_rad_s(semi_major_axis_km, inclination_rad, j2)[0]
+    )
 
 
 def drift(elements: np.ndarray, times_s: ArrayLike, j2: float) -> np.ndarray:

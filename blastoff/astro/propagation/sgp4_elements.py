@@ -23,13 +23,13 @@ def sgp4_record(
     drag: float = 0.0,
     number: int = 0,
 ) -> Satrec:
-    """The angles are inclination, node, argument of perigee and mean anomaly."""
-    inclination, node, perigee, anomaly = angles_rad
+    """The angles are inclination, RAAN, argument of perigee and mean anomaly."""
+    inclination, raan, perigee, anomaly = angles_rad
     record = Satrec()
     record.sgp4init(
         *(WGS72, "i", number, (epoch - _SGP4_EPOCH) / timedelta(days=1), drag, 0.0, 0.0),
         *(eccentricity, perigee % TAU, inclination, anomaly % TAU),
-        *(revolutions_a_day * TAU / 1440, node % TAU),
+        *(revolutions_a_day * TAU / 1440, raan % TAU),
     )
     return record
 
@@ -44,18 +44,18 @@ def fit_sgp4(orbit: Orbit, number: int) -> tuple[Sgp4Orbit, float]:
     wanted_km = orbit.states(orbit.epoch, times_s)[:, :3]
 
     def record(guess: np.ndarray) -> Satrec:
-        motion, e_cos, e_sin, inclination, node, latitude = guess  # regular at e = 0
+        motion, e_cos, e_sin, inclination, raan, latitude = guess  # regular at e = 0
         perigee = math.atan2(e_sin, e_cos)
-        angles = np.clip(inclination, 0, math.pi), node, perigee, latitude - perigee
+        angles = np.clip(inclination, 0, math.pi), raan, perigee, latitude - perigee
         return sgp4_record(orbit.epoch, motion, math.hypot(e_cos, e_sin), *angles, number=number)
 
     def errors_km(satrec: Satrec) -> np.ndarray:
-        flown = Sgp4Orbit(orbit.name, orbit.epoch, satrec).states(orbit.epoch, times_s)
-        return flown[:, :3] - wanted_km
+        fitted = Sgp4Orbit(orbit.name, orbit.epoch, satrec).states(orbit.epoch, times_s)
+        return fitted[:, :3] - wanted_km
 
-    a, e, i, node, perigee, anomaly = orbit.mean_elements(orbit.epoch)
+    a, e, i, raan, perigee, anomaly = orbit.mean_elements(orbit.epoch)
     start = np.array(
-        [DAY_S / period_s(a), e * np.cos(perigee), e * np.sin(perigee), i, node, perigee + anomaly]
+        [DAY_S / period_s(a), e * np.cos(perigee), e * np.sin(perigee), i, raan, perigee + anomaly]
     )
     # SGP4 raises any eccentricity to 1e-6, so differences need a step well above that.
     fit = least_squares(

@@ -11,11 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blastoff.astro.frames import teme_to_ecef
+from blastoff.astro.interpolation import hermite_spline
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sensor import Sensor
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
-from blastoff.astro.visibility.access_search import find_peaks, search
+from blastoff.astro.visibility.access_search import (
+    END_S,
+    FOUND_COLUMNS,
+    START_S,
+    Extremes,
+    find_peaks,
+    search,
+)
 from blastoff.astro.visibility.cone import swath_half_angle_rad
 from blastoff.astro.visibility.ground import Ground
 from blastoff.runtime.pool import WorkerPool
@@ -24,6 +32,12 @@ __all__ = ["Ground", "Limits", "Windows", "find_windows", "sample_times_s", "win
 
 _STEP_S = 60.0  # cubics through states this far apart are within a metre of a low orbit
 _SUN_STEP_S = 600.0
+_SUN_DIFFERENCE_S = 10.0  # either side, for the rate of the Sun's direction
+_USUAL_GAP_S = 10_000.0  # a low orbit seldom sees a site more often, on average
+_LEAST_SITES_A_THREAD = 100
+
+# The orbit's spline, its step and its extremes; and the Sun's spline and its step.
+_Sky = tuple[np.ndarray, float, Extremes, np.ndarray, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +144,7 @@ def _windows(
     workers: int | None,
 ) -> Windows:
     table, duration_s = _limit_table(limits, len(ground)), float(duration_s)
-    sun = np.empty((0, 4, 3)) if np.isnan(table[:, 3:]).all() else _sun_cubics(start, duration_s)
+    sun = np.empty((0, 4, 3)) if np.isnan(table[:, 3:]).all() else _sun_spline(start, duration_s)
     sun_step_s = duration_s / max(len(sun), 1)
 
     def task(item: tuple[int, int, int]) -> Windows:
@@ -138,18 +152,17 @@ def _windows(
         states = states_of(satellite)
         times_s = np.linspace(0.0, duration_s, len(states))
         fixed, step_s = teme_to_ecef(states, days_since_j2000(start, times_s)), times_s[1]
-        orbit, first = _cubics(fixed[:, :3], fixed[:, 3:], step_s), ground.first[low : high + 1]
+        orbit, first = (
+            hermite_spline(fixed[:, :3], fixed[:, 3:], step_s),
+            ground.first[low : high + 1],
+        )
         sky = orbit, step_s, _extremes(orbit, step_s), sun, sun_step_s
         rows = table[low:high]
         if limits.swath_km:
             radius_km = float(np.linalg.norm(states[:, :3], axis=1).mean())
             rows = _limit_table(limits.at_radius(radius_km), len(ground))[low:high]
-        count, found = int((high - low) * (2 + duration_s / 10_000)), np.empty((0, 5))
-        while count > len(found):  # the first guess at the count seldom falls short
-            found = np.empty((count, 5))
-            count = search(*sky, ground.legs, first, rows, duration_s, found)
-        found = found[:count]
-        found = found[found[:, 2] - found[:, 1] >= limits.min_duration_s]
+        found = _found(sky, ground.legs, first, rows, duration_s)
+        found = found[found[:, END_S] - found[:, START_S] >= limits.min_duration_s]
         find_peaks(orbit, step_s, ground.legs, first, found)
         site, start_s, end_s, peak_s, sine = found.T
         peak_deg = np.degrees(np.arcsin(np.minimum(sine, 1.0)))
@@ -158,7 +171,8 @@ def _windows(
 
     # Sites are split only if satellites are too few to fill the cores, and the sites are many.
     pool = WorkerPool(task, workers, threads=True)
-    pieces = max(1, min((1 if workers == 1 else pool.size) // satellites, len(ground) // 100))
+    threads = 1 if workers == 1 else pool.size
+    pieces = max(1, min(threads // satellites, len(ground) // _LEAST_SITES_A_THREAD))
     cuts = [len(ground) * piece // pieces for piece in range(pieces + 1)]
     items = [
         (k, cuts[piece], cuts[piece + 1]) for k in range(satellites) for piece in range(pieces)
@@ -169,38 +183,45 @@ def _windows(
         return Windows.join(pool.map(items))
 
 
+def _found(
+    sky: _Sky, legs: np.ndarray, first: np.ndarray, table: np.ndarray, duration_s: float
+) -> np.ndarray:
+    """Search, and search again with more room if the guess at the count fell short."""
+    count, found = int(len(table) * (2 + duration_s / _USUAL_GAP_S)), np.empty((0, FOUND_COLUMNS))
+    while count > len(found):
+        found = np.empty((count, FOUND_COLUMNS))
+        count = search(*sky, legs, first, table, duration_s, found)
+    return found[:count]
+
+
 def _limit_table(limits: Limits, sites: int) -> np.ndarray:
-    mask, range_km, half_angle, dawn, dusk = (
+    mask, range_km, half_angle, min_sun, max_sun = (
         np.broadcast_to(np.nan if limit is None else limit, sites) for limit in astuple(limits)[:5]
     )
-    sines = np.sin(np.radians([mask, 90.0 - half_angle, dawn, dusk]))
+    sines = np.sin(np.radians([mask, 90.0 - half_angle, min_sun, max_sun]))
     return np.column_stack([sines[0], range_km, *sines[1:]])
 
 
-def _cubics(values: np.ndarray, rates: np.ndarray, step_s: float) -> np.ndarray:
-    """Hermite's coefficients (steps, 4, 3), in powers of the time into each step."""
-    mean, early, late = np.diff(values, axis=0) / step_s, rates[:-1], rates[1:]
-    square, cube = (3 * mean - 2 * early - late) / step_s, (early + late - 2 * mean) / step_s**2
-    return np.stack([values[:-1], early, square, cube], axis=1)
-
-
-def _extremes(cubics: np.ndarray, step_s: float) -> tuple[float, float, float]:
+def _extremes(cubics: np.ndarray, step_s: float) -> Extremes:
     """Bounds on the spline's radius (below), speed and acceleration (above)."""
 
     def squares(vectors: np.ndarray) -> np.ndarray:
         return np.einsum("ij,ij->i", vectors, vectors)
 
+    # A cubic's acceleration is linear in time, so is greatest at one end of a step.
     ends = cubics[:, 2], cubics[:, 2] + 3 * step_s * cubics[:, 3]
     accel = 2 * np.sqrt(max(squares(end).max() for end in ends))
     last_km = np.linalg.norm(step_s ** np.arange(4) @ cubics[-1])
     knots_km = min(np.sqrt(squares(cubics[:, 0]).min()), last_km)
     speed = np.sqrt(squares(cubics[:, 1]).max()) + accel * step_s
-    return knots_km - (accel + speed**2 / knots_km) * step_s**2 / 8, speed, accel
+    sag_km = (accel + speed**2 / knots_km) * step_s**2 / 8  # of the radius, between two knots
+    return Extremes(knots_km - sag_km, speed, accel)
 
 
-def _sun_cubics(start: datetime, duration_s: float) -> np.ndarray:
+def _sun_spline(start: datetime, duration_s: float) -> np.ndarray:
     times_s = sample_times_s(duration_s, _SUN_STEP_S)
     before, now, after = (
-        sun_direction_ecef(days_since_j2000(start, times_s + shift_s)) for shift_s in (-10, 0, 10)
+        sun_direction_ecef(days_since_j2000(start, times_s + shift_s))
+        for shift_s in (-_SUN_DIFFERENCE_S, 0, _SUN_DIFFERENCE_S)
     )
-    return _cubics(now, (after - before) / 20, times_s[1])
+    return hermite_spline(now, (after - before) / (2 * _SUN_DIFFERENCE_S), times_s[1])

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
+from blastoff.astro.vectors import Vector, plus
+from blastoff.core.jit import formula
 
+LEG_START_S, LEG_END_S = 0, 1
 _LONGEST_LEG_RAD = 0.002  # 13 km, whose chord sags 3 m below the ground
 
 
@@ -29,7 +33,7 @@ class Ground:
     def fixed(cls, lat_deg: ArrayLike, lon_deg: ArrayLike, height_km: ArrayLike = 0.0) -> "Ground":
         position_km = site_ecef_km(lat_deg, lon_deg, height_km).reshape(-1, 3)
         legs = np.zeros((len(position_km), 14))
-        legs[:, 1], legs[:, 2:5] = np.inf, position_km
+        legs[:, LEG_END_S], legs[:, 2:5] = np.inf, position_km
         legs[:, 8:11] = zenith_ecef(lat_deg, lon_deg).reshape(-1, 3)
         return cls(legs, np.arange(len(legs) + 1))
 
@@ -61,3 +65,22 @@ class Ground:
     def join(cls, parts: Sequence["Ground"]) -> "Ground":
         counts = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
         return cls(np.concatenate([part.legs for part in parts]), np.cumsum(counts))
+
+
+class Site(NamedTuple):
+    """A site at one time."""
+
+    position_km: Vector
+    velocity_km_s: Vector
+    up: Vector
+    up_rate: Vector
+
+
+@formula
+def site_at(legs: np.ndarray, leg: int, time_s: float) -> Site:
+    t = time_s - legs[leg, LEG_START_S]
+    position = legs[leg, 2], legs[leg, 3], legs[leg, 4]
+    velocity = legs[leg, 5], legs[leg, 6], legs[leg, 7]
+    up = legs[leg, 8], legs[leg, 9], legs[leg, 10]
+    up_rate = legs[leg, 11], legs[leg, 12], legs[leg, 13]
+    return Site(plus(position, t, velocity), velocity, plus(up, t, up_rate), up_rate)

@@ -9,7 +9,7 @@ import numpy as np
 from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY, TAU
 from blastoff.astro.elements import to_elements, to_mean_elements
 from blastoff.astro.frames import site_ecef_km
-from blastoff.astro.propagation.patterns import repeat_axis_km
+from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
 from blastoff.astro.propagation.secular import nodal_day_s, nodal_period_s
 from blastoff.astro.time import days_since_j2000, gmst_rad
 from blastoff.core.errors import InfeasibleError
@@ -70,5 +70,5 @@ class Approach:
 
     def day_min(self, revolutions: int) -> float:
         """The nodal day of the orbit that repeats after this many revolutions."""
-        radius_km = repeat_axis_km(revolutions, self.inclination_rad, self.j2)
+        radius_km = repeat_semi_major_axis_km(revolutions, self.inclination_rad, self.j2)
         return float(nodal_day_s(radius_km, self.inclination_rad, self.j2)) / 60

@@ -14,7 +14,7 @@ spans = st.tuples(st.integers(0, 2), st.integers(0, 3), st.integers(0, END - 1),
 
 
 def table(rows):
-    windows = [(t, k, start, min(start + length, END), 0, 0) for t, k, start, length in rows]
+    windows = [(t, start, min(start + length, END), k, 0, 0) for t, k, start, length in rows]
     return np.array(windows, dtype=float).reshape(-1, w.WINDOW_COLUMNS)
 
 
@@ -44,7 +44,7 @@ def test_tally_counts_the_seconds_of_the_merged_fleet(old, new, gone):
 def test_dispatch_gives_each_window_its_longest_free_stretch(rows, least_s):
     windows, free = table(rows), np.ones(END, dtype=bool)
     w.dispatch(windows, np.arange(len(rows)), np.full(3, float(least_s)))
-    for _, _, start, end, *observed in windows.astype(int).tolist():
+    for _, start, end, _, *observed in windows.astype(int).tolist():
         first, last = max((start + runs(free[start:end])).tolist(), key=np.ptp, default=(0, 0))
         first, last = (first, last) if last - first >= least_s else (0, 0)
         assert observed == [first, last]

@@ -61,7 +61,7 @@ def test_fast_windows_are_those_of_the_general_search(
     elements = np.array([EARTH_RADIUS_KM + altitude_km, e, math.radians(inclination_deg), *angles])
     study = FleetStudy(days=1.5, half_angle=half_angle, min_elevation=min_elevation)
     scene = Scene(study, START, globe(30, seed))
-    fast = scene.arc_windows(0, first_arc(elements)[None], elements[2], 0.0)
+    fast = scene.arc_windows(0, first_arc(elements)[None], elements[2], False)
     plain = scene.orbit_windows(0, KeplerOrbit("a", START, elements, "secular-j2"))
     # A cone whose edge lies on the limb has no sharp footprint, so only its total is held.
     edge = elements[0] * math.sin(math.radians(half_angle)) / EARTH_RADIUS_KM
@@ -118,7 +118,7 @@ def test_a_window_that_spans_a_burn_stays_whole():
     whole = first_arc(elements)[None]
     later = KeplerOrbit("a", START, elements, "secular-j2").mean_elements(START.replace(minute=50))
     cut = np.vstack([whole, first_arc(later) + np.eye(7)[0] * 3000])
-    one, other = (scene.arc_windows(0, arcs, 1.0, 1.0) for arcs in (whole, cut))
+    one, other = (scene.arc_windows(0, arcs, 1.0, True) for arcs in (whole, cut))
     assert ((one[:, START_S] < 3000) & (one[:, END_S] > 3000)).any()
     one, other = (rows[by_target_and_time(rows, 200, scene.end_s)] for rows in (one, other))
     assert other == pytest.approx(one, abs=0.05)

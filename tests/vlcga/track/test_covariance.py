@@ -63,9 +63,9 @@ def test_forces_match_brahe_in_its_own_frame_with_full_earth_orientation(paper):
     elements[5] = brahe.anomaly_true_to_mean(1.589, 1.61e-3, angle_format=brahe.AngleFormat.RADIANS)
     state = brahe.state_koe_to_eci(elements, brahe.AngleFormat.RADIANS)
     precise = brahe.NumericalPropagationConfig.default().with_abs_tol(1e-6).with_rel_tol(1e-12)
-    flight = brahe.NumericalOrbitPropagator(epoch, state, precise, full, None)
-    flight.propagate_to(epoch + 7200.0)
-    expected_km = brahe.rotation_gcrf_to_teme(epoch + 7200.0) @ flight.current_state()[:3] / 1e3
+    propagator = brahe.NumericalOrbitPropagator(epoch, state, precise, full, None)
+    propagator.propagate_to(epoch + 7200.0)
+    expected_km = brahe.rotation_gcrf_to_teme(epoch + 7200.0) @ propagator.current_state()[:3] / 1e3
     assert np.linalg.norm(orbit.states(7200.0)[:3] - expected_km) < 0.03
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from vlcga.algorithms import hierarchy
+from vlcga.algorithms import structured_chromosomes as chromosomes
 from vlcga.algorithms.structured import RandomSearch, StructuredGa, rank_filter
 from vlcga.core.algorithm import Individual, Run
 from vlcga.core.loop import search
@@ -22,7 +22,7 @@ class Order(NamedTuple):
     units: int
 
 
-class Shop(hierarchy.StructuredProblem):
+class Shop(chromosomes.StructuredProblem):
     gene = Order
     objectives = ("want",)
     slots = (3, 0, 1, 5)
@@ -45,14 +45,14 @@ def every_plan(problem, units):
 @given(st.integers())
 def test_children_are_feasible_after_repair(seed):
     rng, shop = Random(seed), Shop()
-    parents = [hierarchy.random_chromosome(shop, rng) for _ in range(2)]
+    parents = [chromosomes.random_chromosome(shop, rng) for _ in range(2)]
     for _ in range(15):
-        drafts = [hierarchy.draft_of(parent) for parent in parents]
-        hierarchy.crossover(*drafts, rng)
+        drafts = [chromosomes.draft_of(parent) for parent in parents]
+        chromosomes.crossover(*drafts, rng)
         for draft in drafts:
-            hierarchy.mutate(draft, shop, rng)
-        parents = [hierarchy.repair(draft, shop, rng) for draft in drafts]
-        for plan in (hierarchy.express(parent, shop) for parent in parents):
+            chromosomes.mutate(draft, shop, rng)
+        parents = [chromosomes.repair(draft, shop, rng) for draft in drafts]
+        for plan in (chromosomes.express(parent, shop) for parent in parents):
             assert len({gene[:2] for gene in plan}) == len(plan)
             assert all(slot < shop.slots[group] and units >= 1 for group, slot, units in plan)
             assert sum(shop.prices[group] * units for group, _, units in plan) <= 1 + 1e-8
@@ -66,20 +66,20 @@ def test_crossover_moves_genes_within_their_class_and_loses_none(seed):
         return counts, *map(Counter, zip(*leaves, strict=True))
 
     rng = Random(seed)
-    drafts = [hierarchy.draft_of(hierarchy.random_chromosome(Shop(), rng)) for _ in range(2)]
+    drafts = [chromosomes.draft_of(chromosomes.random_chromosome(Shop(), rng)) for _ in range(2)]
     before = genes(drafts)
-    hierarchy.crossover(*drafts, rng)
+    chromosomes.crossover(*drafts, rng)
     assert genes(drafts) == before
 
 
 def test_pooled_change_buys_one_more_for_the_nearest_share():
     chromosome = (((0, 0.051), (2, 0.059)), (), (), ())
-    assert hierarchy.express(chromosome, Shop()) == ((0, 0, 2), (0, 2, 3))
+    assert chromosomes.express(chromosome, Shop()) == ((0, 0, 2), (0, 2, 3))
 
 
 def test_integer_steps_are_symmetric_with_the_asked_size():
     rng = Random(0)
-    steps = np.array([hierarchy.integer_step(1.65, rng) for _ in range(20_000)])
+    steps = np.array([chromosomes.integer_step(1.65, rng) for _ in range(20_000)])
     assert (steps.mean(), np.abs(steps).mean()) == approx((0, 1.65), abs=0.05)
 
 

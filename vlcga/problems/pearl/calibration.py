@@ -8,15 +8,16 @@ import numpy as np
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, teme_to_ecef, zenith_ecef
+from blastoff.astro.grid import Grid
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
 from blastoff.astro.visibility.access import sample_times_s
+from blastoff.astro.visibility.footprints import add_footprints
 from blastoff.core.jit import kernel
 from blastoff.formats.ocean.regrid import Bounds
 from blastoff.runtime.progress import progress
-from vlcga.problems.pearl.footprints import add_footprints
-from vlcga.problems.pearl.sea import Grid, cell_of
+from vlcga.problems.pearl.sea import cell_of
 from vlcga.problems.pearl.study import PearlStudy
 
 KNOT_S = 300.0  # cubics through states this far apart are within 300 m of a low orbit

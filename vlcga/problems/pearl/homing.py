@@ -8,8 +8,9 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from blastoff.astro.grid import Grid
 from blastoff.core.jit import formula, kernel
-from vlcga.problems.pearl.sea import Grid, Sea, cell_of, leg_time_s
+from vlcga.problems.pearl.sea import Sea, cell_of, leg_time_s
 from vlcga.problems.pearl.study import Place
 
 _REACH = 3  # cells that a leg may span, which gives 32 headings

@@ -12,16 +12,15 @@ from blastoff.report.figures import GREY, ORANGE, SKY, WIDTH_IN
 from blastoff.report.maps import Extent, draw_map
 from blastoff.report.page import Plot, Table
 from vlcga.problems.pearl.problem import Voyage
+from vlcga.problems.pearl.records import PearlRecord
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from vlcga.problems.pearl.result import PearlResult
-
 _MOST_ROUTES, _ARROWS_ACROSS = 60, 70
 
 
-def facts(result: "PearlResult") -> list[tuple[str, str]]:
+def facts(result: PearlRecord) -> list[tuple[str, str]]:
     problem, (direct_km, direct_s) = result.problem, result.baseline
     best_km, best_s = result.front[-1].objectives
     gain = f" ({best_s / direct_s - 1:+.1%})" if direct_s else ""
@@ -35,7 +34,7 @@ def facts(result: "PearlResult") -> list[tuple[str, str]]:
     ]
 
 
-def notes(result: "PearlResult") -> list[str]:
+def notes(result: PearlRecord) -> list[str]:
     found = ["The direct route waits at the origin and then takes the quickest way."]
     if not result.front[-1].objectives[1]:
         found.append(
@@ -50,7 +49,7 @@ def notes(result: "PearlResult") -> list[str]:
 
 
 def sections(
-    result: "PearlResult",
+    result: PearlRecord,
     every: list[list[Voyage]],
     summaries: list[dict[str, Any]],
     genes: list[dict[str, Any]],
@@ -77,7 +76,7 @@ def _extent(every: list[list[Voyage]]) -> Extent:
 
 
 def _draw_routes(
-    result: "PearlResult", every: list[list[Voyage]], extent: Extent, figure: "Figure"
+    result: PearlRecord, every: list[list[Voyage]], extent: Extent, figure: "Figure"
 ) -> None:
     from matplotlib.collections import LineCollection
 
@@ -103,7 +102,7 @@ def _draw_routes(
     figure.legend(loc="outside lower center", ncols=4)
 
 
-def _draw_currents(axes: Any, result: "PearlResult", extent: Extent) -> None:
+def _draw_currents(axes: Any, result: PearlRecord, extent: Extent) -> None:
     flow, currents = result.problem.waters.sea[:2]
     stride = max(round((extent[1] - extent[0]) / flow.dx / _ARROWS_ACROSS), 1)
     x, y = (axis.reshape(flow.rows, -1)[::stride, ::stride] for axis in flow.nodes())

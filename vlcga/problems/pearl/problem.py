@@ -14,8 +14,8 @@ from blastoff.astro.time import later
 from blastoff.core.errors import InfeasibleError
 from vlcga.core.problem import Plan, Problem
 from vlcga.problems.pearl.calibration import Calibration
-from vlcga.problems.pearl.customers import customers
 from vlcga.problems.pearl.homing import best_entry, way_home
+from vlcga.problems.pearl.satellites import load_satellites
 from vlcga.problems.pearl.sea import METRES_PER_DEG
 from vlcga.problems.pearl.study import PearlStudy
 from vlcga.problems.pearl.voyage import padded_s, sail
@@ -50,7 +50,7 @@ class Pearl(Problem):
 
     def __init__(self, study: PearlStudy) -> None:
         self.study, self.duration_s = study, study.days * DAY_S
-        self.orbits, self.start = customers(study)
+        self.orbits, self.start = load_satellites(study)
         self.waters = waters = waters_of(study, self.start)
         self.speeds = [speed for _, _, speed in study.voyages]
         self.platforms = range(len(self.speeds))

@@ -17,7 +17,8 @@ from blastoff.core.stored import iso_utc
 from blastoff.report.page import Plot, Table
 from blastoff.runtime.ranks import is_root
 from vlcga.problems.pearl import page, routes
-from vlcga.problems.pearl.problem import Pearl, Voyage
+from vlcga.problems.pearl.problem import Voyage
+from vlcga.problems.pearl.records import PearlRecord
 from vlcga.problems.pearl.study import PearlStudy
 from vlcga.report.front import FrontResult
 from vlcga.report.front_page import front_plot
@@ -27,16 +28,10 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PearlResult(FrontResult):
+class PearlResult(PearlRecord, FrontResult):
     command: ClassVar[str] = "vlcga pearl"
     title: ClassVar[str] = "PEARL routes"
     study: PearlStudy
-    problem: Pearl
-
-    @property
-    def baseline(self) -> tuple[float, float]:
-        """The objectives of the direct route: wait at the origin, then take the quickest way."""
-        return self.problem.direct
 
     def export(self, path: Path | str, plan: int | None = None, *, force: bool = False) -> None:
         """Write the chosen plan's route, or another's, as GeoJSON with a time for every point."""

@@ -82,14 +82,20 @@ def feature(rows: np.ndarray, about: dict[str, Any], utc: Callable[[float], str]
     return {"type": "Feature", "properties": about, "geometry": shape.__geo_interface__}
 
 
+def ground_of(problem: Pearl, routes: list[np.ndarray]) -> Ground:
+    """Platforms that follow these fixes, and stay at the last until the time is up."""
+    sites = []
+    for rows in routes:
+        times_s, lons, lats = np.vstack([rows, (problem.duration_s + 1, *rows[-1, 1:])]).T
+        sites.append(Ground.moving(times_s, lats, lons))
+    return Ground.join(sites)
+
+
 def windows(problem: Pearl, routes: list[np.ndarray]) -> Windows:
     """Every satellite's sunlit passes over platforms that follow these fixes, found exactly."""
-    study, span_s, sites = problem.study, problem.duration_s, []
-    for rows in routes:
-        times_s, lons, lats = np.vstack([rows, (span_s + 1, *rows[-1, 1:])]).T
-        sites.append(Ground.moving(times_s, lats, lons))
+    study, span_s = problem.study, problem.duration_s
     limits = Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
-    ground, times_s, found = Ground.join(sites), sample_times_s(span_s, KNOT_S), []
+    ground, times_s, found = ground_of(problem, routes), sample_times_s(span_s, KNOT_S), []
     for number, orbit in enumerate(problem.orbits):
         states = orbit.states(problem.start, times_s)[None]
         found.append(windows_of_states(states, problem.start, span_s, ground, limits, 1))

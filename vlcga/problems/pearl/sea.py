@@ -9,32 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blastoff.astro.grid import Grid
 from blastoff.core.jit import formula, kernel
 
 METRES_PER_DEG = math.radians(6_371_008.8)  # on the Earth's mean radius
 MOST_CRAB = 0.95  # the share of its speed that a platform will spend against a cross current
 _LEG_CRAB, _LEG_HEADWAY = 0.92, 0.2  # a leg of the way home keeps this much in hand
 _SAMPLES_PER_CELL = 4
-
-
-class Grid(NamedTuple):
-    west: float
-    south: float
-    dx: float
-    dy: float
-    columns: int
-    rows: int
-
-    @classmethod
-    def over(cls, bounds: tuple[float, ...], step_deg: float) -> "Grid":
-        west, south, east, north = map(float, bounds)
-        columns, rows = (math.ceil(span / step_deg) + 1 for span in (east - west, north - south))
-        return cls(west, south, float(step_deg), float(step_deg), columns, rows)
-
-    def nodes(self) -> tuple[np.ndarray, np.ndarray]:
-        """The x and y of every node, row by row."""
-        row, column = np.divmod(np.arange(self.rows * self.columns), self.columns)
-        return self.west + column * self.dx, self.south + row * self.dy
 
 
 class Sea(NamedTuple):

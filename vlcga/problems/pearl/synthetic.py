@@ -32,8 +32,15 @@ def synthetic_currents(bounds: Bounds) -> Currents:
 def synthetic_orbits(count: int = 50) -> list[Orbit]:
     """Circular low orbits at common inclinations."""
     orbits: list[Orbit] = []
-    for k, (height, node, phase) in enumerate(np.random.default_rng(0).random((count, 3))):
-        tilt = np.radians(_INCLINATIONS_DEG[k % len(_INCLINATIONS_DEG)])
-        elements = [EARTH_RADIUS_KM + 450 + 400 * height, 0, tilt, TAU * node, 0, TAU * phase]
+    for k, (height, raan, phase) in enumerate(np.random.default_rng(0).random((count, 3))):
+        inclination = np.radians(_INCLINATIONS_DEG[k % len(_INCLINATIONS_DEG)])
+        elements = [
+            EARTH_RADIUS_KM + 450 + 400 * height,
+            0,
+            inclination,
+            TAU * raan,
+            0,
+            TAU * phase,
+        ]
         orbits.append(KeplerOrbit(f"Synthetic {k + 1}", EPOCH, np.array(elements), "secular-j2"))
     return orbits

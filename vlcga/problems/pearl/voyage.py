@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
+from blastoff.astro.grid import Grid
 from blastoff.core.jit import formula, kernel
 from vlcga.problems.pearl.homing import Home, best_entry, least_time_s
 from vlcga.problems.pearl.sea import (
     METRES_PER_DEG,
-    Grid,
     Sea,
     current_m_s,
     free_share,

@@ -8,12 +8,13 @@ import shapely
 from shapely.affinity import translate
 
 from blastoff.astro.constants import DAY_S
+from blastoff.astro.grid import Grid
 from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.formats.gis.areas import read_area
 from blastoff.formats.gis.land import outlines
 from blastoff.formats.ocean.currents import Currents, read_currents
 from blastoff.formats.ocean.regrid import Bounds
-from vlcga.problems.pearl.sea import METRES_PER_DEG, Grid, Sea
+from vlcga.problems.pearl.sea import METRES_PER_DEG, Sea
 from vlcga.problems.pearl.study import HIGHEST_LAT_DEG, PearlStudy, Place
 from vlcga.problems.pearl.synthetic import synthetic_currents
 

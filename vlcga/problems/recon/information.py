@@ -1,7 +1,7 @@
 """What images tell of a site's position: Fisher information and the Cramer-Rao bound.
 
-A site is a row of Earth-fixed position in km, vertical, and the times at which it opens and
-closes. Its information is the row xx, yy, zz, xy, xz, yz of a symmetric matrix, in 1/km^2.
+Sites are the rows that `closest_approaches` takes. A site's information is the row xx, yy, zz, xy,
+xz, yz of a symmetric matrix, in 1/km^2.
 """
 
 import math
@@ -9,16 +9,41 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blastoff.astro.visibility.closest_approaches import (
+    APPROACH_COLUMNS,
+    CLOSES,
+    OPENS,
+    SiteIndex,
+    find_approaches,
+    sun_at,
+)
 from blastoff.core.jit import formula, kernel
 
-OPENS, CLOSES = 6, 7
 UNSEEN_KM = 10.0  # also the standard deviation of one image along its line of sight
+_BATCH = 512  # approaches at a time, which stay in the processor's cache
 
 
 class Imager(NamedTuple):
     resolution_rad: float
-    least_elevation_sine: float
-    least_sun_sine: float
+    min_elevation_sine: float
+    min_sun_elevation_sine: float
+
+
+@kernel
+def track_information(
+    track: np.ndarray, sites: np.ndarray, index: SiteIndex, suns: np.ndarray, imager: Imager
+) -> np.ndarray:
+    """The information that one satellite's track collects on each site."""
+    information = np.zeros((len(sites), 6))
+    found, step = np.empty((len(sites) + _BATCH, APPROACH_COLUMNS)), 0
+    while step < len(track) - 1:
+        step, count = find_approaches(track, step, sites, index, suns, found)
+        for row in range(count):
+            site = max(int(found[row, 0]), 0)  # spares numba its tests for a negative index
+            time_s = found[row, 1]
+            at_km = found[row, 2], found[row, 3], found[row, 4]
+            add_image(information, sites, site, time_s, at_km, sun_at(suns, time_s), imager)
+    return information
 
 
 @formula
@@ -39,8 +64,8 @@ def add_image(
     range2, height = x * x + y * y + z * z, x * ux + y * uy + z * uz
     sun_sine = sun[0] * ux + sun[1] * uy + sun[2] * uz
     if (
-        (height * abs(height) >= imager.least_elevation_sine**2 * range2)
-        & (sun_sine >= imager.least_sun_sine)
+        (height * abs(height) >= imager.min_elevation_sine**2 * range2)
+        & (sun_sine >= imager.min_sun_elevation_sine)
         & (sites[site, OPENS] <= time_s)
         & (time_s <= sites[site, CLOSES])
     ):

@@ -9,14 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
-from blastoff.astro.propagation.arcs import ANGLE, ARC_COLUMNS, AXIS, TIME, add_transfer, first_arc
+from blastoff.astro.propagation.arcs import (
+    ARC_COLUMNS,
+    ARG_LATITUDE,
+    SEMI_MAJOR_AXIS,
+    TIME,
+    first_arc,
+)
 from blastoff.astro.propagation.secular import circular_rates_rad_s
 from blastoff.astro.time import later
+from blastoff.astro.transfers.hohmann_arcs import add_transfer_to_slot
 from blastoff.core.errors import InputError
 from vlcga.core.problem import Plan, Problem
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
 from vlcga.problems.recon.information import uncertainties_km
-from vlcga.problems.recon.scene import Scene
+from vlcga.problems.recon.scene import ImagingScene
 from vlcga.problems.recon.sites import load_sites
 from vlcga.problems.recon.study import ReconStudy
 
@@ -32,7 +39,7 @@ class Manoeuvre(NamedTuple):
     phase_deg: float  # the argument of latitude that the new slot had at the start
 
 
-class Flight(NamedTuple):
+class Trajectory(NamedTuple):
     """What one satellite makes of its genes."""
 
     active: Plan
@@ -47,7 +54,7 @@ class Recon(Problem):
 
     def __init__(self, study: ReconStudy) -> None:
         self.study, self.fleet = study, _fleet(study)
-        self.scene = Scene(study, self.fleet.start, *load_sites(study, self.fleet.start))
+        self.scene = ImagingScene(study, self.fleet.start, *load_sites(study, self.fleet.start))
         count, sites = len(self.fleet.names), len(self.scene.sites)
         if count * sites > MOST_PAIRS:
             raise InputError(
@@ -58,28 +65,30 @@ class Recon(Problem):
         self.first_length = min(2 * count, 200)
         self.first_plans: list[Plan] = []
         self._inclinations = self.fleet.elements[:, 2].tolist()
-        self._flight = functools.lru_cache(50_000)(self._new_flight)
+        self._trajectory = functools.lru_cache(50_000)(self._new_trajectory)
         entries = min(CACHE_BYTES // (48 * sites), 50_000)
         self._information = functools.lru_cache(entries)(self._new_information)
         self.baseline = self.evaluate(())
         self.reference = (1000 * sum(self.fleet.budgets_km_s), self.baseline[1])
 
     def evaluate(self, plan: Plan) -> tuple[float, float]:
-        flights = self.flights(plan)
-        uncertainty_km = (self.scene.weights * self._uncertainties_km(flights)).sum()
-        return 1000 * sum(flight.dv_km_s for flight in flights), float(uncertainty_km)
+        trajectories = self.trajectories(plan)
+        uncertainty_km = (self.scene.weights * self._uncertainties_km(trajectories)).sum()
+        return 1000 * sum(trajectory.dv_km_s for trajectory in trajectories), float(uncertainty_km)
 
     def uncertainties_km(self, plan: Plan) -> np.ndarray:
-        return self._uncertainties_km(self.flights(plan))
+        return self._uncertainties_km(self.trajectories(plan))
 
-    def flights(self, plan: Plan) -> list[Flight]:
+    def trajectories(self, plan: Plan) -> list[Trajectory]:
         own: list[Plan] = [()] * len(self.fleet.names)
         for gene in plan:
             own[gene[1]] += (gene,)
-        return list(map(self._flight, range(len(own)), own))
+        return list(map(self._trajectory, range(len(own)), own))
 
     def reduce(self, plan: Plan) -> Plan:
-        return tuple(sorted([gene for flight in self.flights(plan) for gene in flight.active]))
+        return tuple(
+            sorted([gene for trajectory in self.trajectories(plan) for gene in trajectory.active])
+        )
 
     def vehicle(self, gene: Manoeuvre) -> int:
         return gene[1]
@@ -103,9 +112,9 @@ class Recon(Problem):
         _, satellite, far_km, _ = self.random_gene(rng)
         time_s = (self.scene.end_s * rng.random() ** 4) // 1
         earlier = tuple(gene for gene in plan if gene[1] == satellite and gene[0] <= time_s)
-        arc = self._flight(satellite, earlier).arcs[-1].tolist()
-        time_s, now_km = max(time_s, arc[TIME]), arc[AXIS] - EARTH_RADIUS_KM
-        phase_deg = math.degrees(arc[ANGLE]) - self.rate_deg_s(satellite, now_km) * arc[TIME]
+        arc = self._trajectory(satellite, earlier).arcs[-1].tolist()
+        time_s, now_km = max(time_s, arc[TIME]), arc[SEMI_MAJOR_AXIS] - EARTH_RADIUS_KM
+        phase_deg = math.degrees(arc[ARG_LATITUDE]) - self.rate_deg_s(satellite, now_km) * arc[TIME]
         staying = Manoeuvre(time_s, satellite, now_km, phase_deg)
         # A slot that passes the satellite during the transfer costs one plain Hohmann transfer.
         reach = 2.0 if rng.random() < 0.5 else _scale(rng, 2.0)  # 2 often ends on a limit
@@ -139,15 +148,15 @@ class Recon(Problem):
             time_s, satellite, altitude_km, (phase_deg + ahead_deg + slip * pivot_s) % 360
         )
 
-    def _new_flight(self, satellite: int, genes: Plan) -> Flight:
+    def _new_trajectory(self, satellite: int, genes: Plan) -> Trajectory:
         """A gene is inactive if the satellite is busy, lacks the fuel, or cannot reach the slot."""
-        flight = Flight((), first_arc(self.fleet.elements[satellite])[None], 0.0)
+        trajectory = Trajectory((), first_arc(self.fleet.elements[satellite])[None], 0.0)
         lowest_km = EARTH_RADIUS_KM + self.study.min_altitude_km
         for gene in genes:
-            if not flight.arcs[-1, TIME] <= gene.time_s < self.scene.end_s:
+            if not trajectory.arcs[-1, TIME] <= gene.time_s < self.scene.end_s:
                 continue
-            arcs = np.concatenate([flight.arcs, np.empty((4, ARC_COLUMNS))])
-            dv_km_s = flight.dv_km_s + add_transfer(
+            arcs = np.concatenate([trajectory.arcs, np.empty((4, ARC_COLUMNS))])
+            dv_km_s = trajectory.dv_km_s + add_transfer_to_slot(
                 arcs,
                 self._inclinations[satellite],
                 float(gene.time_s),
@@ -157,17 +166,17 @@ class Recon(Problem):
                 lowest_km,
             )
             if dv_km_s <= self.fleet.budgets_km_s[satellite]:
-                flight = Flight((*flight.active, gene), arcs, dv_km_s)
-        return flight
+                trajectory = Trajectory((*trajectory.active, gene), arcs, dv_km_s)
+        return trajectory
 
     def _new_information(self, satellite: int, genes: Plan) -> np.ndarray:
-        arcs = self._flight(satellite, genes).arcs
+        arcs = self._trajectory(satellite, genes).arcs
         return self.scene.information(arcs, self._inclinations[satellite])
 
-    def _uncertainties_km(self, flights: list[Flight]) -> np.ndarray:
+    def _uncertainties_km(self, trajectories: list[Trajectory]) -> np.ndarray:
         total = np.zeros((len(self.scene.sites), 6))
-        for satellite, flight in enumerate(flights):
-            total += self._information(satellite, flight.active)
+        for satellite, trajectory in enumerate(trajectories):
+            total += self._information(satellite, trajectory.active)
         return uncertainties_km(total)
 
 

@@ -60,8 +60,10 @@ class ReconResult(BurnFrontResult):
         }
 
     def _burns(self, plan: Plan) -> Iterator[Burn]:
-        for name, flight in zip(self.problem.fleet.names, self.problem.flights(plan), strict=True):
-            for k, arc in enumerate(flight.arcs[1:].tolist()):
+        for name, trajectory in zip(
+            self.problem.fleet.names, self.problem.trajectories(plan), strict=True
+        ):
+            for k, arc in enumerate(trajectory.arcs[1:].tolist()):
                 yield Burn(arc[TIME], name, 1000 * arc[BURN], _PURPOSES[k % 4])
 
     def _payload(self) -> dict[str, Any]:

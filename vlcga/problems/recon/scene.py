@@ -8,18 +8,25 @@ import numpy as np
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
-from blastoff.astro.propagation.arcs import AXIS, E_COS, E_SIN, STEP_S, fill_track
+from blastoff.astro.propagation.arcs import (
+    E_COS,
+    E_SIN,
+    SEMI_MAJOR_AXIS,
+    TRACK_COLUMNS,
+    TRACK_STEP_S,
+    fill_track,
+)
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000, gmst_rad
+from blastoff.astro.visibility.closest_approaches import SUN_STEP_S, SiteIndex, index_sites
 from blastoff.formats.catalogues.targets import Targets
-from vlcga.problems.recon.approaches import SUN_STEP_S, SiteIndex, gather, index_sites
-from vlcga.problems.recon.information import Imager
+from vlcga.problems.recon.information import Imager, track_information
 from vlcga.problems.recon.study import ReconStudy
 
 _BAND = 1.3  # tracks whose greatest altitudes round up to one power of this share an index
 
 
-class Scene:
+class ImagingScene:
     """`windows_s` has a row for each target: when it opens and when it closes."""
 
     def __init__(
@@ -41,12 +48,15 @@ class Scene:
 
     def information(self, arcs: np.ndarray, inclination_rad: float) -> np.ndarray:
         """What one satellite collects on each site."""
-        track = np.empty((int(self.end_s / STEP_S) + len(arcs) + 2, 7))
+        track = np.empty((int(self.end_s / TRACK_STEP_S) + len(arcs) + 2, TRACK_COLUMNS))
         count = fill_track(arcs, inclination_rad, self._gmst_rad, self.end_s, track)
-        highest_km = max(a[AXIS] * (1 + math.hypot(a[E_COS], a[E_SIN])) for a in arcs.tolist())
+        highest_km = max(
+            a[SEMI_MAJOR_AXIS] * (1 + math.hypot(a[E_COS], a[E_SIN])) for a in arcs.tolist()
+        )
         altitude_km = highest_km - EARTH_RADIUS_KM + 10  # J2 adds up to 10 km
         index = self._index(math.ceil(math.log(altitude_km, _BAND)))
-        return gather(track[:count], self.sites, index, self.suns, self.imager)
+        return track_information(track[:count], self.sites, index, self.suns, self.imager)
 
     def _new_index(self, band: int) -> SiteIndex:
-        return index_sites(self.sites, EARTH_RADIUS_KM + _BAND**band, self.imager)
+        limits = self.imager.min_elevation_sine, self.imager.min_sun_elevation_sine
+        return index_sites(self.sites, EARTH_RADIUS_KM + _BAND**band, *limits)

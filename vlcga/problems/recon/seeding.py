@@ -12,7 +12,7 @@ import numpy as np
 from blastoff.astro.constants import EARTH_RADIUS_KM, J2
 from blastoff.astro.elements import to_mean_elements, to_state
 from blastoff.astro.propagation.numerical import propagate
-from blastoff.astro.propagation.patterns import repeat_axis_km
+from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000
 from blastoff.core.errors import InfeasibleError
@@ -47,18 +47,20 @@ def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | No
     planner = Planner(Rules(days=0), both=False, tolerance_km=_TOLERANCE_KM, any_repeat=True)
     for southbound in (False, True):
         try:
-            flight = planner.plan(Approach.of(state, start, J2, *place, southbound))
+            response = planner.plan(Approach.of(state, start, J2, *place, southbound))
         except InfeasibleError:
             return None
-        over_s = float(flight.flyover_times_s[0])
+        over_s = float(response.flyover_times_s[0])
         if sun_elevation_deg(*place, days_since_j2000(start, over_s)) >= study.min_sun_elevation:
             break
     else:
         return None
-    altitude_km = repeat_axis_km(flight.revolutions, elements[2], J2) - EARTH_RADIUS_KM
+    altitude_km = repeat_semi_major_axis_km(response.revolutions, elements[2], J2) - EARTH_RADIUS_KM
     if not study.min_altitude_km <= altitude_km <= study.max_altitude_km:
         return None
-    there = to_mean_elements(propagate(state, over_s, J2, flight.burn_times_s, flight.burns_km_s))
+    there = to_mean_elements(
+        propagate(state, over_s, J2, response.burn_times_s, response.burns_km_s)
+    )
     phase_deg = (
         math.degrees(there[4] + there[5]) - problem.rate_deg_s(satellite, altitude_km) * over_s
     )

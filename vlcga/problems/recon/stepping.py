@@ -1,6 +1,6 @@
 """The thesis's simulator, which the fast fitness is tested and timed against.
 
-It flies the burns numerically under J2, and looks at every site every five seconds.
+It propagates the burns numerically under J2, and looks at every site every five seconds.
 """
 
 import math
@@ -10,12 +10,12 @@ import numpy as np
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.frames import teme_to_ecef
-from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.arcs import BURN, TIME, TRACK_TIME
 from blastoff.astro.propagation.numerical import propagate
 from blastoff.astro.time import days_since_j2000
+from blastoff.astro.visibility.closest_approaches import range_times_range_rate, state_at, sun_at
 from blastoff.core.jit import kernel
 from vlcga.core.problem import Plan
-from vlcga.problems.recon.approaches import recession, sun_at
 from vlcga.problems.recon.information import Imager, add_image, uncertainties_km
 from vlcga.problems.recon.problem import Recon
 
@@ -27,10 +27,12 @@ def stepped_uncertainties_km(problem: Recon, plan: Plan) -> np.ndarray:
     times_s = np.linspace(0, scene.end_s, math.ceil(scene.end_s / _STEP_S) + 1)
     days = days_since_j2000(scene.start, times_s)
     information = np.zeros((len(scene.sites), 6))
-    for elements, flight in zip(problem.fleet.elements, problem.flights(plan), strict=True):
-        burns = flight.arcs[1:]
+    for elements, trajectory in zip(
+        problem.fleet.elements, problem.trajectories(plan), strict=True
+    ):
+        burns = trajectory.arcs[1:]
         states = propagate(to_state(elements, J2), times_s, J2, burns[:, TIME], burns[:, BURN])
-        track = np.column_stack([times_s, teme_to_ecef(states, days)])
+        track = np.column_stack([teme_to_ecef(states, days), times_s])
         _step(track, scene.sites, scene.suns, scene.imager, information)
     return uncertainties_km(information)
 
@@ -42,12 +44,14 @@ def _step(
     previous = np.zeros(len(sites))
     for k in range(len(track)):
         for site in range(len(sites)):
-            before, now = previous[site], recession(track, k, sites, site)
+            before, now = previous[site], range_times_range_rate(state_at(track, k), sites, site)
             previous[site] = now
             if (before < 0) & (now >= 0):
                 back = now / (now - before)
-                time_s = track[k, 0] - back * (track[k, 0] - track[k - 1, 0])
-                x = track[k, 1] - back * (track[k, 1] - track[k - 1, 1])
-                y = track[k, 2] - back * (track[k, 2] - track[k - 1, 2])
-                z = track[k, 3] - back * (track[k, 3] - track[k - 1, 3])
+                time_s = track[k, TRACK_TIME] - back * (
+                    track[k, TRACK_TIME] - track[k - 1, TRACK_TIME]
+                )
+                x = track[k, 0] - back * (track[k, 0] - track[k - 1, 0])
+                y = track[k, 1] - back * (track[k, 1] - track[k - 1, 1])
+                z = track[k, 2] - back * (track[k, 2] - track[k - 1, 2])
                 add_image(information, sites, site, time_s, (x, y, z), sun_at(suns, time_s), imager)

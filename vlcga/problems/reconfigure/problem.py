@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blastoff.astro.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
+from blastoff.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from blastoff.astro.elements import period_s
-from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, TIME, add_burns
-from blastoff.astro.transfers.impulsive import hohmann_time_s
+from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, TIME
+from blastoff.astro.transfers.hohmann_arcs import add_transfer_with_wait
 from blastoff.core.errors import InputError
-from blastoff.core.jit import kernel
 from vlcga.fleets.fleet import HIGHEST_ALTITUDE_KM
 from vlcga.fleets.metrics import Coverage
-from vlcga.fleets.problem import FleetProblem, Flight
+from vlcga.fleets.problem import FleetProblem, Transfer
 from vlcga.problems.reconfigure.inputs import load_both_kinds, load_fleet
 from vlcga.problems.reconfigure.study import ReconfigureStudy
 
@@ -43,18 +42,22 @@ class Reconfigure(FleetProblem):
     def __init__(self, study: ReconfigureStudy) -> None:
         targets, self.emergency_count = load_both_kinds(study)
         super().__init__(study, load_fleet(study), targets)
-        axis_km, e = self.fleet.elements.T[:2]
-        room_km = axis_km * (1 - e) - EARTH_RADIUS_KM - study.min_altitude_km
+        semi_major_axis_km, e = self.fleet.elements.T[:2]
+        room_km = semi_major_axis_km * (1 - e) - EARTH_RADIUS_KM - study.min_altitude_km
         down_km = np.clip(room_km, 0, study.max_change_km)
-        up_km = np.clip(EARTH_RADIUS_KM + HIGHEST_ALTITUDE_KM - axis_km, 0, study.max_change_km)
+        up_km = np.clip(
+            EARTH_RADIUS_KM + HIGHEST_ALTITUDE_KM - semi_major_axis_km, 0, study.max_change_km
+        )
         if not (down_km + up_km)[self.movable].any():
             raise InputError("no satellite has room to go up or down. Lower --min-altitude-km.")
         zero = np.zeros(len(e))
         self.low = np.column_stack([-down_km, zero, -down_km, zero])
         self.high = np.column_stack([up_km, zero + study.max_wait_h, up_km, zero + MODES])
-        self._orbits_km = np.column_stack([axis_km, -down_km, up_km]).tolist()
+        self._orbits_km = np.column_stack([semi_major_axis_km, -down_km, up_km]).tolist()
         coverage_s, revisit_s, *_ = self.evaluate(())
-        longest_s = 3600 * study.max_wait_h + 1.1 * float(period_s(axis_km + up_km).max())
+        longest_s = 3600 * study.max_wait_h + 1.1 * float(
+            period_s(semi_major_axis_km + up_km).max()
+        )
         fuel_m_s = 1000 * sum(self.fleet.budgets_km_s)
         self.reference = (0.9 * coverage_s, 1.1 * revisit_s, fuel_m_s, longest_s)
 
@@ -109,39 +112,34 @@ class Reconfigure(FleetProblem):
 
         A Hohmann transfer costs a little less than the change in circular speed.
         """
-        axis_km, down_km, up_km = self._orbits_km[satellite]
+        semi_major_axis_km, down_km, up_km = self._orbits_km[satellite]
         drift_km, climb_km = (min(max(km, down_km), up_km) for km in (drift_km, climb_km))
-        now, via, final = (math.sqrt(MU_KM3_S2 / (axis_km + km)) for km in (0, drift_km, climb_km))
+        now, via, final = (
+            math.sqrt(MU_KM3_S2 / (semi_major_axis_km + km)) for km in (0, drift_km, climb_km)
+        )
         cost = abs(via - now) + abs(final - via)
         if cost > (budget := _FUEL_MARGIN * self.fleet.budgets_km_s[satellite]):
             drift_km, climb_km = (
-                axis_km * ((1 + (speed / now - 1) * budget / cost) ** -2 - 1)
+                semi_major_axis_km * ((1 + (speed / now - 1) * budget / cost) ** -2 - 1)
                 for speed in (via, final)
             )
         wait_h = 0.0 if drift_km == climb_km else min(max(wait_h, 0.0), self.study.max_wait_h)
         return Move(satellite, drift_km, wait_h, climb_km)
 
-    def _new_flight(self, gene: Move) -> Flight:
+    def _new_transfer(self, gene: Move) -> Transfer:
         satellite, drift_km, wait_h, climb_km = gene
-        axis_km, arcs = self._orbits_km[satellite][0], np.empty((5, ARC_COLUMNS))
+        semi_major_axis_km, arcs = self._orbits_km[satellite][0], np.empty((5, ARC_COLUMNS))
         arcs[0] = self.first_arcs[satellite]
-        radii_km = axis_km, axis_km + drift_km, axis_km + climb_km
-        _add_move(arcs, self.inclinations[satellite], *radii_km, 3600 * wait_h)
+        radii_km = semi_major_axis_km + drift_km, semi_major_axis_km + climb_km
+        add_transfer_with_wait(arcs, self.inclinations[satellite], *radii_km, 3600 * wait_h)
         arcs = arcs[:3] if drift_km == climb_km else arcs
         dv_m_s = 1000 * sum(map(abs, arcs[:, BURN].tolist()))
         over_m_s = max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0)
-        return Flight(arcs, dv_m_s, float(arcs[-1, TIME]), (over_m_s,))
+        return Transfer(arcs, dv_m_s, float(arcs[-1, TIME]), (over_m_s,))
 
-    def _objectives(self, coverage: Coverage, flights: list[Flight]) -> tuple[float, ...]:
-        dv_m_s, time_s = sum(f.dv_m_s for f in flights), max((f.time_s for f in flights), default=0)
+    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
+        dv_m_s, time_s = (
+            sum(t.dv_m_s for t in transfers),
+            max((t.time_s for t in transfers), default=0),
+        )
         return coverage.coverage_s, coverage.average_revisit_s, float(dv_m_s), float(time_s)
-
-
-@kernel
-def _add_move(
-    arcs: np.ndarray, inclination: float, from_km: float, via_km: float, to_km: float, wait_s: float
-) -> None:
-    """Equation 1. A millisecond keeps the middle burns in order when there is no wait."""
-    out_s = hohmann_time_s(from_km, via_km, inclination, J2)
-    duration_s = out_s + max(wait_s, 1e-3) + hohmann_time_s(via_km, to_km, inclination, J2)
-    add_burns(arcs, inclination, 0.0, duration_s, via_km, to_km)

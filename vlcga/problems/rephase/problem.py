@@ -9,15 +9,15 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.elements import period_s
-from blastoff.astro.propagation.arcs import ARC_COLUMNS, AXIS, BURN, E_COS, E_SIN, TIME
+from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, E_COS, E_SIN, SEMI_MAJOR_AXIS, TIME
+from blastoff.astro.transfers.phasing_arcs import add_phasing
 from vlcga.fleets.fleet import read_fleet
 from vlcga.fleets.inputs import orbit_file, targets_of
 from vlcga.fleets.metrics import Coverage
-from vlcga.fleets.problem import FleetProblem, Flight
-from vlcga.problems.rephase.ellipse import add_phasing
+from vlcga.fleets.problem import FleetProblem, Transfer
 from vlcga.problems.rephase.study import RephaseStudy
 
-MOST_PHASING_ECCENTRICITY = 0.1  # beyond it, the series that fly the ellipse lose accuracy
+MOST_PHASING_ECCENTRICITY = 0.1  # beyond it, the series for the ellipse lose accuracy
 _METRICS = {
     "coverage": "coverage_s",
     "revisit": "average_revisit_s",
@@ -40,15 +40,17 @@ class Rephase(FleetProblem):
     def __init__(self, study: RephaseStudy) -> None:
         fleet = read_fleet(orbit_file(study), study.satellite, study.start, study.dv_budget_m_s)
         super().__init__(study, fleet, targets_of(study))
-        metric, (axis_km, e) = _METRICS[study.metric], fleet.elements.T[:2]
+        metric, (semi_major_axis_km, e) = _METRICS[study.metric], fleet.elements.T[:2]
         self.objectives = (metric, "dv_m_s", "total_transfer_s")
         self.maximize = () if "revisit" in metric else (metric,)
         self.low = np.tile([-180.0, study.min_revolutions - 0.5], (len(e), 1))
         self.high = np.tile([180.0, study.max_revolutions + 0.5], (len(e), 1))
         # A satellite that is below the floor already may still go up and come back.
-        floor_km = np.minimum(axis_km * (1 - e) - 0.01, EARTH_RADIUS_KM + study.min_altitude_km)
+        floor_km = np.minimum(
+            semi_major_axis_km * (1 - e) - 0.01, EARTH_RADIUS_KM + study.min_altitude_km
+        )
         self._floors_km: list[float] = floor_km.tolist()
-        longest_s = float(period_s(axis_km).sum()) * (study.max_revolutions + 1)
+        longest_s = float(period_s(semi_major_axis_km).sum()) * (study.max_revolutions + 1)
         self.reference = (self.evaluate(())[0], 1000 * sum(fleet.budgets_km_s), longest_s)
 
     def gene_of(self, vehicle: int, values: Sequence[float]) -> Shift | None:
@@ -77,7 +79,7 @@ class Rephase(FleetProblem):
 
     def _feasible(self, gene: Shift, rng: Random) -> Shift:
         for _ in range(30):
-            if not any(self.flight(gene).excess):
+            if not any(self.transfer(gene).excess):
                 break
             gene = gene._replace(shift_deg=gene.shift_deg * rng.random())
         return gene
@@ -85,7 +87,7 @@ class Rephase(FleetProblem):
     def _turns(self, revolutions: int) -> int:
         return min(max(revolutions, self.study.min_revolutions), self.study.max_revolutions)
 
-    def _new_flight(self, gene: Shift) -> Flight:
+    def _new_transfer(self, gene: Shift) -> Transfer:
         satellite, shift_deg, revolutions = gene
         arcs = np.empty((3, ARC_COLUMNS))
         arcs[0] = self.first_arcs[satellite]
@@ -94,13 +96,13 @@ class Rephase(FleetProblem):
         e = math.hypot(ellipse[E_COS], ellipse[E_SIN])
         dv_m_s = 1000 * (abs(ellipse[BURN]) + abs(slot[BURN]))
         excess = (
-            max(self._floors_km[satellite] - ellipse[AXIS] * (1 - e), 0.0),
+            max(self._floors_km[satellite] - ellipse[SEMI_MAJOR_AXIS] * (1 - e), 0.0),
             max(e - MOST_PHASING_ECCENTRICITY, 0.0),
             max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0),
         )
         # An ellipse that cannot be flown shows nothing on the way.
-        return Flight(arcs[::2].copy() if any(excess[:2]) else arcs, dv_m_s, slot[TIME], excess)
+        return Transfer(arcs[::2].copy() if any(excess[:2]) else arcs, dv_m_s, slot[TIME], excess)
 
-    def _objectives(self, coverage: Coverage, flights: list[Flight]) -> tuple[float, ...]:
-        dv_m_s, time_s = sum(f.dv_m_s for f in flights), sum(f.time_s for f in flights)
+    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
+        dv_m_s, time_s = sum(t.dv_m_s for t in transfers), sum(t.time_s for t in transfers)
         return getattr(coverage, self.objectives[0]), float(dv_m_s), float(time_s)

@@ -32,7 +32,7 @@ def estimates(
     truth, now_s, steps = prior.mean + prior.root @ draw(6), 0.0, []
     about = [Gaussian(prior.mean, _CLOSE)]
     for time_s, station in [*problem.timetable(plan), (orbit.duration_s, None)]:
-        move = partial(orbit.forces.fly_guesses, from_s=now_s, to_s=time_s)
+        move = partial(orbit.forces.propagate_guesses, from_s=now_s, to_s=time_s)
         noise_root, now_s, misfit = orbit.noise_root(now_s, time_s), time_s, None
         truth = move(truth[None])[0] + noise_root @ draw(6)
         if station is not None:

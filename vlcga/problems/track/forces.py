@@ -21,7 +21,7 @@ class ReentryError(ArithmeticError):
 
 
 class Forces:
-    """Flies TEME states. It sets brahe's global Earth orientation and space weather."""
+    """Propagates TEME states. It sets brahe's global Earth orientation and space weather."""
 
     def __init__(self, study: TrackStudy, start: datetime) -> None:
         self._brahe = brahe = require("brahe", "tracking", "vlcga track")
@@ -34,7 +34,7 @@ class Forces:
         )
         self._model = self._force_model(study, study.drag_area_m2)
         self._airless = self._force_model(study, 0.0)
-        # Tolerances that are always met fix the step, so that near states fly smoothly apart.
+        # Tolerances that are always met fix the step, so that near states move smoothly apart.
         self._integrator = (
             brahe.NumericalPropagationConfig.with_method(brahe.IntegrationMethod.RKF78)
             .with_abs_tol(1e9)
@@ -46,35 +46,37 @@ class Forces:
         teme_to_fixed = teme_to_ecef(np.eye(3), days_since_j2000(start)).T
         self._from_teme = np.kron(np.eye(2), brahe.earth_rotation(self._epoch).T @ teme_to_fixed)
 
-    def fly(self, states: np.ndarray, from_s: float, to_s: float) -> np.ndarray:
+    def propagate(self, states: np.ndarray, from_s: float, to_s: float) -> np.ndarray:
         """States (n, 6) in km and km/s, from one time after the start to a later one."""
-        if _aloft(states) and _aloft(flown := self._fly(states, from_s, to_s, self._model)):
-            return flown
+        if _aloft(states) and _aloft(later := self._propagate(states, from_s, to_s, self._model)):
+            return later
         raise ReentryError
 
-    def fly_guesses(self, states: np.ndarray, from_s: float, to_s: float) -> np.ndarray:
-        """As `fly`, but with no drag if that would bring any down, as a poor estimate may."""
+    def propagate_guesses(self, states: np.ndarray, from_s: float, to_s: float) -> np.ndarray:
+        """As `propagate`, but with no drag if that would bring any down, as a poor estimate may."""
         try:
-            return self.fly(states, from_s, to_s)
+            return self.propagate(states, from_s, to_s)
         except ReentryError:
             if not _aloft(states, _WILDEST_KM):
                 raise
-            return self._fly(states, from_s, to_s, self._airless)
+            return self._propagate(states, from_s, to_s, self._airless)
 
-    def _fly(self, states: np.ndarray, from_s: float, to_s: float, model: object) -> np.ndarray:
+    def _propagate(
+        self, states: np.ndarray, from_s: float, to_s: float, model: object
+    ) -> np.ndarray:
         if to_s <= from_s:
             return states
-        begin, end, flown = self._epoch + float(from_s), self._epoch + float(to_s), []
+        begin, end, later = self._epoch + float(from_s), self._epoch + float(to_s), []
         for state_m in 1e3 * states @ self._from_teme.T:
-            flight = self._brahe.NumericalOrbitPropagator(
+            propagator = self._brahe.NumericalOrbitPropagator(
                 begin, state_m, self._integrator, model, None
             )
             try:
-                flight.propagate_to(end)
+                propagator.propagate_to(end)
             except (self._brahe.BraheError, self._brahe.PanicException):
                 raise ReentryError from None
-            flown.append(flight.current_state())
-        return np.array(flown) @ self._from_teme / 1e3
+            later.append(propagator.current_state())
+        return np.array(later) @ self._from_teme / 1e3
 
     def _force_model(self, study: TrackStudy, drag_area_m2: float) -> object:
         brahe, value = self._brahe, self._brahe.ParameterSource.value

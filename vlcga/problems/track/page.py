@@ -10,11 +10,10 @@ import numpy as np
 from blastoff.core.stored import iso_utc, plain
 from blastoff.report.figures import COLOURS, GREY
 from blastoff.report.page import Plot, Table
+from vlcga.problems.track.records import TrackRecord
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from vlcga.problems.track.result import TrackResult
 
 _MOST_PANELS, _COLUMNS = 16, 3
 _AGREEMENT = 0.05
@@ -22,7 +21,7 @@ _LATE_S = 30.0
 _CENTRED = {"ha": "center", "va": "center", "size": 8}
 
 
-def facts(result: "TrackResult") -> list[tuple[str, str]]:
+def facts(result: TrackRecord) -> list[tuple[str, str]]:
     orbit, study, score = result.problem.orbit, result.study, result.scores[result.chosen]
     plan = result.front[result.chosen].genes
     count, cost = sum(gene.measurements for gene in plan), result.problem.cost(plan)
@@ -45,7 +44,7 @@ def facts(result: "TrackResult") -> list[tuple[str, str]]:
     return found
 
 
-def notes(result: "TrackResult") -> list[str]:
+def notes(result: TrackRecord) -> list[str]:
     score, found = result.scores[result.chosen], []
     if unscored := sum(math.isnan(each.filter_trace_km2) for each in result.scores):
         why = "was not run" if result.status == "interrupted" else "diverged"
@@ -86,7 +85,7 @@ def with_log_scale(plot: Plot) -> Plot:
     return replace(plot, draw=draw, caption="The knee is found on these logarithmic axes.")
 
 
-def sections(result: "TrackResult", genes: list[dict[str, Any]]) -> list[Table | Plot]:
+def sections(result: TrackRecord, genes: list[dict[str, Any]]) -> list[Table | Plot]:
     keys = "station", "pass", "rise_utc", "set_utc", "max_elevation_deg", "measurements"
     headings = ["station", "pass", "rise (UTC)", "set (UTC)", "peak (deg)", "count"]
     passes = [plain([gene[key] for key in keys]) for gene in genes]
@@ -105,14 +104,14 @@ def sections(result: "TrackResult", genes: list[dict[str, Any]]) -> list[Table |
     ]
 
 
-def _stations_to_draw(result: "TrackResult") -> list[int]:
+def _stations_to_draw(result: TrackRecord) -> list[int]:
     """Every station that has a pass if they are few, and otherwise those that are booked."""
     seeing = [station for station, count in enumerate(result.problem.slots) if count]
     booked = sorted({gene.station for gene in result.front[result.chosen].genes})
     return seeing if len(seeing) <= _MOST_PANELS else booked[: 2 * _MOST_PANELS]
 
 
-def _draw_skies(result: "TrackResult", stations: list[int], figure: "Figure") -> None:
+def _draw_skies(result: TrackRecord, stations: list[int], figure: "Figure") -> None:
     network, orbit = result.problem.network, result.problem.orbit
     counts = {gene[:2]: gene.measurements for gene in result.front[result.chosen].genes}
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from blastoff.astro.time import later
 from blastoff.core.errors import InfeasibleError, InputError
-from vlcga.algorithms.hierarchy import StructuredProblem, express, random_chromosome
+from vlcga.algorithms.structured_chromosomes import StructuredProblem, express, random_chromosome
 from vlcga.core.problem import Plan
-from vlcga.problems.track.linear import final_trace, measurement_rows
+from vlcga.problems.track.linear_covariance import final_trace, measurement_rows
 from vlcga.problems.track.network import Network, Pass
 from vlcga.problems.track.reference import Reference
 from vlcga.problems.track.study import MOST_MEASUREMENTS, TrackStudy

@@ -36,9 +36,9 @@ class Reference:
         self.forces = Forces(study, self.start)
         self.sigmas = np.repeat([study.position_sigma_km, study.velocity_sigma_km_s], 3)
         self.knots_s = sample_times_s(self.duration_s, min(_KNOT_S, self.duration_s / 20))
-        flown = self._fly_nudged()
-        transition = (flown[:, 1:7] - flown[:, 7:]).swapaxes(1, 2) / (2 * _NUDGES)
-        self.states = make_interp_spline(self.knots_s, flown[:, 0], _DEGREE)
+        states = self._propagate_nudged()
+        transition = (states[:, 1:7] - states[:, 7:]).swapaxes(1, 2) / (2 * _NUDGES)
+        self.states = make_interp_spline(self.knots_s, states[:, 0], _DEGREE)
         self.sensitivity = make_interp_spline(self.knots_s, transition * self.sigmas, _DEGREE)
         kicks = np.linalg.inv(transition * self.sigmas)[:, :, 3:]
         rates = 1e-6 * study.process_noise_m2_s3 * kicks @ kicks.swapaxes(1, 2)
@@ -52,17 +52,17 @@ class Reference:
         values, vectors = np.linalg.eigh(self.noise(to_s) - self.noise(from_s))
         return self.sensitivity(to_s) @ (vectors * np.sqrt(np.maximum(values, 0)))
 
-    def _fly_nudged(self) -> np.ndarray:
-        flown = [self.first_state + np.vstack([np.zeros(6), np.diag(_NUDGES), -np.diag(_NUDGES)])]
+    def _propagate_nudged(self) -> np.ndarray:
+        states = [self.first_state + np.vstack([np.zeros(6), np.diag(_NUDGES), -np.diag(_NUDGES)])]
         for from_s, to_s in pairwise(self.knots_s):
             try:
-                flown.append(self.forces.fly(flown[-1], from_s, to_s))
+                states.append(self.forces.propagate(states[-1], from_s, to_s))
             except ReentryError:
                 raise InputError(
                     f"{self.name} re-enters by {iso_utc(later(self.start, round(to_s)))}. Use "
                     "fewer --hours, or check --mass-kg and --drag-area-m2."
                 ) from None
-        return np.array(flown)
+        return np.array(states)
 
 
 def _satellite(study: TrackStudy) -> tuple[str, datetime, np.ndarray]:
@@ -80,7 +80,5 @@ def _satellite(study: TrackStudy) -> tuple[str, datetime, np.ndarray]:
             f"{study.orbit} gives {len(orbits)} satellites ({orbits[0].name}, {orbits[1].name}"
             f"{', ...' * (len(orbits) > 2)}), and one is tracked. Name it with --satellite."
         )
-    start = study.start or (orbits[0].epoch + timedelta(microseconds=999_999)).replace(
-        microsecond=0
-    )
+    start = study.start or (orbits.at + timedelta(microseconds=999_999)).replace(microsecond=0)
     return orbits[0].name, start, orbits[0].states(start)

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, POLAR_RADIUS_KM
+from blastoff.astro.grid import Grid
+from blastoff.astro.interpolation import position_between
 from blastoff.core.jit import formula, kernel
-from vlcga.problems.pearl.sea import Grid
 
 _SLACK_DEG = 0.5  # covers the difference between geodetic and geocentric latitude
 
@@ -27,7 +28,12 @@ def add_footprints(
     lit_deg: np.ndarray,
     changes: np.ndarray,
 ) -> None:
-    """At each sample, add 1 to `changes` where an arc starts and take 1 off after its end."""
+    """At each sample, add 1 to `changes` where an arc starts and take 1 off after its end.
+
+    `changes` is by slot of time, row and column, so its running sum along a row counts the samples
+    in view. `states` are Earth-fixed and `knot_s` apart, with `samples` between two of them. In
+    each slot the Sun is at the longitude `sun_x`, and lights each row for `lit_deg` either side.
+    """
     slot_s = knot_s * (len(states) - 1) / len(changes)
     half_wide = (grid.columns - 1) * grid.dx / 2
     middle, sine, cosine = grid.west + half_wide, math.sin(mask_rad), math.cos(mask_rad)
@@ -43,7 +49,7 @@ def add_footprints(
         )
         if most_lit[slot] < 0 or abs(noon) > most_lit[slot] + half_wide:
             continue
-        x, y, z = _position_km(states, knots, knot_s)
+        x, y, z = position_between(states, int(knots), knot_s, knots - int(knots))
         axial = math.sqrt(x * x + y * y)
         radius = math.sqrt(axial * axial + z * z)
         reach = math.acos(min(POLAR_RADIUS_KM * cosine / radius, 1.0)) - mask_rad
@@ -53,6 +59,7 @@ def add_footprints(
         if low > high:
             continue
         under = _wrapped(math.degrees(math.atan2(y, x)) - middle)
+        # The sine of the footprint's half-width in longitude, unless it covers a pole.
         spread = math.sin(math.radians(reach_deg)) * radius / axial
         if spread < 1 and abs(under) > half_wide + math.degrees(math.asin(spread)):
             continue
@@ -66,20 +73,6 @@ def add_footprints(
 @formula
 def _wrapped(degrees: float) -> float:
     return degrees - 360 * math.floor(degrees / 360 + 0.5)
-
-
-@formula
-def _position_km(states: np.ndarray, knots: float, knot_s: float) -> tuple[float, float, float]:
-    """Hermite's cubic through the states on either side."""
-    k = int(knots)
-    s = knots - k
-    late, lead, lag = s * s * (3 - 2 * s), knot_s * s * (1 - s) ** 2, knot_s * s * s * (s - 1)
-
-    def axis(i: int) -> float:
-        drift = lead * states[k, i + 3] + lag * states[k + 1, i + 3]
-        return states[k, i] + late * (states[k + 1, i] - states[k, i]) + drift
-
-    return axis(0), axis(1), axis(2)
 
 
 @formula

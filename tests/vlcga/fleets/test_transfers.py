@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import vlcga
 from blastoff.astro.elements import to_state
 from blastoff.core.bundled import bundled
-from vlcga.fleets.flown import fly_plan
+from vlcga.fleets.verification import propagate_plan
 from vlcga.problems.reconfigure.problem import Move, Reconfigure
 from vlcga.problems.rephase.problem import Rephase, Shift
 
@@ -25,7 +25,7 @@ def motion(_, state):
     return [*velocity, level * x, level * y, (level + 2 * pull * bulge) * z]
 
 
-def fly(state, burns, end_s):
+def propagate(state, burns, end_s):
     state, now_s = np.array(state), 0.0
     for time_s, dv_m_s in [*burns, (end_s, 0.0)]:
         if time_s > now_s:
@@ -47,9 +47,12 @@ def reconfiguring():
 
 @pytest.mark.parametrize("gene", [Shift(0, -180.0, 4), Shift(3, 70.0, 6), Shift(1, 179.0, 12)])
 def test_a_shift_ends_that_far_from_its_unmoved_twin(rephasing, gene):
-    flight, start = rephasing.flight(gene), to_state(rephasing.fleet.elements[gene[0]], J2)
-    end_s = flight.time_s + 3000
-    moved, twin = fly(start, flight.arcs[1:, [0, -1]] * [1, 1000], end_s), fly(start, [], end_s)
+    transfer, start = rephasing.transfer(gene), to_state(rephasing.fleet.elements[gene[0]], J2)
+    end_s = transfer.time_s + 3000
+    moved, twin = (
+        propagate(start, transfer.arcs[1:, [0, -1]] * [1, 1000], end_s),
+        propagate(start, [], end_s),
+    )
     assert np.linalg.norm(moved[:3] - to_state(rephasing.slot(gene, end_s), J2)[:3]) < 2
     pole = np.cross(twin[:3], twin[3:])
     sine = np.cross(twin[:3], moved[:3]) @ pole / np.linalg.norm(pole)
@@ -79,9 +82,9 @@ def test_the_perigee_check_refuses_a_dive_and_allows_a_climb(rephasing):
     "gene", [Move(0, -80.0, 5.0, 0.0), Move(1, 90.0, 0.0, 90.0), Move(4, -30.0, 0.0, 100.0)]
 )
 def test_a_move_reaches_its_slot_at_the_cost_of_hus_equations(reconfiguring, gene):
-    flight = reconfiguring.flight(gene)
-    start, end_s = to_state(reconfiguring.fleet.elements[gene[0]], J2), flight.time_s + 3000
-    moved = fly(start, flight.arcs[1:, [0, -1]] * [1, 1000], end_s)
+    transfer = reconfiguring.transfer(gene)
+    start, end_s = to_state(reconfiguring.fleet.elements[gene[0]], J2), transfer.time_s + 3000
+    moved = propagate(start, transfer.arcs[1:, [0, -1]] * [1, 1000], end_s)
     assert np.linalg.norm(moved[:3] - to_state(reconfiguring.slot(gene, end_s), J2)[:3]) < 0.5
     now, drift, final = (RADIUS + 410 + km for km in (0, gene.drift_km, gene.climb_km))
     legs = [(a, b) for a, b in ((now, drift), (drift, final)) if a != b]
@@ -89,8 +92,8 @@ def test_a_move_reaches_its_slot_at_the_cost_of_hus_equations(reconfiguring, gen
         math.sqrt(2 * MU / r - 2 * MU / sum(leg)) - math.sqrt(MU / r) for leg in legs for r in leg
     ]
     halves_s = sum(math.pi * math.sqrt((sum(leg) / 2) ** 3 / MU) for leg in legs)
-    assert flight.dv_m_s == pytest.approx(1000 * sum(map(abs, burns)), rel=0.002)
-    assert flight.time_s == pytest.approx(halves_s + 3600 * gene.wait_h, rel=0.002)
+    assert transfer.dv_m_s == pytest.approx(1000 * sum(map(abs, burns)), rel=0.002)
+    assert transfer.time_s == pytest.approx(halves_s + 3600 * gene.wait_h, rel=0.002)
 
 
 @pytest.mark.parametrize("transit", ["flown", "blind"])
@@ -101,7 +104,7 @@ def test_coverage_holds_when_the_burns_are_flown(command, transit):
     problem = command(**options, days=2, half_angle=45, population=2, generations=0).problem
     rng = Random(0)
     plan = problem.reduce(tuple(sorted(problem.random_gene(rng) for _ in range(12))))
-    fast, (flown, miss_km) = problem.coverage(plan).summary(), fly_plan(problem, plan)
+    fast, (flown, miss_km) = problem.coverage(plan).summary(), propagate_plan(problem, plan)
     assert miss_km < 2
     assert fast == pytest.approx(flown.summary(), rel=0.005)
     assert fast != pytest.approx(problem.coverage(()).summary(), rel=0.005)
@@ -113,8 +116,10 @@ def test_reported_burns_and_states_fly_to_the_reported_altitude(cli):
     gene = result["front"][0]["genes"][0]
     satellite = result["satellites"][gene["satellite"]]
     burns = [(b["time_s"], b["dv_m_s"]) for b in result["burns"] if b["satellite"] == gene["name"]]
-    state = fly(satellite["position_km"] + satellite["velocity_km_s"], burns, gene["transfer_s"])
-    radii = [np.linalg.norm((state := fly(state, [], 350))[:3]) for _ in range(16)]
+    state = propagate(
+        satellite["position_km"] + satellite["velocity_km_s"], burns, gene["transfer_s"]
+    )
+    radii = [np.linalg.norm((state := propagate(state, [], 350))[:3]) for _ in range(16)]
     assert np.mean(radii) - RADIUS == pytest.approx(gene["altitude_km"], abs=2)
     total_m_s = sum(abs(burn["dv_m_s"]) for burn in result["burns"])
     assert total_m_s == pytest.approx(result["front"][0]["objectives"][2])

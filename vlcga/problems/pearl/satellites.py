@@ -11,11 +11,11 @@ from vlcga.problems.pearl import synthetic
 from vlcga.problems.pearl.study import MOST_SATELLITES, PearlStudy
 
 
-def customers(study: PearlStudy) -> tuple[list[Orbit], datetime]:
+def load_satellites(study: PearlStudy) -> tuple[list[Orbit], datetime]:
     if study.orbit is None:
         return synthetic.synthetic_orbits()[: study.max_satellites], study.start or synthetic.EPOCH
     orbits = read_orbits(study.orbit, study.satellite, study.start)
-    newest = max(orbit.epoch for orbit in orbits) + timedelta(seconds=59.999999)
+    newest = orbits.at + timedelta(seconds=59.999999)  # so that it rounds up
     start = study.start or newest.replace(second=0, microsecond=0)
     lasting = _lasting(orbits, start, study)
     if len(lasting) > MOST_SATELLITES:

@@ -1,23 +1,25 @@
-"""A plan flown numerically, as a check on the analytic flight that the search used."""
+"""A plan propagated numerically, as a check on the arcs that the search used."""
 
 import numpy as np
 
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.propagation.arcs import BURN, TIME
-from blastoff.astro.propagation.orbit import FlownOrbit
+from blastoff.astro.propagation.orbit import NumericalOrbit
 from vlcga.core.problem import Plan
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 
 
-def fly_plan(problem: FleetProblem, plan: Plan) -> tuple[Coverage, float]:
+def propagate_plan(problem: FleetProblem, plan: Plan) -> tuple[Coverage, float]:
     """The coverage under J2, and the farthest in km that a satellite ends from its slot."""
     fleet, scene, genes = problem.fleet, problem.scene, {gene[0]: gene for gene in plan}
     windows, miss_km = [], 0.0
     for k, state in enumerate(to_state(fleet.elements, J2)):
-        arcs = problem.flight(genes[k]).arcs if k in genes else problem.first_arcs[k : k + 1]
-        orbit = FlownOrbit(fleet.names[k], fleet.start, state, J2, arcs[1:, TIME], arcs[1:, BURN])
+        arcs = problem.transfer(genes[k]).arcs if k in genes else problem.first_arcs[k : k + 1]
+        orbit = NumericalOrbit(
+            fleet.names[k], fleet.start, state, J2, arcs[1:, TIME], arcs[1:, BURN]
+        )
         end_s = arcs[-1, TIME]
         windows.append(scene.orbit_windows(k, orbit, end_s * (problem.study.transit == "blind")))
         if k in genes:

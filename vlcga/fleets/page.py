@@ -43,7 +43,7 @@ def target_frame(scene: Scene, coverages: Mapping[str, Coverage]) -> "pd.DataFra
         columns[f"{prefix}coverage_s"] = coverage.totals[w.COVERED_S]
         columns[f"{prefix}average_revisit_s"] = coverage.revisits_s
         columns[f"{prefix}longest_revisit_s"] = coverage.totals[w.LONGEST_S]
-        if scene.schedule:
+        if scene.dispatcher:
             columns[f"{prefix}observed_s"] = coverage.totals[w.OBSERVED_S]
     return pd.DataFrame(columns | {"synthetic": targets.synthetic})
 
@@ -62,7 +62,7 @@ def window_frame(scene: Scene, names: Sequence[str], windows: np.ndarray) -> "pd
         "start_s": rows[w.START_S],
         "end_s": rows[w.END_S],
     }
-    if scene.schedule:
+    if scene.dispatcher:
         used = rows[w.TO_S] > rows[w.FROM_S]
         columns["observe_from_s"] = np.where(used, rows[w.FROM_S], np.nan)
         columns["observe_to_s"] = np.where(used, rows[w.TO_S], np.nan)
