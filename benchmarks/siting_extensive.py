@@ -27,13 +27,15 @@ def compare(study: SitingStudy, size: int) -> float:
     """Report one size, and return HiGHS's time."""
     instance = Instance(study)
     targets = instance.targets.take(np.random.default_rng(0).permutation(113)[:size])
-    rules = instance.rules(study, study.build)
+    constraints = instance.constraints(study, study.build)
     for _ in range(2):  # the first run loads the kernels
         began = time.process_time()
         case = instance.case(targets, study.buffer)
-        ours = by_lshaped(case, rules)
+        ours = by_lshaped(case, constraints)
         ours_s = time.process_time() - began
-    creator = functools.partial(model.scenario_creator, rules=rules, recourse=case.recourse)
+    creator = functools.partial(
+        model.scenario_creator, constraints=constraints, recourse=case.recourse
+    )
     form = load("utils.sputils").create_EF([f"scen{k}" for k in range(size)], creator)
     highs = Solver(compile_model(form).minimising()).highs
     highs.setOptionValue("mip_rel_gap", 1e-7)

@@ -19,9 +19,10 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "siting.commands": "score solve sweep",
-        "siting.results": "SitingResult SweepResult",
+        "commands.score": "score",
+        "commands.siting": "solve sweep",
+        "commands.results": "SitingResult SweepResult",
         "studies": "AccessStudy ScoreStudy SitingStudy SweepStudy",
-        "windows.access": "AccessResult access",
+        "commands.access": "AccessResult access",
     },
 )

@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from ground_stations.siting.results import SitingResult, SweepResult
+from ground_stations.commands.access import AccessResult
+from ground_stations.commands.results import SitingResult, SweepResult
 from ground_stations.studies import AccessStudy, ScoreStudy, SitingStudy, SweepStudy
-from ground_stations.windows.access import AccessResult
 
 __all__ = [
     "AccessResult",

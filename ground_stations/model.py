@@ -4,29 +4,32 @@ import itertools
 from typing import Any
 
 from blastoff.stochastic.lp.pyomo_core import pyo
-from ground_stations.recourse.segments import Recourse, Segment
-from ground_stations.siting.rules import Rules
+from ground_stations.constraints import Constraints
+from ground_stations.recourse.segments import RecourseData, Segment
 
 
-def first_stage_model(rules: Rules) -> Any:
+def first_stage_model(constraints: Constraints) -> Any:
     """Which stations are open. Its objective is zero."""
     model = pyo.ConcreteModel("ground stations")
-    stations, new = range(len(rules.costs)), rules.free.nonzero()[0].tolist()
-    lowest, highest = rules.existing.astype(int).tolist(), (1 - rules.forbidden).tolist()
+    stations, new = range(len(constraints.costs)), constraints.free.nonzero()[0].tolist()
+    lowest, highest = (
+        constraints.existing.astype(int).tolist(),
+        (1 - constraints.forbidden).tolist(),
+    )
     model.open = pyo.Var(stations, within=pyo.Binary, bounds=lambda _, j: (lowest[j], highest[j]))
     # Every station is in the count, so that no solver drops one that nothing else mentions.
-    model.count = pyo.Constraint(expr=sum(model.open.values()) <= rules.build + sum(lowest))
+    model.count = pyo.Constraint(expr=sum(model.open.values()) <= constraints.build + sum(lowest))
     model.objective = pyo.Objective(expr=0, sense=pyo.maximize)
-    if rules.budget is not None and rules.cost(rules.free) > rules.budget:
-        unit = rules.budget or rules.costs[rules.costs > 0].min()
-        spent = sum(float(rules.costs[j] / unit) * model.open[j] for j in new)
-        model.budget = pyo.Constraint(expr=spent <= rules.budget / unit)
+    if constraints.budget is not None and constraints.cost(constraints.free) > constraints.budget:
+        unit = constraints.budget or constraints.costs[constraints.costs > 0].min()
+        spent = sum(float(constraints.costs[j] / unit) * model.open[j] for j in new)
+        model.budget = pyo.Constraint(expr=spent <= constraints.budget / unit)
     return model
 
 
-def scenario_model(rules: Rules, recourse: Recourse, scenario: int) -> Any:
+def scenario_model(constraints: Constraints, recourse: RecourseData, scenario: int) -> Any:
     """Both stages for one disaster, with a block for each satellite that sees it."""
-    model = first_stage_model(rules)
+    model = first_stage_model(constraints)
     model.satellite = pyo.Block(recourse.chains_of(scenario).tolist())
     for chain, block in model.satellite.items():
         segments = list(recourse.segments(chain))
@@ -38,19 +41,19 @@ def scenario_model(rules: Rules, recourse: Recourse, scenario: int) -> Any:
     return model
 
 
-def scenario_creator(name: str, rules: Rules, recourse: Recourse) -> Any:
+def scenario_creator(name: str, constraints: Constraints, recourse: RecourseData) -> Any:
     """`scenario_model` in mpi-sppy's convention, for the names scen0, scen1 and so on."""
     from mpisppy.utils import sputils
 
     scenario = int(name.removeprefix("scen"))
-    model = scenario_model(rules, recourse, scenario)
+    model = scenario_model(constraints, recourse, scenario)
     sputils.attach_root_node(model, 0 * model.open[0], [model.open])
     model._mpisppy_probability = float(recourse.probabilities[scenario])
     return model
 
 
 def _fewest(segments: list[Segment]) -> list[Segment]:
-    """Between two views of the disaster order is immaterial, so equal segments become one.
+    """Between two windows on the disaster order is immaterial, so equal segments become one.
 
     Segments with nothing in view, and those before any data exists, are dropped.
     """
@@ -66,10 +69,10 @@ def _fewest(segments: list[Segment]) -> list[Segment]:
     return kept
 
 
-def _add_buffer(block: Any, opened: Any, recourse: Recourse, segments: list[Segment]) -> None:
+def _add_buffer(block: Any, opened: Any, recourse: RecourseData, segments: list[Segment]) -> None:
     links = [(i, j) for i, segment in enumerate(segments) for j in segment.stations]
-    viewing = [i for i, segment in enumerate(segments) if segment.collects]
-    block.collect = pyo.Var(viewing, bounds=(0, 1))  # shares of a segment's time
+    collecting_segments = [i for i, segment in enumerate(segments) if segment.collects]
+    block.collect = pyo.Var(collecting_segments, bounds=(0, 1))  # shares of a segment's time
     block.send = pyo.Var(links, bounds=(0, 1))
     block.buffer = pyo.Var(range(len(segments)), bounds=(0, recourse.buffer))  # at its end
     block.built = pyo.Constraint(links, rule=lambda _, i, j: block.send[i, j] <= opened[j])

@@ -20,7 +20,7 @@ def _mask(default: float, about: str) -> Any:
     return Field(default=default, ge=-10, lt=90, description=about)
 
 
-class ViewStudy(Sensor, TargetFilters):
+class VisibilityStudy(Sensor, TargetFilters):
     """Satellites, and what limits their view."""
 
     orbit: Path | None = Field(
@@ -33,7 +33,7 @@ class ViewStudy(Sensor, TargetFilters):
     start: Utc | None = Field(default=None, description="Default: the orbits' latest epoch.")
 
 
-class AccessStudy(ViewStudy):
+class AccessStudy(VisibilityStudy):
     """List the windows in which satellites and sites see each other."""
 
     sites: tuple[Path, ...] = Field(
@@ -46,7 +46,7 @@ class AccessStudy(ViewStudy):
     )
 
 
-class NetworkStudy(ViewStudy):
+class NetworkStudy(VisibilityStudy):
     """Disasters, stations, and the data that flows between them."""
 
     targets: tuple[Path, ...] = Field(

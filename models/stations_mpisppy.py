@@ -36,7 +36,7 @@ def kw_creator(cfg):
     if cfg.num_scens > len(instance.targets):
         raise ValueError(f"--num-scens is above the study's {len(instance.targets)} targets.")
     case = instance.case(instance.targets.take(range(cfg.num_scens)), study.buffer)
-    return {"rules": instance.rules(study, study.build), "recourse": case.recourse}
+    return {"constraints": instance.constraints(study, study.build), "recourse": case.recourse}
 
 
 def scenario_denouement(rank, name, model):

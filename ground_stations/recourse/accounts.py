@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ground_stations.recourse.valuation import Schedule, Valuer
+from ground_stations.recourse.evaluation import BufferHistory, Evaluator
 
 
 class Accounts(NamedTuple):
@@ -18,21 +18,27 @@ class Accounts(NamedTuple):
     waiting_s: np.ndarray  # summed over the data sent, first in, first out
 
 
-def accounts(valuer: Valuer, network: np.ndarray) -> Accounts:
-    totals = np.zeros((valuer.scenarios, len(Accounts._fields)))
-    for chain, scenario in enumerate(valuer.recourse.chains.scenario):
-        plan = valuer.schedule(network, chain)
-        in_view, collected, sent = plan.in_view.sum(), plan.collected.sum(), plan.sent.sum()
-        passed = plan.in_view @ plan.sending
+def accounts(evaluator: Evaluator, network: np.ndarray) -> Accounts:
+    totals = np.zeros((evaluator.scenarios, len(Accounts._fields)))
+    for chain, scenario in enumerate(evaluator.recourse.chains.scenario):
+        history = evaluator.history(network, chain)
+        in_view, collected, sent = (
+            history.in_view.sum(),
+            history.collected.sum(),
+            history.sent.sum(),
+        )
+        passed = history.in_view @ history.sending
         flows = np.array([in_view, sent, collected - sent, in_view - collected - passed, passed])
-        totals[scenario] += [*np.where(flows > 1e-12 * in_view, flows, 0.0), _waiting_s(plan)]
+        totals[scenario] += [*np.where(flows > 1e-12 * in_view, flows, 0.0), _waiting_s(history)]
     return Accounts(*totals.T)
 
 
-def _waiting_s(plan: Schedule) -> float:
+def _waiting_s(history: BufferHistory) -> float:
     """The sum of sending times less that of collecting times, for the data that was sent."""
-    lengths_s = np.diff(plan.end_s, prepend=0.0)
-    used = np.clip(plan.sent.sum() - (plan.collected.cumsum() - plan.collected), 0, plan.collected)
-    share = np.divide(used, plan.collected, out=np.zeros_like(used), where=plan.collected > 0)
-    collected_s = used @ (plan.end_s - lengths_s * (1 - share / 2))
-    return max(float(plan.sent @ (plan.end_s - lengths_s / 2) - collected_s), 0.0)
+    lengths_s = np.diff(history.end_s, prepend=0.0)
+    used = np.clip(
+        history.sent.sum() - (history.collected.cumsum() - history.collected), 0, history.collected
+    )
+    share = np.divide(used, history.collected, out=np.zeros_like(used), where=history.collected > 0)
+    collected_s = used @ (history.end_s - lengths_s * (1 - share / 2))
+    return max(float(history.sent @ (history.end_s - lengths_s / 2) - collected_s), 0.0)

@@ -32,9 +32,9 @@ def merge_links(
     Span k ends at `spans[k, 0]` and has links `spans[k - 1, 1]` to `spans[k, 1]`. A link is a rate
     and its share of the time, the fastest first. Equal neighbours become one span if `merge`.
     """
-    span = before = start = 0
+    span = before = start = 0  # where the links of the last span, and of this one, begin
     for segment in range(lines.first[timeline], lines.first[timeline + 1]):
-        stop, free = start, 1.0
+        stop, free = start, 1.0  # one antenna: the fastest stations take its time first
         for entry in range(lines.seen[segment], lines.seen[segment + 1]):
             station = lines.stations[entry]
             share = min(opened[station], free)
@@ -85,15 +85,18 @@ def run_chain(
     steps: np.ndarray,
 ) -> tuple[float, int]:
     """The optimal value and the number of steps. `steps` gets the schedule and the prices."""
-    view, last_view = chains.first[chain], chains.first[chain + 1]
+    window, stop_window = chains.first[chain], chains.first[chain + 1]
     now_s = value = stock = 0.0
     span = step = low = high = first_link = 0  # offers `low` to `high` stand, the cheapest first
     while now_s < horizon_s:
+        # A step ends with its span, or where a window on the disaster opens or closes.
         end_s, rate = spans[span, 0], 0.0
-        if view < last_view and chains.start_s[view] <= now_s:
-            end_s, rate = min(end_s, chains.end_s[view]), collect_rate
-        elif view < last_view:
-            end_s = min(end_s, chains.start_s[view])
+        if window < stop_window and chains.start_s[window] <= now_s:
+            end_s, rate = min(end_s, chains.end_s[window]), collect_rate
+        elif window < stop_window:
+            end_s = min(end_s, chains.start_s[window])
+        # Holding from one time to another costs the difference of their discounts, so an offer's
+        # price can be fixed when it is made, and the order of standing offers never changes.
         length_s, discount = end_s - now_s, holding_per_s * (now_s + end_s) / 2
         stop_link, sending, demand = int(spans[span, 1]), 0.0, 0.0
         for link in range(first_link, stop_link):
@@ -104,11 +107,13 @@ def run_chain(
                 (links[link, 0], links[link, 1]) if link < stop_link else (0.0, 1 - sending)
             )
             if share > 0:
+                # Time moved from sending to collecting raises the buffer at both rates at once.
                 amount, loss = (rate + speed) * share * length_s, speed / (rate + speed)
                 _insert(offers, low, high, (loss - discount, amount, float(step), loss))
                 high, stock = high + 1, stock + amount
         steps[step, END], steps[step, IN_VIEW] = end_s, rate * length_s
         steps[step, COLLECTED], steps[step, SENT], steps[step, SENDING] = 0.0, demand, sending
+        # Meet the demand from the cheapest offers, and book each to the step that made it.
         reward = 1 - discount
         while demand > 0 and low < high and offers[low, _PRICE] < reward:
             taken, source = min(demand, offers[low, _AMOUNT]), int(offers[low, _STEP])
@@ -122,8 +127,11 @@ def run_chain(
             demand, stock = demand - taken, stock - taken
             low += offers[low, _AMOUNT] <= 0
         steps[step, SENT] -= demand  # what found nothing to send
+        # One more unit here would replace the cheapest standing offer, or else earn the reward.
+        # That, and the last offer trimmed below, bound the dual price that `add_cut` chooses.
         steps[step, CHEAPEST] = min(offers[low, _PRICE], reward) if low < high else reward
         steps[step, DEAREST] = np.inf
+        # Every standing offer would have to cross this step's end, so only a bufferful may stay.
         while stock > buffer and low < high:
             steps[step, DEAREST] = offers[high - 1, _PRICE]
             if offers[high - 1, _AMOUNT] > stock - buffer:
@@ -131,9 +139,9 @@ def run_chain(
                 stock = buffer
             else:
                 high, stock = high - 1, stock - offers[high - 1, _AMOUNT]
-        if low == high:
+        if low == high:  # also clears the rounding that `stock` has gathered
             low, high, stock = 0, 0, 0.0
-        view += view < last_view and chains.end_s[view] <= end_s
+        window += window < stop_window and chains.end_s[window] <= end_s
         if spans[span, 0] <= end_s:
             span, first_link = span + 1, stop_link
         now_s, step = end_s, step + 1

@@ -25,16 +25,21 @@ def add_cut(
     """
     rates, collect_rate, buffer, holding_per_s = terms
     segment = lines.first[timeline + 1] - 1
+    # Prices are discounted as in `run_chain`; `worth` is a price without its discount. Data left
+    # at the horizon is worth nothing.
     later = -holding_per_s * steps[count - 1, END]
     for step in range(count - 1, -1, -1):
         start_s, end_s = steps[step - 1, END] if step else 0.0, steps[step, END]
+        # A price carries back unchanged unless the buffer is empty or full. Where it rises with
+        # time the buffer is full, and the rise is the dual of its capacity.
         price = min(max(later, steps[step, CHEAPEST]), steps[step, DEAREST])
         cut[-1] += buffer * max(later - price, 0.0)
         later, worth = price, price + holding_per_s * (start_s + end_s) / 2
         collecting = max(worth, 0.0) * collect_rate if steps[step, IN_VIEW] > 0 else 0.0
-        if worth >= 1:
+        if worth >= 1:  # data is worth as much aboard as sent, so no station gains anything
             cut[-1] += collecting * (end_s - start_s)
             continue
+        # A step may merge segments that differ in their closed stations, so visit each of them.
         while end_s > start_s:
             while segment > lines.first[timeline] and lines.end_s[segment - 1] >= end_s:
                 segment -= 1
@@ -49,7 +54,7 @@ def add_cut(
             cut[-1] += second * length_s
             for entry in range(lines.seen[segment], lines.seen[segment + 1]):
                 gain = rates[lines.stations[entry]] * (1 - worth) - second
-                if gain <= 0:
+                if gain <= 0:  # the rest are slower still
                     break
                 cut[lines.stations[entry]] += gain * length_s
 

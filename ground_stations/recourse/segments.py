@@ -1,4 +1,4 @@
-"""The horizon cut into segments wherever a view starts or ends."""
+"""The horizon cut into segments wherever a window starts or ends."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ MOST_ENTRIES = 100_000_000
 
 
 class Timelines(NamedTuple):
-    """Which stations a satellite sees when. Every scenario that it flies in shares this.
+    """Which stations a satellite sees when. Every scenario with that orbit shares this.
 
     Timeline k is segments `first[k]` to `first[k + 1]`, from time 0 to the horizon. Segment i
     sees `stations[seen[i]:seen[i + 1]]`, the fastest first.
@@ -27,9 +27,9 @@ class Timelines(NamedTuple):
 
 
 class Chains(NamedTuple):
-    """One buffer's story: a satellite's timeline, and its views of one scenario's disaster.
+    """A chain of buffer balances: one satellite's timeline, and its windows on one disaster.
 
-    Chain c has views `first[c]` to `first[c + 1]`. Chains are in order of timeline.
+    Chain c has windows `first[c]` to `first[c + 1]`. Chains are in order of timeline.
     """
 
     scenario: np.ndarray
@@ -46,7 +46,7 @@ class Segment(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Recourse:
+class RecourseData:
     """All that the second stage needs."""
 
     timelines: Timelines
@@ -68,9 +68,9 @@ class Recourse:
 
     def segments(self, chain: int) -> Iterator[Segment]:
         """A chain's segments, written out."""
-        lines, views = self.timelines, slice(*self.chains.first[chain : chain + 2])
+        lines, windows = self.timelines, slice(*self.chains.first[chain : chain + 2])
         low, high = lines.first[self.chains.timeline[chain] :][:2]
-        starts_s, ends_s = self.chains.start_s[views], self.chains.end_s[views]
+        starts_s, ends_s = self.chains.start_s[windows], self.chains.end_s[windows]
         edges_s = np.unique(np.concatenate([[0.0], lines.end_s[low:high], starts_s, ends_s]))
         base = low + np.searchsorted(lines.end_s[low:high], edges_s[1:])
         begun, over = (np.searchsorted(t, edges_s[:-1], "right") for t in (starts_s, ends_s))
@@ -116,12 +116,16 @@ def _timeline(passes: Windows, rates: np.ndarray, horizon_s: float) -> Timelines
     return Timelines(_offsets([len(sizes)]), edges_s[1:], _offsets(sizes), stations)
 
 
-def link_chains(views: Windows) -> Chains:
-    """A chain for each satellite and disaster (`views.site`) that meet at all."""
-    changes = (np.diff(views.satellite, prepend=-1) != 0) | (np.diff(views.site, prepend=-1) != 0)
+def link_chains(windows: Windows) -> Chains:
+    """A chain for each satellite and disaster (`windows.site`) that meet at all."""
+    changes = (np.diff(windows.satellite, prepend=-1) != 0) | (
+        np.diff(windows.site, prepend=-1) != 0
+    )
     heads = np.flatnonzero(changes)
-    times_s = (np.ascontiguousarray(t, dtype=float) for t in (views.start_s, views.end_s))
-    return Chains(views.site[heads], views.satellite[heads], np.append(heads, len(views)), *times_s)
+    times_s = (np.ascontiguousarray(t, dtype=float) for t in (windows.start_s, windows.end_s))
+    return Chains(
+        windows.site[heads], windows.satellite[heads], np.append(heads, len(windows)), *times_s
+    )
 
 
 def _offsets(sizes: Sequence[int] | np.ndarray) -> np.ndarray:

@@ -7,14 +7,13 @@ import numpy as np
 from blastoff.report.bounds import replication_plot
 from blastoff.report.page import Page, Plot, Table, cell_text
 from blastoff.stochastic.benders.problem import Solution
-from ground_stations.recourse.valuation import Valuer
+from ground_stations.recourse.evaluation import Evaluator
 from ground_stations.report import plots, summary
-from ground_stations.siting.instance import Case, Instance
-from ground_stations.siting.outcome import Outcome
+from ground_stations.siting.records import Case, Outcome, Setting
 
 
 def siting_page(
-    instance: Instance, case: Case, outcome: Outcome, curve: list[tuple[str, float]], solution: Any
+    setting: Setting, case: Case, outcome: Outcome, curve: list[tuple[str, float]], solution: Any
 ) -> Page:
     label, existing = (
         summary.objective_label(case),
@@ -32,14 +31,14 @@ def siting_page(
         if name or existing
     ]
     sections: list[Plot | Table] = [
-        *_map(instance, case, [outcome]),
+        *_map(setting, case, [outcome]),
         Plot(
             f"{label} against station count",
             lambda figure: plots.build_curve(figure, curve, existing, outcome, label),
             "Stations are added one at a time, the most useful first. Hollow ones are the best "
             "next additions. The sweep command chooses afresh at each count.",
         ),
-        *_timeline(instance, case, outcome),
+        *_timeline(setting, case, outcome),
         Table("Order of building", ["Stations", "Added", label, "Of ceiling", "Chosen"], steps),
         summary.flow_table(outcome, bool(case.recourse.holding_per_s)),
     ]
@@ -58,12 +57,12 @@ def siting_page(
             )
         )
         notes.append(f"Figures are estimates from a sample of {len(case.targets):,} targets.")
-    facts += summary.setting_facts(instance, case)
-    return Page("Ground stations", facts, sections, notes + summary.setting_notes(instance, case))
+    facts += summary.setting_facts(setting, case)
+    return Page("Ground stations", facts, sections, notes + summary.setting_notes(setting, case))
 
 
 def sweep_page(
-    instance: Instance, case: Case, outcomes: list[Outcome], solutions: list[Solution]
+    setting: Setting, case: Case, outcomes: list[Outcome], solutions: list[Solution]
 ) -> Page:
     label = summary.objective_label(case)
     keys = ["evpi", "vss"] if outcomes[0].information else []
@@ -97,44 +96,46 @@ def sweep_page(
             lambda figure: plots.sweep_curves(figure, outcomes, label),
             "Dashed lines are the ceilings, with every allowed station open.",
         ),
-        *_map(instance, case, outcomes),
-        *_timeline(instance, case, outcomes[-1]),
+        *_map(setting, case, outcomes),
+        *_timeline(setting, case, outcomes[-1]),
     ]
     notes = ["A case lists fewer stations than it may build when more would add nothing."]
     notes *= any(len(o.new_stations) < o.build for o in outcomes)
-    facts = [("Cases", str(len(outcomes))), *summary.setting_facts(instance, case)]
+    facts = [("Cases", str(len(outcomes))), *summary.setting_facts(setting, case)]
     return Page(
-        "Ground-station sweep", facts, sections, notes + summary.setting_notes(instance, case)
+        "Ground-station sweep", facts, sections, notes + summary.setting_notes(setting, case)
     )
 
 
-def _map(instance: Instance, case: Case, outcomes: list[Outcome]) -> list[Plot]:
+def _map(setting: Setting, case: Case, outcomes: list[Outcome]) -> list[Plot]:
     """Nothing if the stations came from an access report, which has no positions."""
-    if np.isnan(instance.sites.lat_deg).any():
+    if np.isnan(setting.sites.lat_deg).any():
         return []
     chosen = np.any([outcome.network for outcome in outcomes], axis=0)
     download = outcomes[-1].by_scenario.download
     caption = "Stars are chosen in some case; colours are for the last." * (len(outcomes) > 1)
 
     def draw(figure: Any) -> None:
-        plots.network_map(figure, instance.sites, chosen, case.targets, download)
+        plots.network_map(figure, setting.sites, chosen, case.targets, download)
 
     return [Plot("Stations and disasters", draw, caption, 5.0)]
 
 
-def _timeline(instance: Instance, case: Case, outcome: Outcome) -> list[Plot]:
+def _timeline(setting: Setting, case: Case, outcome: Outcome) -> list[Plot]:
     """The first satellite to be listed for the scenario whose download is the median."""
     seen = np.unique(case.recourse.chains.scenario)
     if not len(seen):
         return []
     scenario = seen[np.argsort(outcome.by_scenario.download[seen], kind="stable")[len(seen) // 2]]
-    chain, names = case.recourse.chains_of(scenario)[0], instance.source.satellites
+    chain, names = case.recourse.chains_of(scenario)[0], setting.satellites
     satellite = names[case.recourse.chains.timeline[chain] % len(names)] or "The satellite"
-    plan = Valuer(case.recourse).schedule(outcome.network, chain)
+    history = Evaluator(case.recourse).history(outcome.network, chain)
     caption = (
         f"{satellite} watching {case.targets.names[scenario]}, the scenario with the median "
         f"download, and sending to {', '.join(outcome.stations) or 'no station'}."
     )
     return [
-        Plot("Buffer timeline", lambda f: plots.buffer_timeline(f, plan, outcome.buffer), caption)
+        Plot(
+            "Buffer timeline", lambda f: plots.buffer_timeline(f, history, outcome.buffer), caption
+        )
     ]

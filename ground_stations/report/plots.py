@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +12,8 @@ from blastoff.formats.catalogues.sites import Sites
 from blastoff.formats.catalogues.targets import Targets
 from blastoff.report import maps
 from blastoff.report.figures import BLUE, GREEN, GREY, ORANGE
-
-if TYPE_CHECKING:
-    from ground_stations.recourse.valuation import Schedule
-    from ground_stations.siting.outcome import Outcome
+from ground_stations.recourse.evaluation import BufferHistory
+from ground_stations.siting.records import Outcome
 
 MOST_CHART_ROWS = 40
 _MOST_LABELS = 15
@@ -101,7 +99,7 @@ def window_chart(figure: Any, found: Windows, names: Sequence[str], days: float)
 
 
 def build_curve(
-    figure: Any, curve: list[tuple[str, float]], existing: int, outcome: "Outcome", label: str
+    figure: Any, curve: list[tuple[str, float]], existing: int, outcome: Outcome, label: str
 ) -> None:
     axes, skip = figure.subplots(), int(not existing and len(curve) > 2)  # the zero hides the rest
     counts, values = existing + np.arange(len(curve))[skip:], [value for _, value in curve[skip:]]
@@ -117,7 +115,7 @@ def build_curve(
     _count_axes(axes, "Open stations", label)
 
 
-def sweep_curves(figure: Any, outcomes: "list[Outcome]", label: str) -> None:
+def sweep_curves(figure: Any, outcomes: list[Outcome], label: str) -> None:
     axes = figure.subplots()
     for buffer in dict.fromkeys(outcome.buffer for outcome in outcomes):
         cases = [outcome for outcome in outcomes if outcome.buffer == buffer]
@@ -133,11 +131,11 @@ def _count_axes(axes: Any, x_label: str, y_label: str) -> None:
     axes.legend(loc="lower right")
 
 
-def buffer_timeline(figure: Any, plan: "Schedule", buffer: float) -> None:
+def buffer_timeline(figure: Any, history: BufferHistory, buffer: float) -> None:
     top, bottom = figure.subplots(2, sharex=True)
-    days = np.append(0, plan.end_s) / DAY_S
+    days = np.append(0, history.end_s) / DAY_S
     in_view, collected, sent = (
-        np.append(0, x.cumsum()) for x in (plan.in_view, plan.collected, plan.sent)
+        np.append(0, x.cumsum()) for x in (history.in_view, history.collected, history.sent)
     )
     top.fill_between(days, collected - sent, color=BLUE, lw=0.8)
     if buffer <= 5 * (collected - sent).max():

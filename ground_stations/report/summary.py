@@ -4,14 +4,12 @@ import numpy as np
 
 from blastoff.astro.constants import DAY_S
 from blastoff.report.page import Table, cell_text
-from ground_stations.siting.instance import Case, Instance
-from ground_stations.siting.neighbours import MOST_TIES
-from ground_stations.siting.outcome import Outcome
+from ground_stations.siting.records import MOST_TIES, Case, Outcome, Setting
 
 
-def setting_notes(instance: Instance, case: Case) -> list[str]:
-    notes = [*instance.notes, *case.links.notes]
-    if len(instance.source.satellites) > 1:
+def setting_notes(setting: Setting, case: Case) -> list[str]:
+    notes = [*setting.notes, *case.notes]
+    if len(setting.satellites) > 1:
         notes.append("Satellites share stations without conflict: one may serve several at once.")
     if any(case.targets.tracks):
         notes.append("Each storm is replayed from its first fix at the start, until its last fix.")
@@ -58,17 +56,14 @@ def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
     return list(facts.items())
 
 
-def setting_facts(instance: Instance, case: Case) -> list[tuple[str, str]]:
-    source, targets = instance.source, instance.targets
+def setting_facts(setting: Setting, case: Case) -> list[tuple[str, str]]:
     facts = [
-        ("Scenarios", f"{len(targets):,}" + " (synthetic)" * targets.synthetic),
-        ("Satellites", f"{len(source.satellites):,}"),
-        ("Horizon", f"{source.horizon_s / DAY_S:.4g} d from {source.start:%Y-%m-%d %H:%M} UTC"),
+        ("Scenarios", f"{setting.scenario_count:,}" + " (synthetic)" * setting.synthetic_targets),
+        ("Satellites", f"{len(setting.satellites):,}"),
+        ("Horizon", f"{setting.horizon_s / DAY_S:.4g} d from {setting.start:%Y-%m-%d %H:%M} UTC"),
     ]
-    if case.links.dv_m_s is not None:
-        facts.append(
-            ("Fleet's mean delta-v", f"{case.recourse.probabilities @ case.links.dv_m_s:.1f} m/s")
-        )
+    if case.dv_m_s is not None:
+        facts.append(("Fleet's mean delta-v", f"{case.expected_dv_m_s:.1f} m/s"))
     return facts
 
 

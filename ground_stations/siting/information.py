@@ -1,16 +1,39 @@
 """What knowing the disaster would be worth (EVPI), and what planning for all of them is (VSS)."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from blastoff.astro.frames import zenith_ecef
 from blastoff.formats.catalogues.targets import Targets
-from ground_stations.recourse.valuation import FOR_ADDING, Valuer
-from ground_stations.siting.rules import Rules, toggled
+from ground_stations.constraints import Constraints, toggled
+from ground_stations.recourse.evaluation import FOR_ADDING, Evaluator
+from ground_stations.siting import neighbours
+from ground_stations.siting.instance import Instance
+from ground_stations.siting.records import Case
+from ground_stations.siting.search import by_lshaped
 
 MOST_PASSES = 3_000_000  # of a chain; about a minute
 _CALL_COST = 8  # the overhead of one call, in passes
+
+
+def information_value(
+    instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
+) -> dict[str, Any]:
+    """Equations 5.37 and 5.38. VSS needs positions, which an access report lacks."""
+    evaluator = Evaluator(case.recourse, instance.study.workers)
+    objective = evaluator.expected(network)
+    low, high = wait_and_see(evaluator, constraints, network)
+    found: dict[str, Any] = {"wait_and_see": low, "evpi": low - objective}
+    found |= {"evpi_upper_bound": high - objective, "vss": None, "mean_value_stations": None}
+    if not instance.study.target_access:
+        mean = instance.case(mean_target(case.targets), case.recourse.buffer)
+        best_for_mean = by_lshaped(mean, constraints).x > 0.5
+        best_for_mean = neighbours.simplest(Evaluator(mean.recourse), constraints, best_for_mean)
+        found["vss"] = objective - evaluator.expected(best_for_mean)
+        found["mean_value_stations"] = instance.names_of(best_for_mean)
+    return found
 
 
 def mean_target(targets: Targets) -> Targets:
@@ -25,16 +48,18 @@ def mean_target(targets: Targets) -> Targets:
     )
 
 
-def wait_and_see(valuer: Valuer, rules: Rules, network: np.ndarray) -> tuple[float, float]:
+def wait_and_see(
+    evaluator: Evaluator, constraints: Constraints, network: np.ndarray
+) -> tuple[float, float]:
     """Bounds on the expectation of each scenario's own optimum, equal unless work ran out.
 
     All scenarios branch together over the stations, and each leaves a branch once a cut shows
     that it cannot beat its best so far, which starts at the value of `network`.
     """
-    best, ceilings = valuer.values(network), valuer.values(~rules.forbidden)
+    best, ceilings = evaluator.values(network), evaluator.values(~constraints.forbidden)
     unexplored, work = np.zeros_like(best), 0
-    chains = np.bincount(valuer.recourse.chains.scenario, minlength=len(best))
-    stack = [(rules.existing, rules.free, np.arange(len(best)), ceilings)]
+    chains = np.bincount(evaluator.recourse.chains.scenario, minlength=len(best))
+    stack = [(constraints.existing, constraints.free, np.arange(len(best)), ceilings)]
     while stack:
         opened, left, scenarios, bounds = stack.pop()
         live = bounds > best[scenarios] * (1 + 1e-10)
@@ -44,22 +69,22 @@ def wait_and_see(valuer: Valuer, rules: Rules, network: np.ndarray) -> tuple[flo
             continue
         work += _CALL_COST + chains[scenarios].sum()
         active = np.isin(np.arange(len(best)), scenarios, kind="table")
-        options = np.flatnonzero(left & rules.additions(opened))
+        options = np.flatnonzero(left & constraints.additions(opened))
         if not len(options):
-            best = np.maximum(best, valuer.values(opened, active))
+            best = np.maximum(best, evaluator.values(opened, active))
             continue
-        constants, slopes = (part[scenarios] for part in valuer.cuts(opened, FOR_ADDING, active))
+        constants, slopes = (part[scenarios] for part in evaluator.cuts(opened, FOR_ADDING, active))
         values = constants + slopes @ opened
         best[scenarios] = np.maximum(best[scenarios], values)
         options = options[np.argsort(-slopes[:, options].sum(axis=0), kind="stable")]
-        reach = values[:, None] + _with_best_later(slopes[:, options], rules.room(opened) - 1)
+        reach = values[:, None] + _with_best_later(slopes[:, options], constraints.room(opened) - 1)
         later = np.zeros_like(left)
         for station, bound in zip(options[::-1], reach.T[::-1], strict=True):
             if (hopeful := bound > best[scenarios] * (1 + 1e-10)).any():
                 limits = np.minimum(bounds, bound)[hopeful]
                 stack.append((toggled(opened, station), later, scenarios[hopeful], limits))
             later = toggled(later, station)
-    weights = valuer.recourse.probabilities
+    weights = evaluator.recourse.probabilities
     return float(weights @ best), float(weights @ np.maximum(best, unexplored))
 
 

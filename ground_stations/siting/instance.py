@@ -1,7 +1,8 @@
 """A study's files, read into the problem that the solvers take."""
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +14,15 @@ from blastoff.formats.catalogues.access_report import AccessReport, read_access
 from blastoff.formats.catalogues.sites import Sites, read_sites
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.formats.tables.header import fold
-from ground_stations.recourse.segments import Recourse
-from ground_stations.siting.rules import Rules
+from ground_stations.constraints import Constraints
+from ground_stations.recourse.segments import RecourseData
+from ground_stations.siting.records import Case, Setting
 from ground_stations.studies import ChoiceStudy, NetworkStudy
-from ground_stations.windows import views
-from ground_stations.windows.sources import Coasting, Links, Source
+from ground_stations.windows import inputs
+from ground_stations.windows.sources import Coasting, Source
 
 MOST_CANDIDATES = 2000
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Case:
-    """Some scenarios, with their windows found."""
-
-    targets: Targets
-    links: Links
-    recourse: Recourse
-
-    def with_buffer(self, buffer: float) -> "Case":
-        return replace(self, recourse=replace(self.recourse, buffer=buffer))
+_MOST_SCENARIO_STATIONS = 50_000_000  # a cut for each scenario is held at once
 
 
 class Instance:
@@ -52,17 +43,37 @@ class Instance:
             from ground_stations.windows.joint import Manoeuvring
 
             self.source = Manoeuvring(study, self.sites)
-        self.notes = (*self.targets.notes, *self.sites.notes, *self.source.notes)
+        self.setting = Setting(
+            sites=self.sites,
+            scenario_count=len(self.targets),
+            synthetic_targets=self.targets.synthetic,
+            satellites=self.source.satellites,
+            start=self.source.start,
+            horizon_s=self.source.horizon_s,
+            notes=(*self.targets.notes, *self.sites.notes, *self.source.notes),
+        )
 
     def case(self, targets: Targets, buffer: float) -> Case:
         study, links = self.study, self.source.links(targets)
         terms = self.sites.downlink_rate, study.collect_rate, buffer, study.holding_cost / 3600
-        recourse = Recourse(links.timelines, links.chains, targets.probabilities, *terms)
-        return Case(targets, links, recourse)
+        recourse = RecourseData(links.timelines, links.chains, targets.probabilities, *terms)
+        return Case(targets, recourse, links.dv_m_s, links.notes)
 
-    def rules(self, study: ChoiceStudy, build: int | None) -> Rules:
+    def whole_case(self, buffer: float) -> Case:
+        scenarios, stations = len(self.targets), len(self.sites)
+        if scenarios * stations > _MOST_SCENARIO_STATIONS:
+            raise InputError(
+                f"{scenarios:,} targets times {stations:,} stations is over the limit of "
+                f"{_MOST_SCENARIO_STATIONS:,}. Filter the targets, or use solve --method saa."
+            )
+        return self.case(self.targets, buffer)
+
+    def names_of(self, network: np.ndarray) -> list[str]:
+        return list(itertools.compress(self.sites.names, network))
+
+    def constraints(self, study: ChoiceStudy, build: int | None) -> Constraints:
         sites = self.sites
-        forbidden = sites.forbidden | views.named(sites.names, study.forbidden, "forbidden")
+        forbidden = sites.forbidden | inputs.named(sites.names, study.forbidden, "forbidden")
         if (both := forbidden & sites.existing).any():
             raise InputError(f"{sites.names[both.argmax()]} is both existing and forbidden.")
         unpriced = np.isnan(sites.cost) & ~forbidden & ~sites.existing
@@ -73,7 +84,9 @@ class Instance:
             )
         if build is None:
             build = 2 if study.budget is None else len(sites)
-        return Rules(sites.existing, forbidden, np.nan_to_num(sites.cost), build, study.budget)
+        return Constraints(
+            sites.existing, forbidden, np.nan_to_num(sites.cost), build, study.budget
+        )
 
 
 def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Path]) -> Sites:
@@ -85,7 +98,7 @@ def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Pat
             report.sites, unknown, unknown, unknown, unknown, unknown, unknown, unmarked, unmarked
         )
     else:
-        paths = [*first, *(study.candidates or [views.CANDIDATES] * (report is None))]
+        paths = [*first, *(study.candidates or [inputs.CANDIDATES] * (report is None))]
         sites = read_sites(paths, skip_bad_rows=study.skip_bad_rows)
     if len(sites) > MOST_CANDIDATES:
         raise InputError(f"there are {len(sites):,} candidates; the limit is {MOST_CANDIDATES:,}.")
@@ -95,7 +108,7 @@ def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Pat
             f"candidate {absent[0]!r} is not in the station-access report, which has "
             f"{', '.join(report.sites[:8])}. Use the same names, or leave out --candidates."
         )
-    rates = views.or_default(sites.downlink_rate, study.downlink_rate)
+    rates = inputs.or_default(sites.downlink_rate, study.downlink_rate)
     ratios = rates[rates > 0] / study.collect_rate
     if ((ratios < 1e-6) | (ratios > 1e6)).any():  # prices would round to 0 or 1
         raise InputError(
@@ -105,7 +118,7 @@ def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Pat
     return replace(
         sites,
         downlink_rate=rates,
-        existing=sites.existing | views.named(sites.names, study.existing, "existing"),
+        existing=sites.existing | inputs.named(sites.names, study.existing, "existing"),
     )
 
 

@@ -1,98 +1,55 @@
-"""A network and all that is reported about it."""
+"""Working out all that is reported about a network."""
 
 import itertools
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ground_stations.recourse.accounts import Accounts, accounts
-from ground_stations.recourse.valuation import Valuer
-from ground_stations.siting import information, neighbours
-from ground_stations.siting.instance import Case, Instance
-from ground_stations.siting.rules import Rules
-from ground_stations.siting.search import by_lshaped
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
-    """Amounts are expectations over the disasters, in the rates' unit of data."""
-
-    build: int
-    buffer: float
-    stations: list[str]  # all that are open
-    new_stations: list[str]
-    cost: float | None
-    objective: float  # the download less the holding cost
-    ceiling: float  # the objective with every allowed station open
-    expected_download: float
-    expected_in_view: float
-    expected_aboard_at_end: float
-    expected_lost_to_full_buffer: float
-    expected_passed_while_sending: float
-    mean_latency_s: float | None
-    ties: list[list[str]]  # some networks, one swap away, that are worth as much
-    information: dict[str, Any] | None = None
-    network: np.ndarray = field(repr=False, compare=False)
-    by_scenario: Accounts = field(repr=False, compare=False)
-
-    def record(self) -> dict[str, Any]:
-        hidden = ("information", "network", "by_scenario")
-        shown = {key: value for key, value in vars(self).items() if key not in hidden}
-        return shown | (self.information or {})
+from ground_stations.constraints import Constraints
+from ground_stations.recourse.accounts import accounts
+from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.siting import neighbours
+from ground_stations.siting.instance import Instance
+from ground_stations.siting.records import MOST_TIES, Case, Outcome
 
 
 def describe(
     instance: Instance,
     case: Case,
-    rules: Rules,
+    constraints: Constraints,
     network: np.ndarray,
     *,
     find_ties: bool = False,
-    value_information: bool = False,
 ) -> Outcome:
-    valuer, weights = Valuer(case.recourse, instance.study.workers), case.recourse.probabilities
-    flows, built = accounts(valuer, network), network & ~rules.existing
+    evaluator = Evaluator(case.recourse, instance.study.workers)
+    weights = case.recourse.probabilities
+    flows, built = accounts(evaluator, network), network & ~constraints.existing
     means: dict[str, Any] = {
         key: float(weights @ column) for key, column in flows._asdict().items()
     }
     waiting_s, cost = means.pop("waiting_s"), float(instance.sites.cost[built].sum())
-    tied = neighbours.ties(valuer, rules, network) if find_ties else ()
+    tied = neighbours.ties(evaluator, constraints, network) if find_ties else ()
     return Outcome(
-        build=rules.build,
+        build=constraints.build,
         buffer=case.recourse.buffer,
-        stations=_names(instance, network),
-        new_stations=_names(instance, built),
+        stations=instance.names_of(network),
+        new_stations=instance.names_of(built),
         cost=None if np.isnan(cost) or np.isnan(instance.sites.cost).all() else cost,
-        objective=valuer.expected(network),
-        ceiling=valuer.expected(~rules.forbidden),
+        objective=evaluator.expected(network),
+        ceiling=evaluator.expected(~constraints.forbidden),
         **{f"expected_{key}": value for key, value in means.items()},
         mean_latency_s=waiting_s / means["download"] if means["download"] else None,
-        ties=[_names(instance, other) for other in itertools.islice(tied, neighbours.MOST_TIES)],
-        information=_information(instance, case, rules, network) if value_information else None,
+        ties=[instance.names_of(other) for other in itertools.islice(tied, MOST_TIES)],
         network=network,
         by_scenario=flows,
     )
 
 
-def _names(instance: Instance, network: np.ndarray) -> list[str]:
-    return list(itertools.compress(instance.sites.names, network))
-
-
-def _information(
-    instance: Instance, case: Case, rules: Rules, network: np.ndarray
-) -> dict[str, Any]:
-    """Equations 5.37 and 5.38. VSS needs positions, which an access report lacks."""
-    valuer = Valuer(case.recourse, instance.study.workers)
-    objective, (low, high) = (
-        valuer.expected(network),
-        information.wait_and_see(valuer, rules, network),
-    )
-    found: dict[str, Any] = {"wait_and_see": low, "evpi": low - objective}
-    found |= {"evpi_upper_bound": high - objective, "vss": None, "mean_value_stations": None}
-    if not instance.study.target_access:
-        mean = instance.case(information.mean_target(case.targets), case.recourse.buffer)
-        naive = neighbours.simplest(Valuer(mean.recourse), rules, by_lshaped(mean, rules).x > 0.5)
-        found["vss"] = objective - valuer.expected(naive)
-        found["mean_value_stations"] = _names(instance, naive)
-    return found
+def build_curve(
+    instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
+) -> list[tuple[str, float]]:
+    """Each station in its order of building, with the objective then. The first entry has none."""
+    evaluator = Evaluator(case.recourse, instance.study.workers)
+    order = neighbours.build_order(evaluator, constraints, network, beyond=2)
+    added = [(instance.sites.names[station], value) for station, value in order]
+    return [("", evaluator.expected(constraints.existing)), *added]

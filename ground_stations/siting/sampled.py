@@ -11,9 +11,10 @@ from blastoff.stochastic.sample_average.options import saa_keywords
 from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProblem
 from blastoff.stochastic.sample_average.replications import saa
 from blastoff.stochastic.sample_average.sampling import latin_hypercube
-from ground_stations.recourse.valuation import Valuer
-from ground_stations.siting.instance import Case, Instance
-from ground_stations.siting.rules import Rules
+from ground_stations.constraints import Constraints
+from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.siting.instance import Instance
+from ground_stations.siting.records import Case
 from ground_stations.siting.search import by_lshaped
 from ground_stations.studies import SitingStudy
 
@@ -23,8 +24,8 @@ _BAND_DEG = 5.0
 class _Sampled(SampledProblem):
     dimension, maximise = 1, True
 
-    def __init__(self, instance: Instance, rules: Rules, study: SitingStudy) -> None:
-        self._instance, self._rules, self._study = instance, rules, study
+    def __init__(self, instance: Instance, constraints: Constraints, study: SitingStudy) -> None:
+        self._instance, self._rules, self._study = instance, constraints, study
         targets = instance.targets
         # Neighbours lie side by side on the unit interval, so that strata are regions.
         self._order = np.lexsort((targets.lon_deg, targets.lat_deg // _BAND_DEG))
@@ -43,12 +44,14 @@ class _Sampled(SampledProblem):
         return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit_s)
 
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
-        return Valuer(self.case(points).recourse).expected(x)
+        return Evaluator(self.case(points).recourse).expected(x)
 
 
-def by_sampling(instance: Instance, rules: Rules, study: SitingStudy) -> tuple[SaaSolution, Case]:
+def by_sampling(
+    instance: Instance, constraints: Constraints, study: SitingStudy
+) -> tuple[SaaSolution, Case]:
     """The answer, and a fresh sample on which to describe it."""
-    problem = _Sampled(instance, rules, study)
+    problem = _Sampled(instance, constraints, study)
     checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
     solution = saa(problem, checkpoint=checkpoint, **saa_keywords(study))
     points = latin_hypercube(np.random.default_rng(study.seed), study.evaluation_size, 1)

@@ -11,9 +11,9 @@ from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.benders.problem import Cuts, Iteration, Solution, TwoStageProblem
 from blastoff.stochastic.lp.matrices import compile_model
 from ground_stations import model
-from ground_stations.recourse.valuation import FOR_SWAPPING, Valuer
-from ground_stations.siting.instance import Case
-from ground_stations.siting.rules import Rules, toggled
+from ground_stations.constraints import Constraints, toggled
+from ground_stations.recourse.evaluation import FOR_SWAPPING, Evaluator
+from ground_stations.siting.records import Case
 
 MOST_EXTENSIVE_COLUMNS = 1_200_000  # before merging; several GB of memory
 _GROUPS = 32  # of neighbouring disasters, each with its own cuts
@@ -23,11 +23,11 @@ _CEILING = 1e4  # the master sees values on this scale, whatever the user's unit
 class SitingProblem(TwoStageProblem):
     """The Pyomo first stage, with the compiled pass standing in for the second."""
 
-    def __init__(self, case: Case, rules: Rules, workers: int | None) -> None:
-        first = model.first_stage_model(rules)
+    def __init__(self, case: Case, constraints: Constraints, workers: int | None) -> None:
+        first = model.first_stage_model(constraints)
         self.first_stage = compile_model(first, list(first.open.values()))
-        self.valuer = Valuer(case.recourse, workers)
-        self._ceilings = self.valuer.values(~rules.forbidden)
+        self.evaluator = Evaluator(case.recourse, workers)
+        self._ceilings = self.evaluator.values(~constraints.forbidden)
         self.unit = float(case.recourse.probabilities @ self._ceilings) / _CEILING or 1.0
         self._weights = case.recourse.probabilities / self.unit
         self._order = np.argsort(case.targets.lon_deg, kind="stable")
@@ -39,7 +39,7 @@ class SitingProblem(TwoStageProblem):
 
         Such cuts hold at every 0/1 point, and are far stronger than the relaxation's own.
         """
-        constants, slopes = self.valuer.cuts(x, FOR_SWAPPING)
+        constants, slopes = self.evaluator.cuts(x, FOR_SWAPPING)
         slopes = np.minimum(slopes, np.maximum(self._ceilings - constants, 0)[:, None])
         values = constants + slopes @ x
         full = values >= self._ceilings * (1 - 1e-12)
@@ -50,13 +50,13 @@ class SitingProblem(TwoStageProblem):
 
 def by_lshaped(
     case: Case,
-    rules: Rules,
+    constraints: Constraints,
     workers: int | None = 1,
     time_limit_s: float | None = None,
     callback: Callable[[int, Iteration], bool | None] | None = None,
 ) -> Solution:
-    problem = SitingProblem(case, rules, workers)
-    start = _greedy(problem.valuer, rules)
+    problem = SitingProblem(case, constraints, workers)
+    start = _greedy(problem.evaluator, constraints)
     found = decompose(problem, start=start, time_limit_s=time_limit_s, callback=callback)
     unit = problem.unit
     return replace(
@@ -68,19 +68,23 @@ def by_lshaped(
     )
 
 
-def _greedy(valuer: Valuer, rules: Rules) -> np.ndarray:
+def _greedy(evaluator: Evaluator, constraints: Constraints) -> np.ndarray:
     """A fair network to start from, and to fall back on at a time limit."""
-    network = rules.existing
-    while (allowed := rules.additions(network)).any():
-        gains = np.where(allowed, valuer.gains(network), 0.0)
+    network = constraints.existing
+    while (allowed := constraints.additions(network)).any():
+        gains = np.where(allowed, evaluator.gains(network), 0.0)
         if gains.max() <= 0:
             break
-        prices = 1.0 if rules.budget is None else rules.costs + 1e-9 * (rules.budget + 1)
+        prices = (
+            1.0
+            if constraints.budget is None
+            else constraints.costs + 1e-9 * (constraints.budget + 1)
+        )
         network = toggled(network, int((gains / prices).argmax()))
     return network
 
 
-def by_extensive_form(case: Case, rules: Rules) -> Solution:
+def by_extensive_form(case: Case, constraints: Constraints) -> Solution:
     from blastoff.stochastic.mpisppy_methods import extensive
 
     lines = case.recourse.timelines
@@ -90,5 +94,7 @@ def by_extensive_form(case: Case, rules: Rules) -> Solution:
             f"the extensive form would have about {columns:,} variables, and the limit is "
             f"{MOST_EXTENSIVE_COLUMNS:,}. Use --method lshaped, or fewer targets or days."
         )
-    creator = functools.partial(model.scenario_creator, rules=rules, recourse=case.recourse)
+    creator = functools.partial(
+        model.scenario_creator, constraints=constraints, recourse=case.recourse
+    )
     return extensive(creator, [f"scen{k}" for k in range(len(case.targets))])

@@ -26,10 +26,10 @@ from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from ground_stations.recourse.segments import Timelines, cut_timelines, join_timelines, link_chains
 from ground_stations.studies import NetworkStudy
-from ground_stations.windows import views
+from ground_stations.windows import inputs
 from ground_stations.windows.sources import DEFAULT_DAYS, Links, station_limits
 
-_MOST_FLOWN_DAYS = 100_000  # satellites times disasters times days
+_MOST_PROPAGATED_DAYS = 100_000  # satellites times disasters times days
 
 
 class Manoeuvring:
@@ -53,10 +53,12 @@ class Manoeuvring:
         if any(targets.tracks):
             raise InputError("--manoeuvre plans for fixed targets, and these include storm tracks.")
         size = len(self._orbits), len(targets), self.horizon_s / DAY_S
-        views.check_work(*size, _MOST_FLOWN_DAYS, "use --method saa with a small --evaluation-size")
+        inputs.check_work(
+            *size, _MOST_PROPAGATED_DAYS, "use --method saa with a small --evaluation-size"
+        )
         answers = []
         with (
-            WorkerPool(self._fly, self._study.workers) as pool,
+            WorkerPool(self._respond_to, self._study.workers) as pool,
             progress("Planning", size[1]) as update,
         ):
             for answer in pool.stream(zip(targets.lat_deg, targets.lon_deg, strict=True)):
@@ -71,7 +73,9 @@ class Manoeuvring:
         notes = self._refusal_notes(refusals, targets)
         return Links(join_timelines(timelines), chains, np.array(dv_m_s), notes)
 
-    def _fly(self, place: tuple[float, float]) -> tuple[Timelines, Windows, float, dict[str, str]]:
+    def _respond_to(
+        self, place: tuple[float, float]
+    ) -> tuple[Timelines, Windows, float, dict[str, str]]:
         study, sites, times_s = self._study, self._sites, sample_times_s(self.horizon_s)
         states, dv_m_s, refusals = [], 0.0, {}
         for orbit in self._orbits:
@@ -82,12 +86,12 @@ class Manoeuvring:
             else:
                 refusals[orbit.name] = plan
             states.append(orbit.states(self.start, times_s))
-        flight = np.array(states), self.start, self.horizon_s
+        trajectories = np.array(states), self.start, self.horizon_s
         passes = windows_of_states(
-            *flight, views.site_ground(sites), station_limits(study, sites), 1
+            *trajectories, inputs.site_ground(sites), station_limits(study, sites), 1
         )
         sensor = Limits.of(study, study.target_elevation)
-        seen = windows_of_states(*flight, Ground.fixed(*place), sensor, 1)
+        seen = windows_of_states(*trajectories, Ground.fixed(*place), sensor, 1)
         timelines = cut_timelines(passes, len(states), sites.downlink_rate, self.horizon_s)
         return timelines, seen, dv_m_s, refusals
 

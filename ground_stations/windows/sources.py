@@ -16,7 +16,7 @@ from blastoff.formats.catalogues.targets import Targets
 from blastoff.formats.tables.header import fold
 from ground_stations.recourse.segments import Chains, Timelines, cut_timelines, link_chains
 from ground_stations.studies import NetworkStudy
-from ground_stations.windows import views
+from ground_stations.windows import inputs
 
 DEFAULT_DAYS = 7.0
 
@@ -38,7 +38,7 @@ class Source(Protocol):
 
 
 def station_limits(study: NetworkStudy, sites: Sites) -> Limits:
-    return Limits(views.or_default(sites.min_elevation_deg, study.station_elevation))
+    return Limits(inputs.or_default(sites.min_elevation_deg, study.station_elevation))
 
 
 class Coasting:
@@ -58,10 +58,10 @@ class Coasting:
         )
         lists = [report.satellites for report in reports]
         if start is None or len(reports) < 2:
-            orbits, start = views.read_fleet(study, start)
+            orbits, start = inputs.read_fleet(study, start)
             lists.insert(0, tuple(orbit.name for orbit in orbits))
         elif study.satellite:
-            picked = views.named(lists[0], study.satellite, "satellite")
+            picked = inputs.named(lists[0], study.satellite, "satellite")
             lists[0] = tuple(np.compress(picked, lists[0]).tolist())
         self.start, self.horizon_s = start, _horizon_s(study, start, reports)
         self.satellites, self.notes = _in_common(lists)
@@ -70,7 +70,7 @@ class Coasting:
         if station_report:
             passes = self._reported(station_report, sites.names)
         else:
-            passes = self._found(views.site_ground(sites), station_limits(study, sites))
+            passes = self._found(inputs.site_ground(sites), station_limits(study, sites))
         rates, count = sites.downlink_rate, len(self.satellites)
         self._timelines = cut_timelines(passes, count, rates, self.horizon_s)
 
@@ -79,12 +79,12 @@ class Coasting:
             seen = self._reported(self._target_report, targets.names)
         else:
             limits = Limits.of(self._study, self._study.target_elevation)
-            seen = self._found(views.target_ground(targets, None), limits)
+            seen = self._found(inputs.target_ground(targets, None), limits)
         return Links(self._timelines, link_chains(seen))
 
     def _found(self, ground: Ground, limits: Limits) -> Windows:
         size = len(self._orbits), len(ground), self.horizon_s / DAY_S
-        views.check_work(*size, views.MOST_SITING_WORK, "sample the targets with --method saa")
+        inputs.check_work(*size, inputs.MOST_SITING_WORK, "sample the targets with --method saa")
         workers = self._study.workers
         return find_windows(self._orbits, self.start, self.horizon_s, ground, limits, workers)
 
@@ -93,7 +93,7 @@ class Coasting:
         alone = len(report.satellites) == len(self.satellites) == 1
         satellite = _positions(self.satellites if alone else report.satellites, self.satellites)
         start_s, end_s = (
-            np.clip(views.seconds_after(times, self.start), 0, self.horizon_s)
+            np.clip(inputs.seconds_after(times, self.start), 0, self.horizon_s)
             for times in (report.start, report.end)
         )
         which, site = satellite[report.satellite], _positions(report.sites, sites)[report.site]
@@ -106,10 +106,10 @@ class Coasting:
 def _horizon_s(study: NetworkStudy, start: datetime, reports: list[AccessReport]) -> float:
     if not reports:
         return (study.days or DEFAULT_DAYS) * DAY_S
-    last_s = max(views.seconds_after(report.end, start).max() for report in reports)
+    last_s = max(inputs.seconds_after(report.end, start).max() for report in reports)
     horizon_s = study.days * DAY_S if study.days else float(last_s)
     for report in reports:
-        first_s, last_s = (views.seconds_after(t, start) for t in (report.start, report.end))
+        first_s, last_s = (inputs.seconds_after(t, start) for t in (report.start, report.end))
         if first_s.min() >= horizon_s or last_s.max() <= 0:
             raise InputError(
                 f"an access report runs from {report.start.min()} to {report.end.max()}, outside "

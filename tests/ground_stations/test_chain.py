@@ -10,12 +10,12 @@ import pytest
 from blastoff.astro.visibility.access import Windows
 from blastoff.stochastic.lp.highs import Solver
 from blastoff.stochastic.lp.matrices import compile_model
+from ground_stations.constraints import Constraints
 from ground_stations.model import scenario_model
 from ground_stations.recourse.accounts import accounts
-from ground_stations.recourse.segments import Recourse, cut_timelines, link_chains
-from ground_stations.recourse.valuation import FOR_ADDING, FOR_SWAPPING, Valuer
+from ground_stations.recourse.evaluation import FOR_ADDING, FOR_SWAPPING, Evaluator
+from ground_stations.recourse.segments import RecourseData, cut_timelines, link_chains
 from ground_stations.siting import information, neighbours
-from ground_stations.siting.rules import Rules
 from ground_stations.siting.search import by_extensive_form, by_lshaped
 
 STATIONS, HORIZON_S = 6, 100.0
@@ -47,11 +47,13 @@ def random_recourse(seed, scenarios=3):
     chains = link_chains(random_windows(rng, scenarios, 6))
     terms = rng.choice([0.3, 1, 6]), rng.choice([0, 2, 10, 30, 1e4]), rng.choice([0, 0, 0.004, 0.1])
     weights = rng.dirichlet(np.ones(scenarios))
-    return Recourse(cut_timelines(passes, 2, rates, HORIZON_S), chains, weights, rates, *terms)
+    return RecourseData(cut_timelines(passes, 2, rates, HORIZON_S), chains, weights, rates, *terms)
 
 
 def by_highs(recourse, scenario, opened):
-    model = scenario_model(Rules(NONE, NONE, np.zeros(STATIONS), STATIONS), recourse, scenario)
+    model = scenario_model(
+        Constraints(NONE, NONE, np.zeros(STATIONS), STATIONS), recourse, scenario
+    )
     program = compile_model(model, list(model.open.values()))
     solver = Solver(replace(program, integer=np.zeros_like(program.integer)).minimising())
     solver.set_bounds(opened, opened)
@@ -62,13 +64,13 @@ def by_highs(recourse, scenario, opened):
 @pytest.mark.parametrize("seed", range(40))
 def test_values_match_highs_and_cuts_are_tight_and_valid(seed):
     recourse, rng = random_recourse(seed), np.random.default_rng(seed)
-    valuer = Valuer(recourse)
-    everywhere = np.array([valuer.values(network) for network in NETWORKS])
+    evaluator = Evaluator(recourse)
+    everywhere = np.array([evaluator.values(network) for network in NETWORKS])
     for opened in (rng.integers(0, 2, STATIONS) * 1.0, rng.random(STATIONS) ** 2):
-        values = valuer.values(opened)
+        values = evaluator.values(opened)
         assert values[0] == pytest.approx(by_highs(recourse, 0, opened), abs=1e-6)
         for fill in (FOR_ADDING, FOR_SWAPPING):
-            constants, slopes = valuer.cuts(opened, fill)
+            constants, slopes = evaluator.cuts(opened, fill)
             assert constants + slopes @ opened == pytest.approx(values, abs=1e-7)
             assert (constants + NETWORKS @ slopes.T >= everywhere - 1e-7).all()
 
@@ -76,15 +78,15 @@ def test_values_match_highs_and_cuts_are_tight_and_valid(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_schedule_is_feasible_and_earns_the_value(seed):
     recourse = random_recourse(seed, scenarios=1)
-    valuer, network, earned = Valuer(recourse), NETWORKS[seed + 10], 0.0
+    evaluator, network, earned = Evaluator(recourse), NETWORKS[seed + 10], 0.0
     for chain in range(2):
-        plan = valuer.schedule(network, chain)
-        level = np.append(0, np.cumsum(plan.collected - plan.sent))
+        history = evaluator.history(network, chain)
+        level = np.append(0, np.cumsum(history.collected - history.sent))
         assert -1e-9 <= level.min() <= level.max() <= recourse.buffer + 1e-9
-        assert (plan.collected <= plan.in_view * (1 - plan.sending) + 1e-9).all()
-        held = np.trapezoid(level, np.append(0, plan.end_s))
-        earned += plan.sent.sum() - recourse.holding_per_s * held
-    assert earned == pytest.approx(valuer.expected(network), abs=1e-7)
+        assert (history.collected <= history.in_view * (1 - history.sending) + 1e-9).all()
+        held = np.trapezoid(level, np.append(0, history.end_s))
+        earned += history.sent.sum() - recourse.holding_per_s * held
+    assert earned == pytest.approx(evaluator.expected(network), abs=1e-7)
 
 
 def test_accounts_and_latency_of_a_case_worked_by_hand():
@@ -92,62 +94,73 @@ def test_accounts_and_latency_of_a_case_worked_by_hand():
     rates = np.ones(1)
     lines = cut_timelines(windows([(0, 0, 20, 25), (0, 0, 40, 60), (0, 0, 70, 80)]), 1, rates, 100)
     chains = link_chains(windows([(0, 0, 0, 10), (0, 0, 90, 92)]))
-    flows = accounts(Valuer(Recourse(lines, chains, np.ones(1), rates, 2, 12)), np.ones(1))
+    flows = accounts(Evaluator(RecourseData(lines, chains, np.ones(1), rates, 2, 12)), np.ones(1))
     assert np.ravel(flows[:5]).tolist() == [24, 12, 4, 8, 0]
     assert flows.waiting_s[0] == 5 * 22.5 + 7 * 50 - 12 * 5  # each step's data moves evenly
 
 
-def random_rules(seed):
+def random_constraints(seed):
     rng = np.random.default_rng(seed)
     existing, forbidden = (np.arange(STATIONS) == k * (seed % 3 == 0) - 1 for k in (1, 2))
     budget = 7.0 if seed % 4 == 1 else None
-    return Rules(existing, forbidden, rng.integers(1, 7, STATIONS) * 1.0, 1 + seed % 5 % 3, budget)
+    return Constraints(
+        existing, forbidden, rng.integers(1, 7, STATIONS) * 1.0, 1 + seed % 5 % 3, budget
+    )
 
 
-def allowed(rules):
+def allowed(constraints):
     return [
         network
         for network in NETWORKS
-        if (network >= rules.existing).all()
-        and not (network & rules.forbidden).any()
-        and rules.room(network) >= 0
-        and rules.cost(network) <= (rules.budget or np.inf)
+        if (network >= constraints.existing).all()
+        and not (network & constraints.forbidden).any()
+        and constraints.room(network) >= 0
+        and constraints.cost(network) <= (constraints.budget or np.inf)
     ]
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_optimum_foresight_and_ties_equal_brute_force(seed):
-    recourse, rules = random_recourse(seed, scenarios=5), random_rules(seed)
-    valuer, networks = Valuer(recourse), allowed(rules)
-    values = np.array([valuer.values(network) for network in networks])
+def test_optimum_wait_and_see_and_ties_equal_brute_force(seed):
+    recourse, constraints = random_recourse(seed, scenarios=5), random_constraints(seed)
+    evaluator, networks = Evaluator(recourse), allowed(constraints)
+    values = np.array([evaluator.values(network) for network in networks])
     means = values @ recourse.probabilities
     case = SimpleNamespace(recourse=recourse, targets=SimpleNamespace(lon_deg=np.arange(5)))
-    solution = by_lshaped(case, rules)
+    solution = by_lshaped(case, constraints)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(means.max()))
-    network = neighbours.simplest(valuer, rules, solution.x > 0.5)
+    network = neighbours.simplest(evaluator, constraints, solution.x > 0.5)
     best = [
         n.tolist() for n, mean in zip(networks, means, strict=True) if mean > means.max() - 1e-8
     ]
     assert network.tolist() in best
     near = [n for n in best if sum(n) == network.sum() and (n != network).sum() == 2]
-    assert sorted(tie.tolist() for tie in neighbours.ties(valuer, rules, network)) == near
-    foresight = values.max(axis=0) @ recourse.probabilities
-    assert information.wait_and_see(valuer, rules, network) == pytest.approx((foresight, foresight))
+    assert sorted(tie.tolist() for tie in neighbours.ties(evaluator, constraints, network)) == near
+    wait_and_see = values.max(axis=0) @ recourse.probabilities
+    assert information.wait_and_see(evaluator, constraints, network) == pytest.approx(
+        (wait_and_see, wait_and_see)
+    )
     if seed < 4:
         case.targets = range(5)
-        assert by_extensive_form(case, rules).objective == pytest.approx(means.max(), abs=1e-6)
+        assert by_extensive_form(case, constraints).objective == pytest.approx(
+            means.max(), abs=1e-6
+        )
 
 
-def test_polishing_finds_the_best_single_station():
-    valuer, rules = Valuer(random_recourse(1)), Rules(NONE, NONE, np.zeros(STATIONS), 1)
-    singles = sorted(np.eye(STATIONS, dtype=bool), key=valuer.expected)
-    assert valuer.expected(singles[0]) < valuer.expected(singles[-1])
-    assert neighbours.polished(valuer, rules, singles[0]).tolist() == singles[-1].tolist()
+def test_local_search_finds_the_best_single_station():
+    evaluator, constraints = (
+        Evaluator(random_recourse(1)),
+        Constraints(NONE, NONE, np.zeros(STATIONS), 1),
+    )
+    singles = sorted(np.eye(STATIONS, dtype=bool), key=evaluator.expected)
+    assert evaluator.expected(singles[0]) < evaluator.expected(singles[-1])
+    assert (
+        neighbours.local_search(evaluator, constraints, singles[0]).tolist() == singles[-1].tolist()
+    )
 
 
-def test_foresight_is_bracketed_when_work_runs_out(monkeypatch):
-    valuer, rules = Valuer(random_recourse(1, scenarios=5)), random_rules(2)
-    exact, _ = information.wait_and_see(valuer, rules, NONE)
+def test_wait_and_see_is_bracketed_when_work_runs_out(monkeypatch):
+    evaluator, constraints = Evaluator(random_recourse(1, scenarios=5)), random_constraints(2)
+    exact, _ = information.wait_and_see(evaluator, constraints, NONE)
     monkeypatch.setattr(information, "MOST_PASSES", 30)
-    low, high = information.wait_and_see(valuer, rules, NONE)
+    low, high = information.wait_and_see(evaluator, constraints, NONE)
     assert low < exact <= high

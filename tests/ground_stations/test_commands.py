@@ -13,8 +13,9 @@ from blastoff.core.bundled import bundled
 from blastoff.formats.catalogues.sites import read_sites
 from blastoff.response.records import flown
 from blastoff.response.respond import respond
-from ground_stations.recourse.valuation import Valuer
+from ground_stations.recourse.evaluation import Evaluator
 from ground_stations.siting.instance import Instance
+from tests.processes import run
 
 FAST = {"collect_rate": 6, "buffer": 2000}
 SMALL = {**FAST, "days": 2, "min_acres": 150_000}
@@ -34,7 +35,7 @@ def test_reference_values(public_data):
     assert (slow.stations, slow.scenario_count) == (["Poker Flat"], 113)
     assert slow.expected_download == pytest.approx(5171, rel=0.002)
     instance = Instance(ground_stations.SitingStudy(**fires, **FAST))
-    valuer = Valuer(instance.case(instance.targets, 2000).recourse)
+    evaluator = Evaluator(instance.case(instance.targets, 2000).recourse)
     for names, expected in {
         ("Haystack",): 22_468,
         ("Poker Flat",): 27_663,
@@ -43,23 +44,23 @@ def test_reference_values(public_data):
         ("Poker Flat", "Haystack", "Kaena Point"): 29_059,
         instance.sites.names: 29_372,
     }.items():
-        assert valuer.expected(np.isin(instance.sites.names, names)) == pytest.approx(
+        assert evaluator.expected(np.isin(instance.sites.names, names)) == pytest.approx(
             expected, rel=0.002
         )
 
 
 def test_sweep_equals_brute_force_for_one_to_three_stations():
     instance = Instance(ground_stations.SitingStudy(**SMALL))
-    valuer = Valuer(instance.case(instance.targets, 2000).recourse)
+    evaluator = Evaluator(instance.case(instance.targets, 2000).recourse)
     result = ground_stations.sweep(**SMALL, build=[1, 2, 3], value_of_information=True)
     assert result.status == "optimal"
     for case in result.cases:
         choices = itertools.combinations(np.eye(25), case.build)
-        values = np.array([valuer.values(sum(choice)) for choice in choices])
+        values = np.array([evaluator.values(sum(choice)) for choice in choices])
         assert case.expected_download == pytest.approx(values.mean(axis=1).max())
         assert case.information["wait_and_see"] == pytest.approx(values.max(axis=0).mean())
         naive = np.isin(instance.sites.names, case.information["mean_value_stations"])
-        assert case.information["vss"] == pytest.approx(case.objective - valuer.expected(naive))
+        assert case.information["vss"] == pytest.approx(case.objective - evaluator.expected(naive))
 
 
 def test_built_in_case_is_labelled_and_its_files_feed_score(cli, tmp_path):
@@ -264,3 +265,12 @@ def test_nothing_to_download_is_an_answer(options):
     assert (result.status, result.stations, result.expected_download) == ("optimal", [], 0)
     result.show()
     assert result.to_dict()["mean_latency_s"] is None
+
+
+def test_commands_that_build_no_model_load_no_solver():
+    code = """
+import sys, ground_stations
+ground_stations.access, ground_stations.score
+print("loaded:", *{"pyomo", "highspy", "scipy.stats"} & sys.modules.keys())
+"""
+    assert run(sys.executable, "-c", code).stdout == "loaded:\n"

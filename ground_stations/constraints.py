@@ -6,7 +6,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Rules:
+class Constraints:
     """A network is a mask over the stations. Those that exist are always open, and free."""
 
     existing: np.ndarray

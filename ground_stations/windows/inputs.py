@@ -12,13 +12,13 @@ from blastoff.core.errors import InputError, suggest
 from blastoff.formats.catalogues.sites import Sites
 from blastoff.formats.catalogues.targets import Targets
 from blastoff.formats.ephemeris.orbits import read_orbits
-from ground_stations.studies import ViewStudy
+from ground_stations.studies import VisibilityStudy
 
 CANDIDATES = bundled("data/candidate_stations.csv")
 MOST_SITING_WORK = 5_000_000  # satellites times sites times days
 
 
-def read_fleet(study: ViewStudy, start: datetime | None) -> tuple[list[Orbit], datetime]:
+def read_fleet(study: VisibilityStudy, start: datetime | None) -> tuple[list[Orbit], datetime]:
     """The orbits, and the start if the caller has none."""
     path = study.orbit or bundled("data/polar_600km.csv")
     orbits = read_orbits(path, study.satellite, start)

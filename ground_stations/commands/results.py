@@ -9,43 +9,41 @@ from blastoff.astro.constants import DAY_S
 from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.sample_average.problem import SaaSolution
 from ground_stations.report import pages, summary
-from ground_stations.siting.instance import Case, Instance
-from ground_stations.siting.outcome import Outcome
+from ground_stations.siting.records import Case, Outcome, Setting
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from blastoff.stochastic.sample_average.problem import SaaSolution
-
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class _NetworkResult(Result):
-    _instance: Instance
+    _setting: Setting
     _case: Case
 
     @property
     def scenario_count(self) -> int:
-        return len(self._instance.targets)
+        return self._setting.scenario_count
 
-    def _setting(self) -> dict[str, Any]:
-        instance, dv_m_s = self._instance, self._case.links.dv_m_s
-        setting = {
+    def _setting_keys(self) -> dict[str, Any]:
+        setting, dv_m_s = self._setting, self._case.expected_dv_m_s
+        keys = {
             "scenario_count": self.scenario_count,
-            "satellites": instance.source.satellites,
-            "start_utc": instance.source.start,
-            "days": instance.source.horizon_s / DAY_S,
-            "synthetic": instance.targets.synthetic or instance.sites.synthetic,
-            "notes": summary.setting_notes(instance, self._case),
+            "satellites": setting.satellites,
+            "start_utc": setting.start,
+            "days": setting.horizon_s / DAY_S,
+            "synthetic": setting.synthetic_targets or setting.sites.synthetic,
+            "notes": summary.setting_notes(setting, self._case),
         }
         if dv_m_s is not None:
-            setting["expected_dv_m_s"] = float(self._case.recourse.probabilities @ dv_m_s)
-        return setting
+            keys["expected_dv_m_s"] = dv_m_s
+        return keys
 
     def _frames(self, **tables: Any) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
-        label = {"synthetic": "yes"} if self._setting()["synthetic"] else {}
+        label = {"synthetic": "yes"} if self._setting_keys()["synthetic"] else {}
         return {name: pd.DataFrame(content).assign(**label) for name, content in tables.items()}
 
 
@@ -57,7 +55,7 @@ class SitingResult(_NetworkResult):
     method: str
     outcome: Outcome
     _curve: list[tuple[str, float]]  # the station added and the objective then; none at first
-    _solution: "Solution | SaaSolution | None"
+    _solution: Solution | SaaSolution | None
 
     @property
     def stations(self) -> list[str]:
@@ -86,10 +84,10 @@ class SitingResult(_NetworkResult):
                 "gap": self._solution.gap,
                 "sample_size": self._solution.sample_size,
             }
-        return content | self._setting()
+        return content | self._setting_keys()
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
-        sites, targets, network = self._instance.sites, self._case.targets, self.outcome.network
+        sites, targets, network = self._setting.sites, self._case.targets, self.outcome.network
         keys = "lat_deg", "lon_deg", "height_m", "min_elevation_deg", "downlink_rate", "cost"
         stations = {"name": self.stations, **{key: getattr(sites, key)[network] for key in keys}}
         stations["status"] = np.where(sites.existing[network], "existing", "new")
@@ -98,13 +96,13 @@ class SitingResult(_NetworkResult):
             flows["mean_latency_s"] = flows.pop("waiting_s") / flows["download"]
         scenarios = {"name": targets.names, "lat_deg": targets.lat_deg, "lon_deg": targets.lon_deg}
         scenarios |= {"probability": targets.probabilities, **flows}
-        if self._case.links.dv_m_s is not None:
-            scenarios["dv_m_s"] = self._case.links.dv_m_s
+        if self._case.dv_m_s is not None:
+            scenarios["dv_m_s"] = self._case.dv_m_s
         return self._frames(stations=stations, scenarios=scenarios)
 
     def _page(self) -> Page:
         return pages.siting_page(
-            self._instance, self._case, self.outcome, self._curve, self._solution
+            self._setting, self._case, self.outcome, self._curve, self._solution
         )
 
 
@@ -129,7 +127,7 @@ class SweepResult(_NetworkResult):
         return [{**case.record(), "status": s.status, **_proof(s)} for case, s in pairs]
 
     def _payload(self) -> dict[str, Any]:
-        return {"cases": self._records(), **self._setting()}
+        return {"cases": self._records(), **self._setting_keys()}
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         def cell(value: Any) -> Any:
@@ -139,7 +137,7 @@ class SweepResult(_NetworkResult):
         return self._frames(sweep=[{k: cell(v) for k, v in record.items()} for record in records])
 
     def _page(self) -> Page:
-        return pages.sweep_page(self._instance, self._case, self.cases, self._solutions)
+        return pages.sweep_page(self._setting, self._case, self.cases, self._solutions)
 
 
 def _proof(solution: Solution) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from blastoff.runtime.pool import WorkerPool
 from ground_stations.recourse.chain import COLLECTED, END, IN_VIEW, SENDING, SENT
 from ground_stations.recourse.cuts import run_chains
-from ground_stations.recourse.segments import Recourse
+from ground_stations.recourse.segments import RecourseData
 
 # Time at a 0/1 point may be priced by the best open station or by the next best. The first bounds
 # the gain from adding stations most tightly; the second also bounds the loss from closing one.
@@ -16,7 +16,7 @@ FOR_ADDING, FOR_SWAPPING = 1 - 1e-9, 1 + 1e-9
 _CHAINS_A_WORKER = 500  # fewer do not repay a thread
 
 
-class Schedule(NamedTuple):
+class BufferHistory(NamedTuple):
     """One satellite's data in each step of time."""
 
     end_s: np.ndarray
@@ -26,10 +26,13 @@ class Schedule(NamedTuple):
     sending: np.ndarray  # the share of a step in view that goes to sending
 
 
-class Valuer:
-    """`opened` is each station's share from 0 to 1. A `scenarios` mask leaves the rest at zero."""
+class Evaluator:
+    """The recourse function, with its cuts.
 
-    def __init__(self, recourse: Recourse, workers: int | None = 1) -> None:
+    `opened` is each station's share from 0 to 1. A `scenarios` mask leaves the rest at zero.
+    """
+
+    def __init__(self, recourse: RecourseData, workers: int | None = 1) -> None:
         self.recourse = recourse
         self.stations, self.scenarios = len(recourse.downlink_rates), len(recourse.probabilities)
         self._workers = 1 if workers == 1 else WorkerPool(len, workers).size
@@ -37,6 +40,8 @@ class Valuer:
         segments, entries = np.diff(lines.first).max(), np.diff(lines.seen[lines.first]).max()
         steps = segments + 2 * np.diff(recourse.chains.first).max(initial=0)
         offers = entries + steps + (steps - segments) * np.diff(lines.seen).max()
+        # Room for the longest chain. Each window on the disaster can split two segments, and each
+        # step offers data once for every link and once for its idle time.
         self._shapes = (segments, 2), (entries + 1, 2), (offers + 1, 4), (steps, 7)
 
     def values(self, opened: np.ndarray, scenarios: np.ndarray | None = None) -> np.ndarray:
@@ -56,9 +61,9 @@ class Valuer:
         """For each closed station, a bound on what opening it adds to the expectation."""
         return self.recourse.probabilities @ self.cuts(opened, FOR_ADDING)[1]
 
-    def schedule(self, opened: np.ndarray, chain: int) -> Schedule:
+    def history(self, opened: np.ndarray, chain: int) -> BufferHistory:
         steps = self._pass(opened, np.array([chain]), ())[2]
-        return Schedule(*steps[:, [END, IN_VIEW, COLLECTED, SENT, SENDING]].T)
+        return BufferHistory(*steps[:, [END, IN_VIEW, COLLECTED, SENT, SENDING]].T)
 
     def _run(
         self, opened: np.ndarray, scenarios: np.ndarray | None, fills: tuple[float, ...]

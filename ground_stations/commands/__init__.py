@@ -1,0 +1,1 @@
+"""The function behind each command, and the result that it returns."""
