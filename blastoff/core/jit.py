@@ -26,3 +26,12 @@ def kernel(function: F) -> F:
 def formula(function: F) -> F:
     """Let kernels call `function`. From Python it stays plain NumPy, with nothing to compile."""
     return cast(F, register_jitable(error_model="numpy")(function))
+
+
+def kernel_step(function: F) -> F:
+    """Part of a kernel's inner loop, compiled into its caller. It may not allocate an array.
+
+    numba counts references to each array at each call, which costs more than a short step does.
+    """
+    options = {"error_model": "numpy", "forceinline": True, "_nrt": False, "no_cfunc_wrapper": True}
+    return cast(F, register_jitable(**options)(function))

@@ -17,7 +17,7 @@ from blastoff.stochastic.benders.scenarios import (
     compile_scenarios,
 )
 from blastoff.stochastic.lp.highs import Solver
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,14 @@ def value_of_information(
     *,
     workers: int | None = None,
 ) -> InformationValue:
-    """EVPI and VSS. The average scenario has the mean of every coefficient and bound."""
+    """EVPI and VSS. The average scenario has the mean of every coefficient and bound.
+
+    Args:
+        scenario_creator: Makes the Pyomo model of a named scenario, in mpi-sppy's convention.
+        names: The scenarios' names.
+        scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
+        workers: Processes for the subproblems, by default one a core. The answer is the same.
+    """
     scenarios = compile_scenarios(scenario_creator, names, scenario_creator_kwargs)
     problem = ScenarioProblem(scenarios, workers)
     with problem.pool:

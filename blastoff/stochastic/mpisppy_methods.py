@@ -29,7 +29,7 @@ Kwargs = Mapping[str, Any] | None
 
 
 @pyo.SolverFactory.register("blastoff_highs", doc="HiGHS, started afresh if a warm start stalls.")
-class _Persevering:
+class _RestartingHighs:
     """mpi-sppy's L-shaped method cannot survive a subproblem whose warm start goes wrong."""
 
     name = _SOLVER  # by which the cut generator looks up the sign of the duals
@@ -60,7 +60,13 @@ def load(module: str) -> Any:
 def extensive(
     scenario_creator: ScenarioCreator, names: Iterable[str], scenario_creator_kwargs: Kwargs = None
 ) -> Solution:
-    """Solve all scenarios as one program, which mpi-sppy assembles. Recourse may be integer."""
+    """Solve all scenarios as one program, which mpi-sppy assembles. Recourse may be integer.
+
+    Args:
+        scenario_creator: Makes the Pyomo model of a named scenario, in mpi-sppy's convention.
+        names: The scenarios' names.
+        scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
+    """
     # mpi-sppy's ExtensiveForm class would solve only each rank's share of the scenarios.
     form = load("utils.sputils").create_EF(
         list(names),

@@ -102,10 +102,10 @@ def test_highs_answers_where_the_kernel_gives_up(monkeypatch):
     points = random_points(recourse, rules, np.random.default_rng(2), 12, both=True)
     expected, real = recourse.plans(points), parametric.solve_points
 
-    def giving_up(*arrays):
-        real(*arrays)
-        values, _, starts, _, amounts = arrays[-5:]
+    def giving_up(*arguments):
+        values, _, starts, _, amounts = optima = real(*arguments)
         values[5], amounts[starts[5] : starts[6]] = np.nan, 0.0
+        return optima
 
     monkeypatch.setattr(parametric, "solve_points", giving_up)
     assert recourse.program.solve(points, decisions=True).fallbacks == 1

@@ -59,9 +59,7 @@ class TimingProgram:
     def solve(self) -> bool:
         """Find the cheapest burns for `wanted_min`. False if some flyover is out of reach."""
         centre = self.wanted_min - self._base_min
-        self._solver.highs.changeRowsBounds(
-            len(centre), self._rows, centre - self._slack_min, centre + self._slack_min
-        )
+        self._solver.set_row_bounds(self._rows, centre - self._slack_min, centre + self._slack_min)
         if self._solver.solve() != "optimal":
             return False
         self._values, self.cost_min = self._solver.values, self._solver.objective

@@ -33,11 +33,7 @@ def decompose(
     time_limit_s: float | None = None,
     callback: Callable[[int, Iteration], bool | None] | None = None,
 ) -> Solution:
-    """Solve to a relative gap of `tolerance`.
-
-    `cuts` is one for all groups, one for each, or a number of bundles. `start` is a first stage
-    to try first. `callback` sees each iteration, and stops the run by returning True.
-    """
+    """The method's loop. `lshaped` gives the meaning of each keyword."""
     if cuts not in ("single", "multi") and not (isinstance(cuts, int) and cuts > 0):
         raise InputError(f"cuts is {cuts!r}. Use 'single', 'multi' or a positive number.")
     if stabilisation not in ("in-out", "none"):
@@ -80,13 +76,13 @@ class _Search:
         self._sign = problem.first_stage.sign
         self._first = problem.first_stage.minimising()
         self._master = Master(self._first, deadline)
-        self._blockers: list[str] = []
+        self._infeasible: list[str] = []
         self._relaxed = False
         self._centre_cost = np.inf
         self.lower, self.upper = -np.inf, np.inf
         self.best: np.ndarray | None = None
         self._solve_master()
-        self._query = self._master.x if start is None else self._checked(start)
+        self._separation_point = self._master.x if start is None else self._checked(start)
 
     def bounds(self) -> Iteration:
         lower = float(min(self.lower, self.upper))
@@ -97,9 +93,9 @@ class _Search:
 
     def step(self) -> bool:
         """Evaluate one point, cut, and choose the next. False if nothing more can be learned."""
-        at_master = np.array_equal(self._query, self._master.x)
+        at_master = np.array_equal(self._separation_point, self._master.x)
         first_feasible = self.best is None
-        separated = self._cut_at(self._query, force=not at_master)
+        separated = self._cut_at(self._separation_point, force=not at_master)
         moved = separated or not at_master
         if first_feasible and self.best is not None and self._first.integer.any():
             self._relax(True)
@@ -110,7 +106,7 @@ class _Search:
         # Halfway to the best point so far, unless that last failed to cut off the master's answer.
         convex = self._relaxed or not self._first.integer.any()
         blend = self._in_out and convex and separated and self.best is not None
-        self._query = (self._master.x + self._centre) / 2 if blend else self._master.x
+        self._separation_point = (self._master.x + self._centre) / 2 if blend else self._master.x
         return moved
 
     def _relax(self, relaxed: bool) -> None:
@@ -131,7 +127,7 @@ class _Search:
         return self._master.add_optimality_cuts(values - slopes @ x, slopes, force)
 
     def _exclude(self, cuts: FeasibilityCuts) -> None:
-        self._blockers = list(dict.fromkeys([*self._blockers, *cuts.scenarios]))[:5]
+        self._infeasible = list(dict.fromkeys([*self._infeasible, *cuts.scenarios]))[:5]
         self._master.add_feasibility_cuts(cuts)
 
     def _bundled(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray]:
@@ -151,16 +147,16 @@ class _Search:
         if outcome == "infeasible":
             raise InfeasibleError(
                 "the problem is infeasible: no first stage leaves a feasible recourse in every "
-                f"scenario (see {', '.join(self._blockers)}). Allow a shortfall at a cost, or "
+                f"scenario (see {', '.join(self._infeasible)}). Allow a shortfall at a cost, or "
                 "widen the first stage."
-                if self._blockers
+                if self._infeasible
                 else "the problem is infeasible: the first stage's own constraints conflict."
             )
         self.lower = max(self.lower, self._master.bound)
 
     def _cut_along(self, direction: np.ndarray) -> None:
         """The master has an objective only once a feasible point is known, so a ray is proof."""
-        answer = self._problem.asymptote(direction)
+        answer = self._problem.recession_cut(direction)
         if isinstance(answer, FeasibilityCuts):
             self._exclude(answer)
             return

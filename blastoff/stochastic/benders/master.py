@@ -10,7 +10,7 @@ from scipy import sparse
 
 from blastoff.stochastic.benders.problem import FeasibilityCuts
 from blastoff.stochastic.lp.highs import Outcome, Solver
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 # Tighter than the subproblems', so that a feasibility cut always moves the master's answer.
 _TOLERANCE = 1e-9
@@ -106,16 +106,19 @@ class Master:
         """A first-stage direction along which the unbounded master falls for ever."""
         lp = self._solver.highs.getLp()
         lp.integrality_ = []
-        lp.row_lower_, lp.row_upper_ = cone(lp.row_lower_), cone(lp.row_upper_)
+        lp.row_lower_, lp.row_upper_ = (
+            recession_bounds(lp.row_lower_),
+            recession_bounds(lp.row_upper_),
+        )
         reach = np.where(np.arange(lp.num_col_) < self._count, 1.0, np.inf)
-        lp.col_lower_ = np.maximum(cone(lp.col_lower_), -reach)
-        lp.col_upper_ = np.minimum(cone(lp.col_upper_), reach)
+        lp.col_lower_ = np.maximum(recession_bounds(lp.col_lower_), -reach)
+        lp.col_upper_ = np.minimum(recession_bounds(lp.col_upper_), reach)
         search = Solver(replace(self._first, integer=np.zeros(self._count, dtype=bool)), _TOLERANCE)
         search.highs.passModel(lp)
         search.solve()
         return search.values[: self._count]
 
 
-def cone(bounds: ArrayLike) -> np.ndarray:
+def recession_bounds(bounds: ArrayLike) -> np.ndarray:
     """The same bounds on a direction: finite ones become zero."""
     return np.where(np.isfinite(bounds), 0.0, bounds)

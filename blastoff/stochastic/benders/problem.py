@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from blastoff.core.errors import InfeasibleError
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,8 +50,12 @@ class TwoStageProblem(ABC):
     def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
         """The recourse at x, in the same groups at every call. An integer x may be fractional."""
 
-    def asymptote(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
+    def recession_cut(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
         """Cuts that are tight far out along `direction`, with their values taken at x = 0."""
+        return self.asymptote(direction)
+
+    def asymptote(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
+        """Another name for `recession_cut`. A subclass may override either."""
         raise UnboundedError("the first stage is unbounded. Give its variables finite bounds.")
 
 

@@ -15,8 +15,9 @@ from blastoff.stochastic.benders.problem import (
     TwoStageProblem,
     UnboundedError,
 )
-from blastoff.stochastic.benders.subproblem import Subproblem, Support
-from blastoff.stochastic.lp.matrices import LinearProgram, compile_model
+from blastoff.stochastic.benders.subproblem import Cut, Subproblem
+from blastoff.stochastic.lp.matrices import compile_model
+from blastoff.stochastic.lp.program import LinearProgram
 
 ScenarioCreator = Callable[..., Any]
 
@@ -86,19 +87,19 @@ class ScenarioProblem(TwoStageProblem):
     def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
         return self._cuts(x, x, "at")
 
-    def asymptote(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
+    def recession_cut(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
         return self._cuts(direction, np.zeros_like(direction), "along")
 
-    def _answer(self, item: tuple[int, str, np.ndarray]) -> Support:
+    def _answer(self, item: tuple[int, str, np.ndarray]) -> Cut:
         position, question, vector = item
         return getattr(self._subproblems[position], question)(vector)
 
     def _cuts(self, vector: np.ndarray, x: np.ndarray, question: str) -> Cuts | FeasibilityCuts:
-        supports = self.pool.map((k, question, vector) for k in range(len(self._names)))
-        outcomes, intercepts, slopes = map(np.array, zip(*supports, strict=True))
-        if (blocked := np.flatnonzero(outcomes == "infeasible")).size:
-            names = [self._names[k] for k in blocked]
-            return FeasibilityCuts(slopes[blocked], -intercepts[blocked], names)
+        cuts = self.pool.map((k, question, vector) for k in range(len(self._names)))
+        outcomes, intercepts, slopes = map(np.array, zip(*cuts, strict=True))
+        if (infeasible := np.flatnonzero(outcomes == "infeasible")).size:
+            names = [self._names[k] for k in infeasible]
+            return FeasibilityCuts(slopes[infeasible], -intercepts[infeasible], names)
         for k in np.flatnonzero(outcomes == "unbounded"):
             raise UnboundedError(
                 f"the problem is unbounded: the recourse of scenario {self._names[k]!r} improves "

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from blastoff.stochastic.benders.master import cone
+from blastoff.stochastic.benders.master import recession_bounds
 from blastoff.stochastic.lp.highs import Outcome, Solver
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 
-class Support(NamedTuple):
+class Cut(NamedTuple):
     """intercept + slope x lies under the recourse cost or, if infeasible, under the violation."""
 
     outcome: Outcome
@@ -26,24 +26,24 @@ class Subproblem:
     def __init__(self, program: LinearProgram, count: int) -> None:
         self._program, self._count = program, count
 
-    def at(self, x: np.ndarray) -> Support:
+    def at(self, x: np.ndarray) -> Cut:
         outcome, solver = self._solved(x)
         if outcome == "unbounded":
-            return Support(outcome, -np.inf, np.zeros_like(x))
+            return Cut(outcome, -np.inf, np.zeros_like(x))
         slope = solver.duals[1][: self._count]
-        return Support(outcome, solver.objective - slope @ x, slope)
+        return Cut(outcome, solver.objective - slope @ x, slope)
 
-    def along(self, direction: np.ndarray) -> Support:
+    def along(self, direction: np.ndarray) -> Cut:
         """Solve for a direction with every finite bound at zero, and price the real bounds."""
         program = self._program
         sides = ("lower", "upper", "row_lower", "row_upper")
-        bounds: dict[str, Any] = {side: cone(getattr(program, side)) for side in sides}
+        bounds: dict[str, Any] = {side: recession_bounds(getattr(program, side)) for side in sides}
         outcome, solver = Subproblem(replace(program, **bounds), self._count)._solved(direction)
         prices, reduced = solver.duals
         own = slice(self._count, len(program.cost))
         intercept = _priced(prices, program.row_lower, program.row_upper)
         intercept += _priced(reduced[own], program.lower[own], program.upper[own])
-        return Support(outcome, intercept, reduced[: self._count])
+        return Cut(outcome, intercept, reduced[: self._count])
 
     def _solved(self, x: np.ndarray) -> tuple[Outcome, Solver]:
         self._solver.set_bounds(x, x)

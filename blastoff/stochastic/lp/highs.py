@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from blastoff.core.errors import BlastoffError
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 Outcome = Literal["optimal", "infeasible", "unbounded"]
 _STATUS = highspy.HighsModelStatus
@@ -48,6 +48,10 @@ class Solver:
 
     def set_bounds(self, lower: np.ndarray, upper: np.ndarray, first: int = 0) -> None:
         self.highs.changeColsBounds(len(lower), first + np.arange(len(lower)), lower, upper)
+
+    def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        for row, low, high in zip(rows, lower, upper, strict=True):  # at once needs highspy 1.13
+            self.highs.changeRowBounds(row, low, high)
 
     def set_integer(self, integer: np.ndarray) -> None:
         self._is_mip = bool(integer.any())

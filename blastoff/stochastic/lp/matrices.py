@@ -1,61 +1,25 @@
 """A Pyomo model as matrices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from blastoff.core.errors import InputError
+from blastoff.stochastic.lp.program import LinearProgram
 from blastoff.stochastic.lp.pyomo_core import generate_standard_repn, pyo
 
 _NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunction")
 
 
-@dataclass(frozen=True, eq=False)
-class LinearProgram:
-    """Optimise cost x + offset, with row_lower <= matrix x <= row_upper and x within bounds."""
-
-    names: Sequence[str]
-    cost: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-    integer: np.ndarray
-    row_names: Sequence[str]
-    matrix: sparse.csr_array
-    row_lower: np.ndarray
-    row_upper: np.ndarray
-    offset: float = 0.0
-    maximise: bool = False
-
-    @property
-    def sign(self) -> float:
-        """The factor that turns the objective into one to minimise."""
-        return -1.0 if self.maximise else 1.0
-
-    def minimising(self) -> "LinearProgram":
-        cost, offset = self.sign * self.cost, self.sign * self.offset
-        return replace(self, cost=cost, offset=offset, maximise=False)
-
-    def admits(self, x: np.ndarray, tolerance: float) -> bool:
-        rows = self.matrix @ x
-        margins = x - self.lower, self.upper - x, rows - self.row_lower, self.row_upper - rows
-        fractions = np.abs(x - x.round())[self.integer]
-        return bool(np.all(np.concatenate([*margins, -fractions]) >= -tolerance))
-
-    def with_rows(self, rows: np.ndarray) -> "LinearProgram":
-        return replace(
-            self,
-            row_names=[self.row_names[row] for row in rows],
-            matrix=self.matrix[rows],
-            row_lower=self.row_lower[rows],
-            row_upper=self.row_upper[rows],
-        )
-
-
 def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
-    """Columns are the variables in `first`, then the model's other free ones, as declared."""
+    """A Pyomo model as matrices.
+
+    Args:
+        model: A linear model with one active objective.
+        first: Variables to be the leading columns. The other free ones follow, as declared.
+    """
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(f"model {model.name} has {len(objectives)} active objectives, not one.")

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from blastoff.core.errors import InfeasibleError
+from blastoff.stochastic.lp.basis import DenseProgram
 from blastoff.stochastic.lp.dual_simplex import solve_points
 from blastoff.stochastic.lp.highs import Solver
-from blastoff.stochastic.lp.matrices import LinearProgram
+from blastoff.stochastic.lp.program import LinearProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,31 +66,31 @@ class ParametricProgram:
         states, kept = slice(inputs, first), np.r_[first : len(program.cost), :inputs]
         defining = program.matrix[np.asarray(definitions, dtype=int)].toarray()
         state_rows = -np.linalg.solve(defining[:, states], defining[:, kept])
-        self._varying = np.ascontiguousarray(
+        varying = np.ascontiguousarray(
             [
                 part[:, kept].toarray() + part[:, states] @ state_rows
                 for part in (program.matrix[~defined], self._change[~defined])
             ]
         )
-        self._rows = np.ascontiguousarray(np.concatenate([self._varying[0], state_rows]))
-        self._checked = np.ascontiguousarray(state_rows.T)
-        self._spans = np.column_stack([state_rows.min(axis=0), state_rows.max(axis=0)])
-        self._low = np.concatenate([program.row_lower[~defined], program.lower[states]])
-        self._high = np.concatenate([program.row_upper[~defined], program.upper[states]])
+        self._dense = DenseProgram(
+            cost=self._cost,
+            upper=self._upper,
+            rows=np.ascontiguousarray(np.concatenate([varying[0], state_rows])),
+            low=np.concatenate([program.row_lower[~defined], program.lower[states]]),
+            high=np.concatenate([program.row_upper[~defined], program.upper[states]]),
+            varying=varying,
+            state_columns=np.ascontiguousarray(state_rows.T),
+            state_ranges=np.column_stack([state_rows.min(axis=0), state_rows.max(axis=0)]),
+            state_floor=float(program.lower[states].max()),
+            state_ceiling=float(program.upper[states].min()),
+        )
 
     def solve(self, points: Points, decisions: bool = False) -> Answers:
         """By the compiled dual simplex, and by HiGHS wherever that gives up."""
         count, width = len(points.held), len(self._cost)
-        values, slopes = np.empty(count), np.empty((count, self._inputs))
-        room = count * width if decisions else 0  # pages that stay untouched take no memory
-        starts = np.zeros(count + 1 if decisions else 0, dtype=np.int64)
-        columns, amounts = np.empty(room, dtype=np.int64), np.empty(room)
-        solve_points(
-            *(self._cost, self._upper, self._rows.copy(), self._varying, self._checked),
-            *(self._spans, self._low, self._high, np.ascontiguousarray(points.inputs)),
-            *(np.ascontiguousarray(points.blend), np.ascontiguousarray(points.held)),
-            *(values, slopes, starts, columns, amounts),
-        )
+        inputs, blend, held = map(np.ascontiguousarray, (points.inputs, points.blend, points.held))
+        optima = solve_points(self._dense, (inputs, blend, held), decisions)
+        values, slopes, starts, columns, amounts = optima
         found = None
         if decisions:
             parts = amounts[: starts[-1]].copy(), columns[: starts[-1]].copy(), starts

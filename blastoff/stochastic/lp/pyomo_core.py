@@ -1,25 +1,10 @@
-"""Pyomo's modelling layer, imported without the parts of SciPy that it does not use.
+"""Pyomo's modelling layer, without the solver plugins that `pyomo.environ` is slow to load.
 
-Pyomo imports scipy.stats and its kin in case its add-ons want them, which takes longer than the
-base case takes to solve. They are hidden for that moment. SciPy still loads each on first use.
+Once Pyomo and any part of SciPy are both loaded, Pyomo imports scipy.stats, which takes longer than
+either. So code that builds no model should not import this module, nor one that does.
 """
 
-import importlib
-import sys
-from types import ModuleType
-
-import scipy
-
-_unused = [f"{scipy.__name__}.{name}" for name in ("stats", "integrate", "spatial")]
-_hidden = {name: ModuleType(name) for name in _unused if name not in sys.modules}
-sys.modules.update(_hidden)
-try:
-    importlib.import_module("pyomo.common.dependencies")
-finally:
-    for _name in _hidden:
-        del sys.modules[_name]
-
-import pyomo.core as pyo  # noqa: E402
-from pyomo.repn.standard_repn import generate_standard_repn  # noqa: E402
+import pyomo.core as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
 
 __all__ = ["generate_standard_repn", "pyo"]

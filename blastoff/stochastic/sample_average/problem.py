@@ -1,17 +1,13 @@
 """What sample average approximation asks of a problem, and what it answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import stats
 
-from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.benders.problem import Solution
-from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenario
-from blastoff.stochastic.information import expected_objective
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,27 +31,6 @@ class SampledProblem(ABC):
         """The mean objective of the first stage x over them."""
 
 
-class SampledModel(SampledProblem):
-    """`make(point)` returns a Pyomo model in mpi-sppy's convention."""
-
-    def __init__(self, make: Callable[[np.ndarray], Any], dimension: int) -> None:
-        self._make, self.dimension = make, dimension
-        self.maximise = self._problem(np.full((1, dimension), 0.5)).first_stage.maximise
-
-    def solve(self, points: np.ndarray) -> Solution:
-        return decompose(self._problem(points))
-
-    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
-        return expected_objective(self._problem(points), x)
-
-    def _problem(self, points: np.ndarray) -> ScenarioProblem:
-        scenarios = [
-            compile_scenario(f"point {point.round(4)}", self._make(point), 1 / len(points))
-            for point in points
-        ]
-        return ScenarioProblem(scenarios, workers=1)
-
-
 class Interval(NamedTuple):
     mean: float
     ci_low: float
@@ -64,6 +39,8 @@ class Interval(NamedTuple):
 
 def t_interval(values: Sequence[float], tail: float) -> Interval:
     """Student's interval for the mean of independent values, with `tail` risk on each side."""
+    from scipy import stats  # slow to load, and results import this module for its records
+
     if len(values) < 2:
         return Interval(values[0] if values else np.nan, -np.inf, np.inf)
     mean = float(np.mean(values))

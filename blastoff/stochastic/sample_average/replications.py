@@ -18,9 +18,9 @@ from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic.sample_average.model import SampledModel
 from blastoff.stochastic.sample_average.problem import (
     SaaSolution,
-    SampledModel,
     SampledProblem,
     t_interval,
 )
@@ -45,9 +45,23 @@ def saa(
     workers: int | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> SaaSolution:
-    """Estimate the optimum of a `SampledProblem`, or of the Pyomo models `problem(point)`.
+    """Estimate the optimum by sample average approximation, with confidence intervals.
 
-    With `target_gap`, the sample size doubles until the gap bound is that small.
+    Args:
+        problem: A `SampledProblem`, or a function from a point of the unit cube to the Pyomo
+            model of that scenario, in mpi-sppy's convention.
+        dimension: Of the unit cube. A `SampledProblem` states its own.
+        sampling: "monte-carlo", "antithetic", "stratified", "lhs", "sobol", or a function
+            `(rng, size, dimension)` that returns points.
+        sample_size: Scenarios in each replication.
+        replications: Samples to solve for candidates, and again for the gap.
+        evaluation_size: Scenarios on which answers are scored.
+        confidence: Of every interval.
+        target_gap: Double the sample until the gap bound, in the objective's unit, is this small.
+        max_sample_size: Where that doubling stops.
+        seed: Fixes every sample.
+        workers: Processes for the samples, by default one a core. The answer is the same.
+        checkpoint: Where finished samples are saved, and from which a run resumes.
     """
     if not callable(sampling) and sampling not in SAMPLERS:
         raise InputError(f"sampling is {sampling!r}. Choose from: {', '.join(SAMPLERS)}.")
@@ -60,23 +74,25 @@ def saa(
         problem = SampledModel(problem, dimension)
     worker = _Worker(problem, sampling if callable(sampling) else SAMPLERS[sampling], seed)
     with stop_requests() as should_stop, WorkerPool(worker, workers) as pool:
-        ledger = _Ledger(pool, checkpoint, should_stop)
-        for turn in itertools.count():
-            size = sample_size << turn
+        log = _JobLog(pool, checkpoint, should_stop)
+        for round_number in itertools.count():
+            size = sample_size << round_number
             # Stopping at the first round that looks good would spend the risk many times over,
             # so the rounds share it: 1/2, 1/6, 1/12 and so on.
-            share = 1 if target_gap is None else 1 / ((turn + 1) * (turn + 2))
-            plan = _Plan(turn, size, replications, evaluation_size, (1 - confidence) * share)
-            solution = _round(ledger, plan, -1.0 if problem.maximise else 1.0)
-            if ledger.stopped or target_gap is None or solution.gap <= target_gap:
+            share = 1 if target_gap is None else 1 / ((round_number + 1) * (round_number + 2))
+            plan = _Round(
+                round_number, size, replications, evaluation_size, (1 - confidence) * share
+            )
+            solution = _run_round(log, plan, -1.0 if problem.maximise else 1.0)
+            if log.stopped or target_gap is None or solution.gap <= target_gap:
                 break
             if 2 * size > max_sample_size:
                 return replace(solution, status="sample limit")
     return solution
 
 
-class _Plan(NamedTuple):
-    turn: int
+class _Round(NamedTuple):
+    round_number: int
     size: int
     replications: int
     evaluation_size: int
@@ -84,7 +100,7 @@ class _Plan(NamedTuple):
 
 
 class _Job(NamedTuple):
-    turn: int
+    round_number: int
     stage: str
     number: int
     size: int
@@ -99,7 +115,7 @@ class _Worker:
 
     def __call__(self, job: _Job) -> dict[str, Any]:
         sample = 0 if job.stage == "screening" else job.number
-        rng = np.random.default_rng([self.seed, job.turn, _STAGES.index(job.stage), sample])
+        rng = np.random.default_rng([self.seed, job.round_number, _STAGES.index(job.stage), sample])
         points = self.sampler(rng, job.size, self.problem.dimension)
         answer: dict[str, Any] = {}
         if job.stage in ("replications", "gap"):
@@ -113,7 +129,7 @@ class _Worker:
         return answer
 
 
-class _Ledger:
+class _JobLog:
     """The jobs done so far, in this run or in the one that it resumes."""
 
     def __init__(
@@ -129,7 +145,7 @@ class _Ledger:
 
     def run(self, jobs: list[_Job]) -> list[dict[str, Any]]:
         """The answers in order; after a stop, only those that are known."""
-        keys = {f"{job.turn}/{job.stage}/{job.number}": job for job in jobs}
+        keys = {f"{job.round_number}/{job.stage}/{job.number}": job for job in jobs}
         waiting = [key for key in keys if key not in self._done]
         if waiting and not self.stopped:
             with progress(f"SAA {jobs[0].stage}", len(jobs)) as update:
@@ -149,9 +165,9 @@ class _Ledger:
             self._saved_at = time.monotonic()
 
 
-def _round(ledger: _Ledger, plan: _Plan, sign: float) -> SaaSolution:
+def _run_round(log: _JobLog, plan: _Round, sign: float) -> SaaSolution:
     def run(stage: str, size: int, xs: list[Any]) -> list[dict[str, Any]]:
-        return ledger.run([_Job(plan.turn, stage, k, size, x) for k, x in enumerate(xs)])
+        return log.run([_Job(plan.round_number, stage, k, size, x) for k, x in enumerate(xs)])
 
     solved = run("replications", plan.size, [None] * plan.replications)
     candidates = [dict(answer["first_stage"]) for answer in solved]
@@ -173,7 +189,7 @@ def _round(ledger: _Ledger, plan: _Plan, sign: float) -> SaaSolution:
     objective = t_interval([answer["objective"] for answer in fresh], plan.risk / 2)
     gap = t_interval([max(sign * (a["objective"] - a["bound"]), 0.0) for a in paired], plan.risk)
     return SaaSolution(
-        status="interrupted" if ledger.stopped else "complete",
+        status="interrupted" if log.stopped else "complete",
         first_stage=candidates[best] if candidates else {},
         objective=objective.mean,
         lower_bound=bound if sign > 0 else objective,

@@ -1,0 +1,48 @@
+"""A linear program as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Optimise cost x + offset, with row_lower <= matrix x <= row_upper and x within bounds."""
+
+    names: Sequence[str]
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    row_names: Sequence[str]
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    offset: float = 0.0
+    maximise: bool = False
+
+    @property
+    def sign(self) -> float:
+        """The factor that turns the objective into one to minimise."""
+        return -1.0 if self.maximise else 1.0
+
+    def minimising(self) -> "LinearProgram":
+        cost, offset = self.sign * self.cost, self.sign * self.offset
+        return replace(self, cost=cost, offset=offset, maximise=False)
+
+    def admits(self, x: np.ndarray, tolerance: float) -> bool:
+        rows = self.matrix @ x
+        margins = x - self.lower, self.upper - x, rows - self.row_lower, self.row_upper - rows
+        fractions = np.abs(x - x.round())[self.integer]
+        return bool(np.all(np.concatenate([*margins, -fractions]) >= -tolerance))
+
+    def with_rows(self, rows: np.ndarray) -> "LinearProgram":
+        return replace(
+            self,
+            row_names=[self.row_names[row] for row in rows],
+            matrix=self.matrix[rows],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+        )
