@@ -2,15 +2,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(abspath $(VENV))/lowest
+PYTEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
 KERNELS := $(shell grep -rlE '^@(kernel|formula)' --include='*.py' blastoff ground_stations vlcga)
 
-.PHONY: demo test test-system lint stubs bench clean
+.PHONY: demo test test-lowest test-system lint stubs bench clean
 
 demo: $(VENV)/.core $(VENV)/.kernels
 	$(BIN)/blastoff solve models/solve-case-01.toml --out out/demo --force
 
 test: $(VENV)/.dev $(VENV)/.kernels
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/$(PYTEST)
+
+# The same tests on the lowest versions that pyproject.toml allows. Its numba gets its own cache.
+test-lowest: $(LOWEST)/.test $(VENV)/.kernels
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/$(PYTEST)
 
 # Needs Chromium, and root with SLURM's daemons installed; .ci/run installs them.
 test-system: $(VENV)/.dev $(VENV)/.kernels
@@ -21,6 +27,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/pytest -q tests/test_api.py -k stub
 
 # After any change to a study or to a package's exports.
 stubs: $(VENV)/.dev
@@ -32,7 +39,7 @@ bench: $(VENV)/.dev $(VENV)/.kernels
 
 clean:
 	find blastoff ground_stations vlcga -name '*.nb[ic]' -delete
-	rm -rf build dist
+	rm -rf build dist $(LOWEST)/numba
 
 $(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)
@@ -46,7 +53,16 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[dev]'
 	touch $@
 
+# Made afresh, since uv would keep any installed version that is still allowed.
+$(LOWEST)/.test: pyproject.toml | $(BIN)/uv
+	rm -rf $(LOWEST)
+	$(BIN)/uv venv --quiet --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST)/bin/python \
+		--resolution lowest-direct --editable '.[test]'
+	touch $@
+
 # numba does not notice when a kernel's callee in another file has changed.
 $(VENV)/.kernels: $(KERNELS) | $(BIN)/uv
 	find blastoff ground_stations vlcga -name '*.nb[ic]' -delete
+	rm -rf $(LOWEST)/numba
 	touch $@

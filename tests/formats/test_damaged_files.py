@@ -103,8 +103,8 @@ def test_too_many_rows_are_refused(sample, monkeypatch):
 UNDER_A_CAP = """
 import resource, sys
 from blastoff.errors import InputError
-from blastoff.formats.targets import read_targets
-from blastoff.formats.text import read_text
+from blastoff.formats.catalogues.targets import read_targets
+from blastoff.core.text import read_text
 resource.setrlimit(resource.RLIMIT_AS, (700 << 20,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (20,) * 2)
 for path in sys.argv[1:]:
