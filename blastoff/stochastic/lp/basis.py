@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.core.jit import kernel_step
+from blastoff.core.jit import formula, kernel_step
 
 AT_ZERO, AT_UPPER, UNMOVED = 1.0, -1.0, 0.0  # the way that a column may move
 TOLERANCE = 1e-9  # of primal and of dual feasibility
@@ -47,6 +47,7 @@ class Basis(NamedTuple):
     reduced: np.ndarray  # the columns' reduced costs, and then the slope in each input
 
 
+@formula
 def empty_basis(program: DenseProgram) -> Basis:
     columns, (rows, width) = len(program.cost), program.rows.shape
     room = min(rows, columns, program.varying.shape[1] + _MOST_ACTIVE_STATES) + 1

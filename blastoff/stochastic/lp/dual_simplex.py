@@ -19,7 +19,6 @@ from blastoff.stochastic.lp.basis import (
     reset,
 )
 from blastoff.stochastic.lp.pivoting import (
-    PivotRow,
     Primal,
     choose_entering,
     choose_leaving,
@@ -56,20 +55,15 @@ def solve_points(program: DenseProgram, points: PointArrays, decisions: bool) ->
         columns=np.empty(room, dtype=np.int64),
         amounts=np.empty(room),
     )
-    program, basis = program._replace(rows=program.rows.copy()), empty_basis(program)
-    _solve_in_turn(program, points, basis, *empty_workspace(program, basis), optima)
+    _solve_in_turn(program._replace(rows=program.rows.copy()), points, optima)
     return optima
 
 
 @kernel
-def _solve_in_turn(
-    program: DenseProgram,
-    points: PointArrays,
-    basis: Basis,
-    primal: Primal,
-    pivot: PivotRow,
-    optima: Optima,
-) -> None:
+def _solve_in_turn(program: DenseProgram, points: PointArrays, optima: Optima) -> None:
+    # Work arrays that are passed in from NumPy make the loop up to a tenth slower.
+    basis = empty_basis(program)
+    primal, pivot = empty_workspace(program, basis)
     inputs, blend, held = points
     size = nonbasics = 0
     warm = False

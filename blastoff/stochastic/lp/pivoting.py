@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.core.jit import kernel_step
+from blastoff.core.jit import formula, kernel_step
 from blastoff.stochastic.lp.basis import (
     AT_UPPER,
     TOLERANCE,
@@ -37,6 +37,7 @@ class PivotRow(NamedTuple):
     ratio: np.ndarray
 
 
+@formula
 def empty_workspace(program: DenseProgram, basis: Basis) -> tuple[Primal, PivotRow]:
     room, (width, states) = len(basis.basic), program.state_columns.shape
     choices = len(program.cost) + room
