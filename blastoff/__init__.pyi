@@ -212,6 +212,7 @@ def saa(
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     latitudes_deg: float | Iterable[float] | str = (19.311, 68.175),
     inclination_deg: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -253,6 +254,7 @@ def saa(
         targets: Draw latitudes from this file.
         latitudes_deg: Without targets, the range of latitudes.
         inclination_deg: Fix the inclination instead of optimising it.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.

@@ -43,6 +43,7 @@ def access(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -73,6 +74,7 @@ def access(
         min_duration_s: The shortest view that is of use.
         half_angle: Half-angle of the sensor about nadir, in degrees.
         swath_km: Or the cone's whole width on the ground.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -116,6 +118,7 @@ def score(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -158,6 +161,7 @@ def score(
         min_duration_s: The shortest view that is of use.
         half_angle: Half-angle of the sensor about nadir, in degrees.
         swath_km: Or the cone's whole width on the ground.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -214,6 +218,7 @@ def solve(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -269,6 +274,7 @@ def solve(
         min_duration_s: The shortest view that is of use.
         half_angle: Half-angle of the sensor about nadir, in degrees.
         swath_km: Or the cone's whole width on the ground.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -315,6 +321,7 @@ def sweep(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -360,6 +367,7 @@ def sweep(
         min_duration_s: The shortest view that is of use.
         half_angle: Half-angle of the sensor about nadir, in degrees.
         swath_km: Or the cone's whole width on the ground.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.

@@ -74,6 +74,7 @@ def coverage(
     half_angle: float = 15.0,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -101,6 +102,7 @@ def coverage(
         half_angle: Of the sensor's cone about nadir, in degrees.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -273,7 +275,7 @@ def recon(
     constellation: str | PathLike[str] | None = None,
     satellite: str | Iterable[str] = (),
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    region: str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     sites: int = 1000,
     site_seed: int = 0,
     start: str | date | None = None,
@@ -317,7 +319,8 @@ def recon(
         constellation: An exported constellation, or any near-circular orbit file.
         satellite: Use only this satellite: a name, a pattern with * or a number.
         targets: A file of targets. Default: synthetic sites.
-        region: Draw the sites in this GeoJSON polygon. Default: on land.
+        region: Keep the targets, or draw the sites, in WEST,SOUTH,EAST,NORTH (degrees) or in a
+            file's polygons. Default: sites are drawn on land.
         sites: Synthetic sites to draw.
         site_seed: Fixes the synthetic sites.
         start: The start. Default: the fleet's epoch.
@@ -382,6 +385,7 @@ def reconfigure(
     start: str | date | None = None,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -429,6 +433,7 @@ def reconfigure(
         start: The start. Default: the fleet's epoch.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -475,6 +480,7 @@ def rephase(
     half_angle: float = 15.0,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -521,6 +527,7 @@ def rephase(
         half_angle: Of the sensor's cone about nadir, in degrees.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.

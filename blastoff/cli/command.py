@@ -12,10 +12,11 @@ from pydantic.fields import FieldInfo
 
 from blastoff import __version__
 from blastoff.cli.running import plain_messages, run
+from blastoff.core.box import Box
 from blastoff.core.stored import plain
 from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms
 
-_METAVARS = {Path: "FILE", int: "N", float: "X", str: "TEXT"}
+_METAVARS = {Box: "W,S,E,N", Path: "FILE", int: "N", float: "X", str: "TEXT"}
 _OUTPUT_OPTIONS = {
     "out": (Path | None, "Write result.json, CSV tables and report.html into this directory."),
     "force": (bool | None, "Overwrite earlier files."),

@@ -12,11 +12,16 @@ from pathlib import Path
 from types import GenericAlias
 from typing import Any, Literal, TypeVar
 
+from blastoff.core.box import Box
 from blastoff.core.study import Study, declared_fields, leaf_types
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_ACCEPTED: dict[Any, list[Any]] = {Path: [str, os.PathLike[str]], datetime: [str, date]}
+_ACCEPTED: dict[Any, list[Any]] = {
+    Box: [tuple[float, float, float, float]],
+    Path: [str, os.PathLike[str]],
+    datetime: [str, date],
+}
 
 
 def study_keywords(function: F) -> F:

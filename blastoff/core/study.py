@@ -13,6 +13,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
+from blastoff.core.box import Box, as_box
 from blastoff.core.errors import InputError, suggest
 from blastoff.core.stored import plain
 from blastoff.core.text import read_text
@@ -151,6 +152,11 @@ class Study(BaseModel):
             return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
 
         value = value.tolist() if hasattr(value, "tolist") else value
+        try:
+            if Box in kinds and (box := as_box(value)):
+                return box
+        except ValueError as error:
+            raise InputError(f"{flag(key)} = {plain(value)!r}: {error}.") from None
         if tuple not in kinds or value is None:
             return tidy(value)[0]
         items = value if isinstance(value, list | tuple | range) else [value]

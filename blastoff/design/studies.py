@@ -134,6 +134,8 @@ class SaaStudy(TargetFilters, SamplingOptions, ConstellationStudy):
                 f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
                 "between -90 and 90"
             )
+        if self.region and not self.targets:
+            raise ValueError("--region filters a file. Give --targets too, or --latitudes-deg")
         if self.passes == "both" and self.days == 0:
             raise ValueError("both passes need days of 1 or more")
         largest = self.max_sample_size if self.target_gap else 0

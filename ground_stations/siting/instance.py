@@ -125,7 +125,7 @@ def _sites(study: NetworkStudy, report: AccessReport | None, first: Sequence[Pat
 def _targets(study: NetworkStudy, report: AccessReport | None) -> Targets:
     if report is None:
         return read_targets(study.targets or bundled("data/synthetic_fires.csv"), study)
-    if events.wanted_columns(study):
+    if events.wanted_columns(study) or study.region:
         raise InputError("filters need a file of --targets; an access report has no such columns.")
     count = len(report.sites)
     nowhere, never = np.full(count, np.nan), np.full(count, np.datetime64("NaT", "us"))

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from blastoff.core.box import Box
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues import places
 from blastoff.formats.catalogues.places import aliases
+from blastoff.formats.gis.region import Region
 from blastoff.formats.tables import records
 from blastoff.formats.tables.columns import Table
 from blastoff.formats.tables.header import fold
@@ -64,10 +66,13 @@ class Sites:
         return f"<Sites: {len(self):,}>"
 
 
-def read_sites(paths: places.Paths, *, skip_bad_rows: bool = False) -> Sites:
+def read_sites(
+    paths: places.Paths, *, skip_bad_rows: bool = False, region: Box | Path | None = None
+) -> Sites:
     """Read one file or pool several."""
+    area = Region(region) if region else None
     with places.offering_to_skip():
-        parts = [_read(path, skip_bad_rows) for path in places.as_paths(paths)]
+        parts = [_read(path, skip_bad_rows, area) for path in places.as_paths(paths)]
     names, columns, notes = zip(*parts, strict=True)
     lines = tuple(note for part in notes for note in part)
     if not any(names):
@@ -80,7 +85,9 @@ def read_sites(paths: places.Paths, *, skip_bad_rows: bool = False) -> Sites:
     )
 
 
-def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndarray], list[str]]:
+def _read(
+    path: Path, skip_bad_rows: bool, region: Region | None
+) -> tuple[list[str], dict[str, np.ndarray], list[str]]:
     table = read_table(path, _COLUMNS, list(places.POSITION), skip_bad_rows=skip_bad_rows)
     if "height" in table and table.headings["height"] == table.headings.get("mask"):
         del table.cells["height"]  # "Elevation (deg)" is a mask
@@ -95,7 +102,12 @@ def _read(path: Path, skip_bad_rows: bool) -> tuple[list[str], dict[str, np.ndar
         "forbidden": _marked(table, "forbidden"),
     }
     table.reject(columns["existing"] & columns["forbidden"], None, "is both existing and forbidden")
-    good, dropped = table.good, "; ".join(places.skipped_rows(table))
+    good, reasons = table.good, places.skipped_rows(table)
+    if region:
+        outside = good & ~region.contains(columns["lat_deg"], columns["lon_deg"])
+        reasons += [f"{outside.sum():,} outside {region.name}"] * bool(outside.any())
+        good &= ~outside
+    dropped = "; ".join(reasons)
     note = f"{path.name}: {good.sum():,} of {len(table):,} rows used "
     note += f"({places.columns_used(table, _COLUMNS)})." + f" Dropped: {dropped}." * bool(dropped)
     names = places.names_in(table.take(good), ["name", "id"])

@@ -1,15 +1,21 @@
 """The flags that every command with a file of targets shares. Light to import."""
 
+from pathlib import Path
 from typing import Self
 
 from pydantic import Field, model_validator
 
+from blastoff.core.box import Box
 from blastoff.core.study import Study
 
 
 class TargetFilters(Study):
     """Mix into a study that reads targets, and pass that study to `read_targets`."""
 
+    region: Box | Path | None = Field(
+        default=None,
+        description="Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.",
+    )
     min_acres: float | None = Field(default=None, ge=0, description="Keep fires this large.")
     min_magnitude: float | None = Field(default=None, description="Keep earthquakes this strong.")
     min_wind_kt: float | None = Field(

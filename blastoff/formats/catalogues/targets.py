@@ -10,6 +10,7 @@ from blastoff.core.errors import InputError
 from blastoff.core.study import flag
 from blastoff.formats.catalogues import events, places
 from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.gis.region import Region
 from blastoff.formats.tables.columns import Table
 
 _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
@@ -66,9 +67,11 @@ def read_targets(
 ) -> Targets:
     """Read one file or pool several. A filter applies to each file that has its column."""
     filters = filters or TargetFilters()
+    region = Region(filters.region) if filters.region else None
     with places.offering_to_skip():
         parts, used = zip(
-            *(_read(path, filters, requests) for path in places.as_paths(paths)), strict=True
+            *(_read(path, filters, region, requests) for path in places.as_paths(paths)),
+            strict=True,
         )
     notes = tuple(note for part in parts for note in part.notes)
     for name, key in events.wanted_columns(filters).items():
@@ -97,11 +100,13 @@ def pooled(parts: Sequence[Targets]) -> Targets:
     )
 
 
-def _read(path: Path, filters: TargetFilters, requests: bool) -> tuple[Targets, list[str]]:
+def _read(
+    path: Path, filters: TargetFilters, region: Region | None, requests: bool
+) -> tuple[Targets, list[str]]:
     """One file's targets, and the keys of the columns that went into them."""
     table = events.open_events(path, filters, requests)
     moving = events.has_tracks(table)
-    targets, chosen, remark = (_storms if moving else _points)(table, filters)
+    targets, chosen, remark = (_storms if moving else _points)(table, filters, region)
     used = [
         "lat",
         "lon",
@@ -123,7 +128,9 @@ def _read(path: Path, filters: TargetFilters, requests: bool) -> tuple[Targets, 
     return replace(targets, notes=(*notes, *labels), synthetic=bool(labels)), used
 
 
-def _points(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:
+def _points(
+    table: Table, filters: TargetFilters, region: Region | None
+) -> tuple[Targets, events.Selection, str]:
     if (filters.first_year or filters.last_year) and "time" in table and "year" not in table:
         times, remark = events.event_times(table, optional=True), ""
     else:
@@ -136,28 +143,50 @@ def _points(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selec
     kept = table.take(chosen.keep)  # a row that a filter drops may hold any position
     requests = _requests(kept)
     lat_deg, lon_deg, good = kept.latitudes("lat"), kept.longitudes("lon"), kept.good
+    rows = np.flatnonzero(chosen.keep)
+    if region:
+        outside = good & ~region.contains(lat_deg, lon_deg)
+        chosen.drop(np.isin(np.arange(len(table)), rows[outside]), f"outside {region.name}")
+        good &= ~outside
     names = tuple(places.names_in(kept.take(good), ["name", "id"]))
-    weights, times = weights[chosen.keep][good], times[chosen.keep][good]
+    weights, times = weights[rows[good]], times[rows[good]]
     targets = Targets(names, lat_deg[good], lon_deg[good], weights, times, (None,) * len(names))
     return replace(targets, requests=requests[good]), chosen, remark
 
 
-def _storms(table: Table, filters: TargetFilters) -> tuple[Targets, events.Selection, str]:
+def _storms(
+    table: Table, filters: TargetFilters, region: Region | None
+) -> tuple[Targets, events.Selection, str]:
     times, winds = events.event_times(table, optional=False), events.winds_kt(table)
     lat_deg, lon_deg = table.latitudes("lat"), table.longitudes("lon")
     table.reject(table.cells["track"] == "", "track", "is missing")
     fixes = _fixes_by_storm(table, times, lat_deg, lon_deg)
     first = np.array([rows[0] for rows in fixes], dtype=int)
-    peak = np.array([rows[np.nan_to_num(winds[rows]).argmax()] for rows in fixes], dtype=int)
+    peak = _strongest(fixes, winds)
+    moves = any(len(rows) > 1 for rows in fixes)  # or else this is a plain list of storms
     heads = table.take(first)
     chosen = events.select(heads, filters, times[first], winds[peak])
+    remark = ""
+    if region:
+        inside = region.contains(lat_deg, lon_deg)
+        chosen.drop(np.array([not inside[r].any() for r in fixes], bool), f"outside {region.name}")
+        fixes = [_first_to_last(rows, inside[rows]) for rows in fixes]
+        peak = _strongest(fixes, np.where(inside, winds, -1))
+        remark = "Each track runs from its first fix in the region to its last." * moves
     weights = _weights(heads, chosen)
     names = tuple(places.names_in(heads, ["name", "track"]))
-    moves = any(len(rows) > 1 for rows in fixes)  # or else this is a plain list of storms
     tracks = tuple(Track(times[r], lat_deg[r], lon_deg[r]) if moves else None for r in fixes)
     targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)
     targets = replace(targets, requests=_requests(heads))
-    return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, ""
+    return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, remark
+
+
+def _strongest(fixes: list[np.ndarray], winds: np.ndarray) -> np.ndarray:
+    return np.array([rows[np.nan_to_num(winds[rows]).argmax()] for rows in fixes], dtype=int)
+
+
+def _first_to_last(rows: np.ndarray, inside: np.ndarray) -> np.ndarray:
+    return rows[inside.argmax() : len(rows) - inside[::-1].argmax()]
 
 
 def _fixes_by_storm(

@@ -11,6 +11,7 @@ from blastoff.core.errors import InputError
 from blastoff.core.stored import iso_utc
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.formats.gis.land import is_land
+from blastoff.formats.gis.region import Region
 from vlcga.problems.recon.study import MOST_SITES, ReconStudy
 
 _LAND_BOX = (-180.0, -60.0, 180.0, 60.0)  # west, south, east, north
@@ -61,12 +62,8 @@ def _drawn(study: ReconStudy) -> Targets:
             _draw(study, _LAND_BOX, is_land),
         )
     else:
-        import shapely
-
-        from blastoff.formats.gis.areas import read_area
-
-        area, where = read_area(study.region), f"in {study.region.name}"
-        lat, lon = _draw(study, area.bounds, lambda y, x: shapely.contains_xy(area, x, y))
+        region = Region(study.region)
+        where, (lat, lon) = f"in {region.name}", _draw(study, region.bounds, region.contains)
     count = study.sites
     return Targets(
         tuple(f"site-{k + 1}" for k in range(count)),

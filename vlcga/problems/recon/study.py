@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from blastoff.core.box import Box
 from blastoff.core.study import Utc
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from vlcga.core.study import SearchStudy
@@ -27,8 +28,10 @@ class ReconStudy(TargetFilters, SearchStudy):
     targets: tuple[Path, ...] = Field(
         default=(), description="A file of targets. Default: synthetic sites."
     )
-    region: Path | None = Field(
-        default=None, description="Draw the sites in this GeoJSON polygon. Default: on land."
+    region: Box | Path | None = Field(
+        default=None,
+        description="Keep the targets, or draw the sites, in WEST,SOUTH,EAST,NORTH (degrees) or "
+        "in a file's polygons. Default: sites are drawn on land.",
     )
     sites: int = Field(default=1000, ge=1, le=MOST_SITES, description="Synthetic sites to draw.")
     site_seed: int = Field(default=0, ge=0, description="Fixes the synthetic sites.")
@@ -79,11 +82,9 @@ class ReconStudy(TargetFilters, SearchStudy):
                 f"min-altitude-km {self.min_altitude_km:g} is above "
                 f"max-altitude-km {self.max_altitude_km:g}"
             )
-        if self.targets and self.region:
-            raise ValueError("--region is for drawing synthetic sites. Give it or --targets")
         if self.satellite and not self.constellation:
             raise ValueError("--satellite picks from a file. Give --constellation too")
-        filters = TargetFilters.model_fields.keys() - SearchStudy.model_fields.keys()
+        filters = TargetFilters.model_fields.keys() - SearchStudy.model_fields.keys() - {"region"}
         if not self.targets and (given := sorted(key for key in filters if getattr(self, key))):
             raise ValueError(f"--{given[0].replace('_', '-')} filters a file. Give --targets too")
         return self
