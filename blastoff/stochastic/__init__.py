@@ -8,6 +8,7 @@ __all__ = [
     "InformationValue",
     "SaaSolution",
     "SampledProblem",
+    "ScenarioCuts",
     "Solution",
     "TwoStageProblem",
     "UnboundedError",
@@ -22,10 +23,12 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "benders.lshaped": "lshaped",
-        "benders.problem": "Cuts FeasibilityCuts Solution TwoStageProblem UnboundedError",
+        "benders.problem": (
+            "Cuts FeasibilityCuts ScenarioCuts Solution TwoStageProblem UnboundedError"
+        ),
+        "extensive_form": "extensive",
         "information": "InformationValue value_of_information",
         "lp.matrices": "compile_model",
-        "mpisppy_methods": "extensive",
         "sample_average.problem": "SaaSolution SampledProblem",
         "sample_average.replications": "saa",
     },

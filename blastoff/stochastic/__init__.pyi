@@ -5,13 +5,14 @@ from blastoff.stochastic.benders.lshaped import lshaped
 from blastoff.stochastic.benders.problem import (
     Cuts,
     FeasibilityCuts,
+    ScenarioCuts,
     Solution,
     TwoStageProblem,
     UnboundedError,
 )
+from blastoff.stochastic.extensive_form import extensive
 from blastoff.stochastic.information import InformationValue, value_of_information
 from blastoff.stochastic.lp.matrices import compile_model
-from blastoff.stochastic.mpisppy_methods import extensive
 from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProblem
 from blastoff.stochastic.sample_average.replications import saa
 
@@ -21,6 +22,7 @@ __all__ = [
     "InformationValue",
     "SaaSolution",
     "SampledProblem",
+    "ScenarioCuts",
     "Solution",
     "TwoStageProblem",
     "UnboundedError",

@@ -73,6 +73,14 @@ def expected_objective(problem: TwoStageProblem, x: np.ndarray) -> float:
     return float(first.offset + first.cost @ x + answer.values.sum())
 
 
+def scenario_objectives(problem: TwoStageProblem, x: np.ndarray) -> np.ndarray | None:
+    """Both stages' objective in each scenario, or None if some scenario rules x out."""
+    first, answer = problem.first_stage, problem.scenario_cuts(x)
+    if isinstance(answer, FeasibilityCuts) or not first.admits(x, 1e-6):
+        return None
+    return first.offset + first.cost @ x + answer.values
+
+
 def _optimum(program: LinearProgram) -> float:
     solver = Solver(program.minimising())
     return program.sign * (solver.objective if solver.solve() == "optimal" else -np.inf)

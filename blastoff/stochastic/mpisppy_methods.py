@@ -3,29 +3,31 @@
 import contextlib
 import importlib
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from blastoff.core.errors import BlastoffError, InfeasibleError, InputError
+from blastoff.core.errors import BlastoffError, InputError
 from blastoff.core.lazy import require
 from blastoff.runtime import ranks
-from blastoff.stochastic.benders.problem import Iteration, Solution, UnboundedError
+from blastoff.stochastic.benders.problem import Iteration, Solution
 from blastoff.stochastic.benders.scenarios import (
     ScenarioCreator,
     ScenarioProblem,
     compile_scenarios,
 )
+from blastoff.stochastic.extensive_form import extensive
 from blastoff.stochastic.information import expected_objective
-from blastoff.stochastic.lp.highs import Solver, is_doubtful
+from blastoff.stochastic.lp.highs import is_doubtful
 from blastoff.stochastic.lp.matrices import compile_model
+
+__all__ = ["extensive", "load", "mpisppy_lshaped", "progressive_hedging"]
 
 _SOLVER = "highs"  # "appsi_highs" fails in mpi-sppy's L-shaped method and in quadratic PH
 _PH_BLOCK = 5
-Kwargs = Mapping[str, Any] | None
 
 
 @pyo.SolverFactory.register("blastoff_highs", doc="HiGHS, started afresh if a warm start stalls.")
@@ -55,38 +57,6 @@ def load(module: str) -> Any:
         except RuntimeError:
             require("mpi4py.MPI", "mpi", "With mpi4py installed, mpi-sppy")
             raise
-
-
-def extensive(
-    scenario_creator: ScenarioCreator, names: Iterable[str], scenario_creator_kwargs: Kwargs = None
-) -> Solution:
-    """Solve all scenarios as one program, which mpi-sppy assembles. Recourse may be integer.
-
-    Args:
-        scenario_creator: Makes the Pyomo model of a named scenario, in mpi-sppy's convention.
-        names: The scenarios' names.
-        scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
-    """
-    # mpi-sppy's ExtensiveForm class would solve only each rank's share of the scenarios.
-    form = load("utils.sputils").create_EF(
-        list(names),
-        scenario_creator,
-        scenario_creator_kwargs=dict(scenario_creator_kwargs or {}),
-        suppress_warnings=True,
-    )
-    lead = getattr(form, form._ef_scenario_names[0], form)
-    first = lead._mpisppy_node_list[0].nonant_vardata_list
-    program = compile_model(form, first)
-    solver = Solver(program.minimising())
-    if (outcome := solver.solve()) != "optimal":
-        raise (UnboundedError if outcome == "unbounded" else InfeasibleError)(
-            f"the problem is {outcome}."
-        )
-    objective = program.sign * solver.objective
-    labels = [v.getname(fully_qualified=True, relative_to=lead) for v in first]
-    bounds = Iteration(*sorted([objective, program.sign * solver.bound]))
-    values = dict(zip(labels, (solver.values[: len(first)] + 0.0).tolist(), strict=True))
-    return Solution("optimal", objective, values, *bounds, [bounds])
 
 
 def mpisppy_lshaped(

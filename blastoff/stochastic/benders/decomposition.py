@@ -18,6 +18,8 @@ from blastoff.stochastic.benders.problem import (
     TwoStageProblem,
     UnboundedError,
 )
+from blastoff.stochastic.benders.tail import TailCuts, TailProblem
+from blastoff.stochastic.risk import Objective, tail_level
 
 _RELAXED_GAP = 1e-4  # an integer problem starts with cuts from its relaxation, to this gap
 
@@ -25,6 +27,8 @@ _RELAXED_GAP = 1e-4  # an integer problem starts with cuts from its relaxation, 
 def decompose(
     problem: TwoStageProblem,
     *,
+    objective: Objective = "mean",
+    cvar_level: float = 0.95,
     cuts: Literal["single", "multi"] | int = "multi",
     stabilisation: Literal["in-out", "none"] = "in-out",
     start: ArrayLike | None = None,
@@ -38,6 +42,8 @@ def decompose(
         raise InputError(f"cuts is {cuts!r}. Use 'single', 'multi' or a positive number.")
     if stabilisation not in ("in-out", "none"):
         raise InputError(f"stabilisation is {stabilisation!r}. Use 'in-out' or 'none'.")
+    if (level := tail_level(objective, cvar_level)) is not None:
+        problem = TailProblem(problem, level)
     bundles = {"single": 1, "multi": np.inf}[cuts] if isinstance(cuts, str) else cuts
     deadline = time.monotonic() + (np.inf if time_limit_s is None else time_limit_s)
     search = _Search(problem, bundles, stabilisation == "in-out", start, deadline)
@@ -118,19 +124,19 @@ class _Search:
         if isinstance(answer, FeasibilityCuts):
             self._exclude(answer)
             return True
-        values, slopes = self._bundled(answer)
+        values, slopes, shares = self._bundled(answer)
         cost = float(self._first.offset + self._first.cost @ x + values.sum())
         if cost < self._centre_cost:
             self._centre, self._centre_cost = x, cost
         if cost < self.upper and np.array_equal(x, np.where(self._first.integer, x.round(), x)):
             self.best, self.upper = x, cost
-        return self._master.add_optimality_cuts(values - slopes @ x, slopes, force)
+        return self._master.add_optimality_cuts(values - slopes @ x, slopes, shares, force)
 
     def _exclude(self, cuts: FeasibilityCuts) -> None:
         self._infeasible = list(dict.fromkeys([*self._infeasible, *cuts.scenarios]))[:5]
         self._master.add_feasibility_cuts(cuts)
 
-    def _bundled(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray]:
+    def _bundled(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
         values, slopes = np.asarray(cuts.values, float), np.asarray(cuts.slopes, float)
         if values.ndim != 1 or slopes.shape != (len(values), len(self._first.cost)):
             raise InputError("Cuts needs values of shape (groups,) and slopes (groups, len(x)).")
@@ -139,7 +145,8 @@ class _Search:
         count = int(min(self._bundles, len(values)))
         starts = np.arange(count) * len(values) // count
         values, slopes = (np.add.reduceat(part, starts) for part in (values, slopes))
-        return self._sign * values, self._sign * slopes
+        shares = np.add.reduceat(cuts.shares, starts) if isinstance(cuts, TailCuts) else None
+        return self._sign * values, self._sign * slopes, shares
 
     def _solve_master(self) -> None:
         while (outcome := self._master.solve()) == "unbounded":
@@ -160,7 +167,7 @@ class _Search:
         if isinstance(answer, FeasibilityCuts):
             self._exclude(answer)
             return
-        intercepts, slopes = self._bundled(answer)
+        intercepts, slopes, shares = self._bundled(answer)
         rates = np.append(slopes @ direction, self._first.cost @ direction)
         if rates.sum() < -1e-10 * max(1.0, np.abs(rates).sum()):
             name = self._first.names[int(np.abs(direction).argmax())]
@@ -168,7 +175,7 @@ class _Search:
                 f"the problem is unbounded: the objective improves without limit along {name}. "
                 "Bound that variable."
             )
-        self._master.add_optimality_cuts(intercepts, slopes, force=True)
+        self._master.add_optimality_cuts(intercepts, slopes, shares, force=True)
 
     def _checked(self, start: ArrayLike) -> np.ndarray:
         x, first = np.asarray(start, dtype=float), self._first

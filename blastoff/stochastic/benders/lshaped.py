@@ -13,6 +13,7 @@ from blastoff.stochastic.benders.scenarios import (
     ScenarioProblem,
     compile_scenarios,
 )
+from blastoff.stochastic.risk import Objective
 
 
 def lshaped(
@@ -20,6 +21,8 @@ def lshaped(
     names: Iterable[str] = (),
     scenario_creator_kwargs: Mapping[str, Any] | None = None,
     *,
+    objective: Objective = "mean",
+    cvar_level: float = 0.95,
     cuts: Literal["single", "multi"] | int = "multi",
     stabilisation: Literal["in-out", "none"] = "in-out",
     start: ArrayLike | None = None,
@@ -36,6 +39,8 @@ def lshaped(
             Or a `TwoStageProblem`, which needs no names.
         names: The scenarios' names.
         scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
+        objective: "mean", or "cvar" for the mean of the worst outcomes.
+        cvar_level: The share of outcomes that "cvar" leaves out.
         cuts: One cut for all scenarios, one for each (or each group), or a number of bundles.
         stabilisation: "in-out" evaluates halfway between the master's answer and the best point.
         start: A first stage to try first, in the order of its variables.
@@ -57,6 +62,8 @@ def lshaped(
             stack.enter_context(problem.pool)
         return decompose(
             problem,
+            objective=objective,
+            cvar_level=cvar_level,
             cuts=cuts,
             stabilisation=stabilisation,
             start=start,

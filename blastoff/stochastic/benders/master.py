@@ -79,22 +79,32 @@ class Master:
             self.bound = self._solver.bound if len(self._estimates) else -np.inf
         return outcome
 
-    def add_optimality_cuts(self, intercepts: np.ndarray, slopes: np.ndarray, force: bool) -> bool:
-        """Add estimate >= intercept + slope x for each group that needs it.
+    def add_optimality_cuts(
+        self, intercepts: np.ndarray, slopes: np.ndarray, shares: np.ndarray | None, force: bool
+    ) -> bool:
+        """Add estimate >= intercept + slope x for each group that needs it. With `shares` of a
+        tail, an estimate is the excess over a threshold, which is the last column.
 
         Returns whether any of them cuts off the last answer.
         """
         groups = len(intercepts)
         if self._solver.highs.getNumCol() == self._count:
-            self._solver.highs.addVars(groups, np.full(groups, -np.inf), np.full(groups, np.inf))
-            self._solver.set_cost(np.concatenate([self._first.cost, np.ones(groups)]))
+            floors = (
+                np.full(groups, -np.inf) if shares is None else np.r_[np.zeros(groups), -np.inf]
+            )
+            self._solver.highs.addVars(len(floors), floors, np.full(len(floors), np.inf))
+            self._solver.set_cost(np.concatenate([self._first.cost, np.ones(len(floors))]))
+        estimates = sparse.eye_array(groups, format="csr")
+        if shares is not None:
+            estimates = sparse.hstack([estimates, sparse.csr_array(shares[:, None])], format="csr")
         violated = np.ones(groups, dtype=bool)
         if len(self._estimates):
             heights = intercepts + slopes @ self.x
-            violated = heights - self._estimates > _TOLERANCE * (1 + 1e-3 * np.abs(heights))
+            violated = heights - estimates @ self._estimates > _TOLERANCE * (
+                1 + 1e-3 * np.abs(heights)
+            )
         chosen = np.flatnonzero(violated | force)
-        estimates = sparse.eye_array(groups, format="csr")[chosen]
-        rows = sparse.hstack([sparse.csr_array(-slopes[chosen]), estimates], format="csr")
+        rows = sparse.hstack([sparse.csr_array(-slopes[chosen]), estimates[chosen]], format="csr")
         self._solver.add_rows(rows, intercepts[chosen], np.full(rows.shape[0], np.inf))
         return bool(violated.any())
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from blastoff.core.errors import InfeasibleError
+from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.stochastic.lp.program import LinearProgram
 
 if TYPE_CHECKING:
@@ -30,6 +30,19 @@ class Cuts:
 
     values: np.ndarray
     slopes: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioCuts:
+    """Each scenario's whole recourse at x, in the objective's own sense and not weighted.
+
+    `values` is (scenarios,) and `slopes` (scenarios, len(x)). The engine adds the first stage's own
+    objective. Scenarios are equally likely unless `probabilities` are given.
+    """
+
+    values: np.ndarray
+    slopes: np.ndarray
+    probabilities: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +71,14 @@ class TwoStageProblem(ABC):
         """Another name for `recession_cut`. A subclass may override either."""
         raise UnboundedError("the first stage is unbounded. Give its variables finite bounds.")
 
+    def scenario_cuts(self, x: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
+        """The recourse of each scenario at x, in the same order at every call. CVaR needs it."""
+        raise InputError(f"{type(self).__name__} must define scenario_cuts(x) to optimise CVaR.")
+
+    def scenario_recession_cuts(self, direction: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
+        """`recession_cut` for each scenario. CVaR needs it if the first stage has no bounds."""
+        raise UnboundedError("the first stage is unbounded. Give its variables finite bounds.")
+
 
 class Iteration(NamedTuple):
     """Bounds on the optimum. Both are valid at every iteration; one not yet known is infinite."""
@@ -69,7 +90,7 @@ class Iteration(NamedTuple):
 @dataclass(frozen=True, repr=False)
 class Solution:
     status: str  # "optimal", "iteration limit", "time limit", "stalled" or "interrupted"
-    objective: float  # the expected objective of `first_stage`
+    objective: float  # of `first_stage`: its mean, or its CVaR if that was asked for
     first_stage: dict[str, float]
     lower_bound: float
     upper_bound: float

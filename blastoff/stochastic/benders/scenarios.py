@@ -12,6 +12,7 @@ from blastoff.runtime.pool import WorkerPool
 from blastoff.stochastic.benders.problem import (
     Cuts,
     FeasibilityCuts,
+    ScenarioCuts,
     TwoStageProblem,
     UnboundedError,
 )
@@ -41,11 +42,6 @@ def compile_scenario(name: str, model: Any, probability: float) -> Scenario:
         raise InputError(f"scenario {name!r} has {len(nodes) + 1} stages; only two are solved.")
     first = list({id(v): v for v in nodes[0].nonant_vardata_list}.values())
     program = compile_model(model, first)
-    for column in (len(first) + np.flatnonzero(program.integer[len(first) :])).tolist():
-        raise InputError(
-            f"scenario {name!r} has integer recourse ({program.names[column]}), for which "
-            "L-shaped cuts are not valid. Make it continuous, or solve the extensive form."
-        )
     for column in np.flatnonzero(program.lower > program.upper).tolist():
         raise InfeasibleError(
             f"the problem is infeasible: the bounds of {program.names[column]} cross in {name!r}."
@@ -62,8 +58,9 @@ def compile_scenarios(
     scenarios = []
     for name in names:
         model = creator(name, **(kwargs or {}))
-        stated = getattr(model, "_mpisppy_probability", None)
-        probability = 1 / len(names) if stated in (None, "uniform") else float(stated)
+        stated: Any = getattr(model, "_mpisppy_probability", None)
+        uniform = stated in (None, "uniform") or len(names) == 1  # one alone is certain
+        probability = 1 / len(names) if uniform else float(stated)
         scenarios.append(compile_scenario(name, model, probability))
     chances = np.array([scenario.probability for scenario in scenarios])
     if not (chances.min() >= 0 and abs(chances.sum() - 1) <= 1e-5):  # mpi-sppy's own tolerance
@@ -80,21 +77,39 @@ class ScenarioProblem(TwoStageProblem):
     def __init__(self, scenarios: Sequence[Scenario], workers: int | None = None) -> None:
         self._names = [scenario.name for scenario in scenarios]
         self._chances = np.array([scenario.probability for scenario in scenarios])
-        self.first_stage = _first_stage(scenarios)
-        self._subproblems = [Subproblem(_second_stage(s), s.count) for s in scenarios]
+        for scenario in scenarios:
+            _refuse_integer_recourse(scenario)
+        self.first_stage = first = first_stage_of(scenarios)
+        # How far each scenario's own first-stage objective is from the mean of them all.
+        self._own_costs = np.array([s.program.cost[: s.count] for s in scenarios]) - first.cost
+        self._own_offsets = np.array([s.program.offset for s in scenarios]) - first.offset
+        self._subproblems = [Subproblem(second_stage_of(s), s.count) for s in scenarios]
         self.pool = WorkerPool(self._answer, workers)
 
     def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
-        return self._cuts(x, x, "at")
+        return self._weighted(self.scenario_cuts(x))
 
     def recession_cut(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
+        return self._weighted(self.scenario_recession_cuts(direction))
+
+    def scenario_cuts(self, x: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
+        return self._cuts(x, x, "at")
+
+    def scenario_recession_cuts(self, direction: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
         return self._cuts(direction, np.zeros_like(direction), "along")
+
+    def _weighted(self, cuts: ScenarioCuts | FeasibilityCuts) -> Cuts | FeasibilityCuts:
+        if isinstance(cuts, FeasibilityCuts):
+            return cuts
+        return Cuts(self._chances * cuts.values, self._chances[:, None] * cuts.slopes)
 
     def _answer(self, item: tuple[int, str, np.ndarray]) -> Cut:
         position, question, vector = item
         return getattr(self._subproblems[position], question)(vector)
 
-    def _cuts(self, vector: np.ndarray, x: np.ndarray, question: str) -> Cuts | FeasibilityCuts:
+    def _cuts(
+        self, vector: np.ndarray, x: np.ndarray, question: str
+    ) -> ScenarioCuts | FeasibilityCuts:
         cuts = self.pool.map((k, question, vector) for k in range(len(self._names)))
         outcomes, intercepts, slopes = map(np.array, zip(*cuts, strict=True))
         if (infeasible := np.flatnonzero(outcomes == "infeasible")).size:
@@ -105,8 +120,18 @@ class ScenarioProblem(TwoStageProblem):
                 f"the problem is unbounded: the recourse of scenario {self._names[k]!r} improves "
                 "without limit. Bound its variables."
             )
-        weights = self.first_stage.sign * self._chances
-        return Cuts(weights * (intercepts + slopes @ x), weights[:, None] * slopes)
+        slopes = self.first_stage.sign * slopes + self._own_costs
+        values = self.first_stage.sign * intercepts + self._own_offsets + slopes @ x
+        return ScenarioCuts(values, slopes, self._chances)
+
+
+def _refuse_integer_recourse(scenario: Scenario) -> None:
+    program, count = scenario.program, scenario.count
+    for column in (count + np.flatnonzero(program.integer[count:])).tolist():
+        raise InputError(
+            f"scenario {scenario.name!r} has integer recourse ({program.names[column]}), for which "
+            "L-shaped cuts are not valid. Make it continuous, or solve the extensive form."
+        )
 
 
 def _has_recourse(scenario: Scenario) -> np.ndarray:
@@ -114,14 +139,14 @@ def _has_recourse(scenario: Scenario) -> np.ndarray:
     return np.diff(scenario.program.matrix[:, scenario.count :].indptr) > 0
 
 
-def _second_stage(scenario: Scenario) -> LinearProgram:
+def second_stage_of(scenario: Scenario) -> LinearProgram:
     program = scenario.program.minimising().with_rows(np.flatnonzero(_has_recourse(scenario)))
     paid = (np.arange(len(program.cost)) >= scenario.count) & (scenario.probability > 0)
     continuous = np.zeros_like(program.integer)
     return replace(program, cost=program.cost * paid, offset=0.0, integer=continuous)
 
 
-def _first_stage(scenarios: Sequence[Scenario]) -> LinearProgram:
+def first_stage_of(scenarios: Sequence[Scenario]) -> LinearProgram:
     """Expected first-stage costs and constants, under every scenario's bounds and own rows."""
     lead, count = scenarios[0].program, scenarios[0].count
     rows: dict[tuple[float, ...], str] = {}

@@ -8,7 +8,7 @@ import numpy as np
 from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenario
-from blastoff.stochastic.information import expected_objective
+from blastoff.stochastic.information import expected_objective, scenario_objectives
 from blastoff.stochastic.sample_average.problem import SampledProblem
 
 
@@ -24,6 +24,15 @@ class SampledModel(SampledProblem):
 
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
         return expected_objective(self._problem(points), x)
+
+    def solve_cvar(self, points: np.ndarray, level: float) -> Solution:
+        return decompose(self._problem(points), objective="cvar", cvar_level=level)
+
+    def scenario_objectives(self, x: np.ndarray, points: np.ndarray) -> np.ndarray:
+        found = scenario_objectives(self._problem(points), x)
+        return (
+            np.full(len(points), -np.inf if self.maximise else np.inf) if found is None else found
+        )
 
     def _problem(self, points: np.ndarray) -> ScenarioProblem:
         scenarios = [

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from blastoff.core.errors import InputError
 from blastoff.stochastic.benders.problem import Solution
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 class SampledProblem(ABC):
     """A problem whose scenarios are made from points (n, dimension) in the unit cube.
 
-    Both methods must depend on their arguments alone, so that workers and restarts agree.
+    Its methods must depend on their arguments alone, so that workers and restarts agree.
     """
 
     dimension: int
@@ -29,6 +30,15 @@ class SampledProblem(ABC):
     @abstractmethod
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
         """The mean objective of the first stage x over them."""
+
+    def solve_cvar(self, points: np.ndarray, level: float) -> Solution:
+        """The best CVaR over these scenarios. Only `objective="cvar"` needs it."""
+        raise InputError(f"{type(self).__name__} must define solve_cvar to optimise CVaR.")
+
+    def scenario_objectives(self, x: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Both stages' objective at each point, infinitely bad where x has no recourse. Only
+        `objective="cvar"` needs it."""
+        raise InputError(f"{type(self).__name__} must define scenario_objectives to optimise CVaR.")
 
 
 class Interval(NamedTuple):

@@ -18,6 +18,8 @@ from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.risk import Objective, cvar_at_threshold, tail_level, tail_of
 from blastoff.stochastic.sample_average.model import SampledModel
 from blastoff.stochastic.sample_average.problem import (
     SaaSolution,
@@ -34,6 +36,8 @@ def saa(
     problem: SampledProblem | Callable[[np.ndarray], Any],
     dimension: int = 1,
     *,
+    objective: Objective = "mean",
+    cvar_level: float = 0.95,
     sampling: str | Sampler = "lhs",
     sample_size: int = 64,
     replications: int = 10,
@@ -51,6 +55,8 @@ def saa(
         problem: A `SampledProblem`, or a function from a point of the unit cube to the Pyomo
             model of that scenario, in mpi-sppy's convention.
         dimension: Of the unit cube. A `SampledProblem` states its own.
+        objective: "mean", or "cvar" for the mean of the worst outcomes.
+        cvar_level: The share of outcomes that "cvar" leaves out.
         sampling: "monte-carlo", "antithetic", "stratified", "lhs", "sobol", or a function
             `(rng, size, dimension)` that returns points.
         sample_size: Scenarios in each replication.
@@ -70,9 +76,10 @@ def saa(
             "SAA needs a sample_size of 1 or more, at least 2 replications, an evaluation_size "
             "of 2 or more, and a confidence from 0.5 to below 1."
         )
+    level = tail_level(objective, cvar_level)
     if not isinstance(problem, SampledProblem):
         problem = SampledModel(problem, dimension)
-    worker = _Worker(problem, sampling if callable(sampling) else SAMPLERS[sampling], seed)
+    worker = _Worker(problem, sampling if callable(sampling) else SAMPLERS[sampling], seed, level)
     with stop_requests() as should_stop, WorkerPool(worker, workers) as pool:
         log = _JobLog(pool, checkpoint, should_stop)
         for round_number in itertools.count():
@@ -105,6 +112,7 @@ class _Job(NamedTuple):
     number: int
     size: int
     x: list[float] | None = None
+    threshold: float | None = None  # of the CVaR of x, as a cost
 
 
 @dataclass(frozen=True)
@@ -112,6 +120,7 @@ class _Worker:
     problem: SampledProblem
     sampler: Sampler
     seed: int
+    level: float | None
 
     def __call__(self, job: _Job) -> dict[str, Any]:
         sample = 0 if job.stage == "screening" else job.number
@@ -119,14 +128,34 @@ class _Worker:
         points = self.sampler(rng, job.size, self.problem.dimension)
         answer: dict[str, Any] = {}
         if job.stage in ("replications", "gap"):
-            solution = self.problem.solve(points)
+            solution = self._solved(points)
             bound = solution.upper_bound if self.problem.maximise else solution.lower_bound
             # Pairs keep their order in a checkpoint.
             answer |= {"bound": bound, "first_stage": list(solution.first_stage.items())}
         if job.x is not None:
-            objective = self.problem.mean_objective(np.array(job.x), points)
-            answer["objective"] = objective if np.isfinite(objective) else None
+            scores = self._scored(np.array(job.x), job.threshold, points)
+            answer |= {key: value if np.isfinite(value) else None for key, value in scores.items()}
         return answer
+
+    def _solved(self, points: np.ndarray) -> Solution:
+        if self.level is None:
+            return self.problem.solve(points)
+        return self.problem.solve_cvar(points, self.level)
+
+    def _scored(
+        self, x: np.ndarray, threshold: float | None, points: np.ndarray
+    ) -> dict[str, float]:
+        """Screening chooses a CVaR's threshold. Held from then on, it makes each score a mean."""
+        if self.level is None:
+            return {"objective": self.problem.mean_objective(x, points)}
+        sign = -1.0 if self.problem.maximise else 1.0
+        costs = sign * np.asarray(self.problem.scenario_objectives(x, points), dtype=float)
+        if not np.isfinite(costs).all():
+            return {"objective": np.inf}
+        if threshold is None:
+            threshold = tail_of(costs, self.level).value_at_risk
+        cvar = cvar_at_threshold(costs, self.level, threshold)
+        return {"objective": sign * cvar, "threshold": threshold}
 
 
 class _JobLog:
@@ -166,20 +195,24 @@ class _JobLog:
 
 
 def _run_round(log: _JobLog, plan: _Round, sign: float) -> SaaSolution:
-    def run(stage: str, size: int, xs: list[Any]) -> list[dict[str, Any]]:
-        return log.run([_Job(plan.round_number, stage, k, size, x) for k, x in enumerate(xs)])
+    def run(
+        stage: str, size: int, xs: list[Any], threshold: float | None = None
+    ) -> list[dict[str, Any]]:
+        jobs = [_Job(plan.round_number, stage, k, size, x, threshold) for k, x in enumerate(xs)]
+        return log.run(jobs)
 
     solved = run("replications", plan.size, [None] * plan.replications)
     candidates = [dict(answer["first_stage"]) for answer in solved]
     xs = [list(candidate.values()) for candidate in candidates]
-    screened = [answer["objective"] for answer in run("screening", plan.evaluation_size, xs)]
-    scores = [sign * np.inf if objective is None else objective for objective in screened]
+    screened = run("screening", plan.evaluation_size, xs)
+    scores = [sign * np.inf if a["objective"] is None else a["objective"] for a in screened]
     best = int(np.argmin(sign * np.array(scores))) if scores else 0
     batches = min(_BATCHES, plan.evaluation_size)
     chosen = xs[best : best + 1]
-    fresh = run("evaluation", -(-plan.evaluation_size // batches), chosen * batches)
-    paired = run("gap", plan.size, chosen * plan.replications)
-    if any(answer["objective"] is None for answer in fresh + paired):
+    threshold = screened[best].get("threshold") if screened else None
+    fresh = run("evaluation", -(-plan.evaluation_size // batches), chosen * batches, threshold)
+    paired = run("gap", plan.size, chosen * plan.replications, threshold)
+    if any(answer["objective"] is None for answer in screened[best : best + 1] + fresh + paired):
         raise InfeasibleError(
             "the best sampled design has no feasible recourse in some fresh scenarios, so it has "
             "no finite cost. Allow a shortfall at a cost, or raise the sample size."
