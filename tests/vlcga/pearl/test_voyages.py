@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.interpolate import RegularGridInterpolator
@@ -12,8 +12,13 @@ from benchmarks.pearl_stepping import Sky, stepped_path
 from blastoff.formats.gis.areas import read_area
 from blastoff.formats.ocean.currents import Currents
 from vlcga.problems.pearl import routes, waters
+from vlcga.problems.pearl.homing import best_entry
 from vlcga.problems.pearl.problem import Pearl, Waypoint
 from vlcga.problems.pearl.sea import METRES_PER_DEG, free_share
+from vlcga.problems.pearl.voyage import _follow_orders, padded_s
+
+# The jet sweeps the slow platform past a point beyond which the way home is three days longer.
+SWEPT_AWAY = 126
 
 
 def random_plan(problem, seed):
@@ -22,13 +27,42 @@ def random_plan(problem, seed):
 
 
 @given(st.integers())
+@example(SWEPT_AWAY)
 def test_any_plan_stays_in_the_area_and_arrives_in_time(crossing, seed):
     area = read_area(crossing.study.area)
     for track, *_ in crossing.voyages(random_plan(crossing, seed)):
         assert area.contains(shapely.LineString(track[:, 1:]))
         assert track[[0, -1], 1:].tolist() == [[-67, 41], [-61, 37.5]]
         assert (np.diff(track[:, 0]) >= 0).all()
-        assert 0.98 * crossing.duration_s < track[-1, 0] <= crossing.duration_s
+        assert track[-1, 0] <= crossing.duration_s
+
+
+@given(st.integers())
+@example(SWEPT_AWAY)
+def test_a_platform_turns_home_only_when_one_more_watch_would_make_it_late(crossing, seed):
+    plan, sea, watch_s = random_plan(crossing, seed), crossing.waters.sea, crossing.watch_s
+    for platform, voyage in enumerate(crossing.voyages(plan)):
+        craft = sea, crossing.homes[platform], crossing.speeds[platform]
+        orders = crossing.orders(platform, [gene for gene in plan if gene.platform == platform])
+        onward = np.empty((round(voyage.turn_s / watch_s) + 2, 3))
+        last = _follow_orders(*craft, orders, watch_s, np.inf, onward)
+        if last == len(onward) - 1:  # or else it is about to be swept onto the area's edge
+            time_s, x, y = onward[last]
+            assert time_s + padded_s(best_entry(*craft, x, y)[0], watch_s) > crossing.duration_s
+
+
+@pytest.fixture(scope="module")
+def faster_than_the_jet(gulf_stream):
+    return Pearl(gulf_stream.of(gulf_stream, speed_m_s=2, max_satellites=1))
+
+
+@given(st.integers())
+@example(SWEPT_AWAY)
+def test_a_platform_that_outruns_every_current_uses_all_its_time(faster_than_the_jet, seed):
+    """It can undo any step, so its time home has no jumps."""
+    problem = faster_than_the_jet
+    (voyage,) = problem.voyages(random_plan(problem, seed))
+    assert 0.98 * problem.duration_s < voyage.track[-1, 0] <= problem.duration_s
 
 
 @given(st.integers())
