@@ -9,7 +9,7 @@ from typing import Literal
 
 from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.core import operators
-from vlcga.core.algorithm import Algorithm
+from vlcga.core.algorithm import Algorithm, Individual, Run
 from vlcga.core.problem import Problem
 from vlcga.core.study import SearchStudy
 from vlcga.fleets.coverage import CoverageResult
@@ -33,6 +33,7 @@ __all__ = [
     "CoverageResult",
     "CoverageStudy",
     "FrontResult",
+    "Individual",
     "Nsga2",
     "PearlResult",
     "PearlStudy",
@@ -45,6 +46,7 @@ __all__ = [
     "ReconfigureStudy",
     "RephaseResult",
     "RephaseStudy",
+    "Run",
     "SearchStudy",
     "TrackResult",
     "TrackStudy",
@@ -134,7 +136,7 @@ def evolve(
     seed: int = 0,
     workers: int | None = None,
 ) -> FrontResult:
-    """Search for the front of `problem`. `options` are the fields of `SearchStudy`.
+    """Search for the front of `problem`.
 
     `algorithm` is "vlcga", "thesis", or an instance such as `Nsga2(crossover=my_crossover)`.
 

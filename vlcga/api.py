@@ -21,7 +21,7 @@ def evolve(
     algorithm: Algorithm | str = "vlcga",
     **options: Any,
 ) -> FrontResult:
-    """Search for the front of `problem`. `options` are the fields of `SearchStudy`.
+    """Search for the front of `problem`.
 
     `algorithm` is "vlcga", "thesis", or an instance such as `Nsga2(crossover=my_crossover)`.
     """

@@ -27,7 +27,10 @@ class DesignedResult(DesignRecord, Result):
         inclination: float | None = None,
         **options: Any,
     ) -> Path:
-        """Write the constellation as .json, .csv, .oem or .tle. See `blastoff export --help`."""
+        """Write the constellation as .json, .csv, .oem or .tle.
+
+        The other keywords are those of `blastoff.export`.
+        """
         given = {"epoch": epoch} if epoch else {}
         study = ExportStudy.of(to=path, inclination=inclination, **given, **options)
         return export_document(self.to_dict(), study, "the result").files[0]

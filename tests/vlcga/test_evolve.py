@@ -178,3 +178,11 @@ def test_the_manuals_example_runs():
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     in_order = math.sqrt(5) + math.sqrt(10) + math.sqrt(17) + math.sqrt(10)
     assert names["result"].front[-1].objectives == approx((in_order, 4))
+    drone, own = names["Drone"](), names["LocalSearch"]
+    found = vlcga.evolve(drone, algorithm=own(), generations=20)
+    assert found.front[-1].objectives == approx((in_order, 4))
+    with pytest.raises(InputError, match=r"Pass an instance: LocalSearch\(\)"):
+        vlcga.evolve(drone, algorithm=own)
+    del own.name
+    with pytest.raises(InputError, match="LocalSearch has no name"):
+        vlcga.evolve(drone, algorithm=own())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
+from blastoff.core.errors import InputError
 from vlcga.core.problem import Plan, Problem
 
 
@@ -42,7 +43,10 @@ class Run:
 
 
 class Algorithm(ABC):
-    """One way to make and keep plans. The loop does the rest."""
+    """One way to make and keep plans. The loop does the rest.
+
+    Subclass this: set `name`, and write `start`, `breed` and `survive`.
+    """
 
     name: str
 
@@ -71,3 +75,13 @@ class Algorithm(ABC):
 
     def restore(self, run: Run, state: dict[str, Any]) -> None:  # noqa: B027
         """Take up a saved `state`. On resuming, this is called in place of `start`."""
+
+
+def check_algorithm(algorithm: Algorithm) -> None:
+    if isinstance(algorithm, type):
+        raise InputError(f"algorithm is a class. Pass an instance: {algorithm.__name__}().")
+    if not hasattr(algorithm, "name"):
+        raise InputError(
+            f"{type(algorithm).__name__} has no name. An algorithm subclasses vlcga.Algorithm and "
+            "sets `name`, which results and checkpoints record."
+        )

@@ -12,7 +12,7 @@ from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError
 from blastoff.runtime.progress import progress
 from blastoff.runtime.ranks import on_any_rank
 from blastoff.runtime.stopping import stop_requests
-from vlcga.core.algorithm import Algorithm, Individual, Run
+from vlcga.core.algorithm import Algorithm, Individual, Run, check_algorithm
 from vlcga.core.checkpoint import checkpoint_of, from_state, to_state
 from vlcga.core.outcome import Outcome, outcome_of
 from vlcga.core.problem import Problem, signs
@@ -27,6 +27,7 @@ _SAVE_EVERY_S = 30.0
 def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcome:
     """Run `algorithm` on `problem` until a limit of `study` is met."""
     check_problem(problem)
+    check_algorithm(algorithm)
     if study.evaluations is not None and study.evaluations <= study.population:
         raise InputError(
             f"evaluations = {study.evaluations}: should exceed the population, {study.population}."
