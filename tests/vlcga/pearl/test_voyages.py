@@ -19,6 +19,8 @@ from vlcga.problems.pearl.voyage import _follow_orders, padded_s
 
 # The jet sweeps the slow platform past a point beyond which the way home is three days longer.
 SWEPT_AWAY = 126
+# It turns beside the hole, where the nodes round it overstate its time home.
+BESIDE_A_SHORE = 20942
 
 
 def random_plan(problem, seed):
@@ -39,6 +41,7 @@ def test_any_plan_stays_in_the_area_and_arrives_in_time(crossing, seed):
 
 @given(st.integers())
 @example(SWEPT_AWAY)
+@example(BESIDE_A_SHORE)
 def test_a_platform_turns_home_only_when_one_more_watch_would_make_it_late(crossing, seed):
     plan, sea, watch_s = random_plan(crossing, seed), crossing.waters.sea, crossing.watch_s
     for platform, voyage in enumerate(crossing.voyages(plan)):

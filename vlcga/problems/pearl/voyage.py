@@ -91,6 +91,15 @@ def last_turn(
             home_s, entry = best_entry(sea, home, speed, x, y)
             if padded_s(home_s, watch_s) <= left_s:
                 break
+    # Beside a shore the quick figure can be too long, and so pass over rows that are in reach.
+    for later in range(row + 1, len(outward)):
+        left_s, x, y = end_s - outward[later, 0], outward[later, 1], outward[later, 2]
+        if least_time_s(sea.chart, home, x, y) <= left_s:
+            break  # tried above
+        later_s, later_entry = best_entry(sea, home, speed, x, y)
+        if padded_s(later_s, watch_s) > left_s:
+            break
+        row, home_s, entry = later, later_s, later_entry
     return row, home_s, entry
 
 
