@@ -29,6 +29,7 @@ class Run:
     wall_s: float
     peak_mb: float  # of the largest single process
     result: dict[str, Any]
+    cpu_s: float  # of all its processes
 
 
 def run_command(program: str, *words: object, timeout_s: float | None = None) -> Run | None:
@@ -46,7 +47,9 @@ def run_command(program: str, *words: object, timeout_s: float | None = None) ->
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, line)
         output.seek(0)
-        return Run(wall_s, usage.ru_maxrss / 1024, json.load(output))
+        return Run(
+            wall_s, usage.ru_maxrss / 1024, json.load(output), usage.ru_utime + usage.ru_stime
+        )
 
 
 def public_data() -> Path:

@@ -51,6 +51,7 @@ def compare(
     /,
     *,
     days: int = 2,
+    gravity: Literal["j2", "two-body"] = "j2",
     passive: str | PathLike[str] | None = None,
     passive_satellite: str | Iterable[str] = (),
     ranges_km: float | Iterable[float] | str = (
@@ -71,10 +72,9 @@ def compare(
     ),
     constellation: str | PathLike[str] | None = None,
     satellite: str | Iterable[str] = (),
-    lat: float | None = None,
-    lon: float | None = None,
+    lat: float | Iterable[float] | str | None = None,
+    lon: float | Iterable[float] | str | None = None,
     at: str | date | None = None,
-    gravity: Literal["j2", "two-body"] = "j2",
     tolerance_km: float = 0.25,
     revolution_rule: Literal["cheapest", "design"] = "cheapest",
     transition_days: int | None = None,
@@ -90,6 +90,7 @@ def compare(
     Args:
         study: CompareStudy, or the path of a TOML study. Keywords override it.
         days: Days of observation to count.
+        gravity: The physics to plan in.
         passive: Orbits of satellites to compare with.
         passive_satellite: Use these of that file.
         ranges_km: Slant ranges within which to count.
@@ -97,8 +98,7 @@ def compare(
         satellite: Use these, by name or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
-        at: The alarm. Default: the orbits' epoch.
-        gravity: The physics to plan in.
+        at: The alarm, or now. Default: the orbits' epoch.
         tolerance_km: How far a flyover may miss. More saves fuel.
         revolution_rule: Try every nearby count of revolutions, or only the design model's.
         transition_days: Whole days allowed before the first flyover. Default: the design's, or
@@ -126,7 +126,7 @@ def export(
     raan_deg: float = 0.0,
     gravity: Literal["j2", "two-body"] = "j2",
     name: str = "BLASTOFF",
-    days: float = 7.0,
+    days: float | None = None,
     step_s: float = 60.0,
     frame: Literal["EME2000", "TEME"] = "EME2000",
     force: bool = False,
@@ -137,16 +137,16 @@ def export(
 
     Args:
         study: ExportStudy, or the path of a TOML study. Keywords override it.
-        result: The result.json of solve or saa.
-        to: A .json, .csv, .oem or .tle file to write.
+        result: The result.json of solve, saa or respond.
+        to: A .json, .csv, .oem, .opm or .tle file.
         epoch: When the first satellite is at its node.
         inclination: Degrees. Default: the design's, or else 87.85.
         raan_deg: The first satellite's node.
         gravity: The orbits' physics.
         name: Satellites are called NAME-1, NAME-2 and so on.
-        days: Length of an OEM.
+        days: Length of an OEM. Default: 7, or a response's.
         step_s: Step of an OEM.
-        frame: Axes of an OEM.
+        frame: Of an OEM or OPM.
         force: Overwrite earlier files.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -157,13 +157,39 @@ def respond(
     /,
     *,
     days: int = 7,
-    passes: Literal["ascending", "both"] = "ascending",
+    passes: Literal["ascending", "descending", "both"] | None = None,
+    gravity: Literal["j2", "two-body", "full"] | None = None,
+    every_h: float | None = None,
+    first_within_h: float | None = None,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    track_times: Literal["actual", "from-start"] = "actual",
+    lead_time_min: float = 60.0,
+    return_to_slot: bool = False,
+    return_days: float | None = None,
+    margin_deg: float = 0.5,
+    burn_error: float = 0.01,
+    density_error: float = 0.3,
+    front_points: int = 4,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    thrust_n: float | None = None,
+    isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
+    dry_mass_kg: float | None = None,
+    dv_budget_m_s: float | Iterable[float] | str = (),
+    min_altitude_km: float | None = None,
     constellation: str | PathLike[str] | None = None,
     satellite: str | Iterable[str] = (),
-    lat: float | None = None,
-    lon: float | None = None,
+    lat: float | Iterable[float] | str | None = None,
+    lon: float | Iterable[float] | str | None = None,
     at: str | date | None = None,
-    gravity: Literal["j2", "two-body"] = "j2",
     tolerance_km: float = 0.25,
     revolution_rule: Literal["cheapest", "design"] = "cheapest",
     transition_days: int | None = None,
@@ -171,6 +197,16 @@ def respond(
     shortest_period_min: float | None = None,
     longest_period_min: float | None = None,
     burn_limit_min: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
 ) -> Response:
@@ -178,14 +214,41 @@ def respond(
 
     Args:
         study: RespondStudy, or the path of a TOML study. Keywords override it.
-        days: Days of flyovers after the first.
-        passes: One flyover a day, or two.
+        days: Days to watch; with no sensor, after the first flyover.
+        passes: The passes to use. Default: both, or ascending with no sensor.
+        gravity: full has a 20x20 field, Sun, Moon and drag. Default: full; j2 with no sensor.
+        every_h: The longest gap allowed. Default: 26, or none with first-within-h.
+        first_within_h: The longest wait for a first view. Default: every-h.
+        targets: A file of targets or storm tracks, in place of lat and lon.
+        track_times: Follow storms on their own dates, or each from the alarm.
+        lead_time_min: From the alarm to the earliest burn.
+        return_to_slot: Afterwards, put each satellite back where coasting would have.
+        return_days: The time allowed for that. Default: days.
+        margin_deg: How far inside the cone a planned view must be.
+        burn_error: Standard deviation of each burn, as a share.
+        density_error: Standard deviation of the air's density, as a share.
+        front_points: Most other plans to set beside the answer.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        thrust_n: The engine's thrust. Default: burns take no time.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        dv_budget_m_s: Delta-v of every satellite, or of each. Default: 100.
+        min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
+            own if that is lower.
         constellation: Any orbit file. Default: a two-satellite design.
         satellite: Use these, by name or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
-        at: The alarm. Default: the orbits' epoch.
-        gravity: The physics to plan in.
+        at: The alarm, or now. Default: the orbits' epoch.
         tolerance_km: How far a flyover may miss. More saves fuel.
         revolution_rule: Try every nearby count of revolutions, or only the design model's.
         transition_days: Whole days allowed before the first flyover. Default: the design's, or
@@ -198,6 +261,16 @@ def respond(
             design's, or else 105.1186.
         burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
             Default: the design's, or else 0.25.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
     """

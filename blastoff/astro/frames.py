@@ -33,32 +33,34 @@ def geodetic(ecef_km: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.degrees(lat), np.degrees(np.arctan2(y, x)), height_km
 
 
-def _turned(vectors: np.ndarray, angle_rad: np.ndarray) -> np.ndarray:
+def turned(vectors: np.ndarray, angle_rad: np.ndarray) -> np.ndarray:
+    """Vectors (..., 3) turned eastward about the pole."""
     cos, sin = np.cos(angle_rad), np.sin(angle_rad)
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.stack(np.broadcast_arrays(cos * x - sin * y, sin * x + cos * y, z), axis=-1)
 
 
-def _spin_km_s(position_km: np.ndarray) -> np.ndarray:
+def spin_km_s(position_km: np.ndarray) -> np.ndarray:
+    """The velocity of a point that turns with the Earth."""
     return position_km[..., [1, 0, 2]] * np.array([-EARTH_RATE_RAD_S, EARTH_RATE_RAD_S, 0.0])
 
 
 def teme_to_ecef(vectors: np.ndarray, days: ArrayLike) -> np.ndarray:
     """Turn vectors (..., 3), or states (..., 6) with the velocity then relative to the ground."""
     angle = -gmst_rad(np.asarray(days))
-    position = _turned(vectors[..., :3], angle)
+    position = turned(vectors[..., :3], angle)
     if vectors.shape[-1] == 3:
         return position
-    return np.concatenate([position, _turned(vectors[..., 3:], angle) - _spin_km_s(position)], -1)
+    return np.concatenate([position, turned(vectors[..., 3:], angle) - spin_km_s(position)], -1)
 
 
 def ecef_to_teme(vectors: np.ndarray, days: ArrayLike) -> np.ndarray:
     """The inverse of `teme_to_ecef`."""
     angle = gmst_rad(np.asarray(days))
-    position = _turned(vectors[..., :3], angle)
+    position = turned(vectors[..., :3], angle)
     if vectors.shape[-1] == 3:
         return position
-    return np.concatenate([position, _turned(vectors[..., 3:], angle) + _spin_km_s(position)], -1)
+    return np.concatenate([position, turned(vectors[..., 3:], angle) + spin_km_s(position)], -1)
 
 
 def rotation_to_teme(frame: str, days: ArrayLike) -> np.ndarray:

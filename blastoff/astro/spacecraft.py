@@ -70,7 +70,7 @@ class Drag(Mass):
 
 class ManoeuvreLimits(Study):
     dv_budget_m_s: tuple[float, ...] = Field(
-        default=(), description="Delta-v of every satellite, or of each. Default: no limit."
+        default=(), description="Delta-v of every satellite, or of each. Default: 100."
     )
     min_altitude_km: float | None = Field(
         default=None,

@@ -14,7 +14,7 @@ from blastoff import __version__
 from blastoff.cli.running import plain_messages, run
 from blastoff.core.box import Box
 from blastoff.core.stored import plain
-from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms
+from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms, takes_lists
 
 _METAVARS = {Box: "W,S,E,N", Path: "FILE", int: "N", float: "X", str: "TEXT"}
 _OUTPUT_OPTIONS = {
@@ -100,7 +100,7 @@ def _option(key: str, field: FieldInfo) -> Any:
     metavar = "|".join(forms) or "UTC"
     if tuple in kinds:
         text += " May be repeated."
-        metavar += "" if kinds & {str, Path} else ",..."
+        metavar += ",..." * takes_lists(field.annotation)
     if not field.is_required() and field.default not in (None, ()) and not field.default_factory:
         default = plain(field.default)
         text += f" Default: {','.join(map(str, default)) if tuple in kinds else default}."

@@ -35,7 +35,12 @@ def parse_utc(value: Any) -> datetime:
         raise ValueError("should be an ISO 8601 time such as 2026-07-01T12:00:00Z") from None
 
 
-Utc = Annotated[datetime, BeforeValidator(parse_utc)]
+def _utc_or_now(value: Any) -> datetime:
+    is_now = isinstance(value, str) and value.strip().lower() == "now"
+    return datetime.now(UTC).replace(microsecond=0) if is_now else parse_utc(value)
+
+
+Utc = Annotated[datetime, BeforeValidator(_utc_or_now)]
 
 
 def leaf_types(annotation: Any) -> set[Any]:
@@ -47,6 +52,16 @@ def leaf_types(annotation: Any) -> set[Any]:
         leaves = set().union(*map(leaf_types, arguments)) - {..., type(None)}
         return leaves | {tuple} if origin is tuple else leaves
     return {annotation}
+
+
+def _takes_one_number(annotation: Any) -> bool:
+    return typing.get_origin(annotation) is not tuple and float in typing.get_args(annotation)
+
+
+def takes_lists(annotation: Any) -> bool:
+    """Whether "1,2" is a list here. Not where one number will also do: it may be a decimal."""
+    kinds = leaf_types(annotation)
+    return tuple in kinds and not kinds & {str, Path} and not _takes_one_number(annotation)
 
 
 def flag(key: str) -> str:
@@ -140,14 +155,15 @@ class Study(BaseModel):
         if key not in cls.model_fields:
             near = suggest(flag(key), map(flag, cls.model_fields))
             raise InputError(f"unknown key {key!r}.{near or ' --help lists the keys.'}")
-        kinds = leaf_types(cls.model_fields[key].annotation)
+        annotation = cls.model_fields[key].annotation
+        kinds = leaf_types(annotation)
 
         def tidy(item: Any) -> list[Any]:
             if isinstance(item, bool) and bool not in kinds:
                 raise InputError(f"{flag(key)} = {str(item).lower()}: should not be true or false.")
             if isinstance(item, str | Path) and Path in kinds and item not in kinds:
                 return [folder / Path(item).expanduser()]
-            if isinstance(item, str) and tuple in kinds and str not in kinds:
+            if isinstance(item, str) and takes_lists(annotation):
                 return [part.strip() for part in item.split(",")]
             return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
 
@@ -160,7 +176,8 @@ class Study(BaseModel):
         if tuple not in kinds or value is None:
             return tidy(value)[0]
         items = value if isinstance(value, list | tuple | range) else [value]
-        return tuple(part for item in items for part in tidy(item))
+        parts = tuple(part for item in items for part in tidy(item))
+        return parts[0] if len(parts) == 1 and _takes_one_number(annotation) else parts
 
 
 class ResumableStudy(Study):

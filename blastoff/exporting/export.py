@@ -1,23 +1,27 @@
-"""`blastoff export`: a design as files that other tools read."""
+"""`blastoff export`: a design or a response as files that other tools read."""
 
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from blastoff.astro.constants import DAY_S
-from blastoff.astro.propagation.orbit import KeplerOrbit
+from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.sgp4_elements import fit_sgp4
 from blastoff.core.atomic import write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc, read_stored
+from blastoff.core.study import flag
+from blastoff.exporting.messages import ephemerides, parameter_messages
 from blastoff.exporting.study import ExportStudy
+from blastoff.exporting.trajectories import (
+    Trajectory,
+    has_burn_plans,
+    planned_trajectories,
+    span_days,
+)
 from blastoff.formats.ephemeris.constellation import format_constellation, to_record
-from blastoff.formats.ephemeris.oem import format_oem
 from blastoff.formats.ephemeris.tle import format_tle
 from blastoff.formats.tables.csv_out import to_csv
 from blastoff.manoeuvre.blueprint import Blueprint
@@ -30,7 +34,17 @@ if TYPE_CHECKING:
 
 _FREE_INCLINATION_DEG = 87.85
 _FIRST_NUMBER = 90001  # in the range that the catalogue leaves to analysts
-_MOST_STATES = 1_000_000
+_HEADINGS = {
+    "name": "Satellite",
+    "semi_major_axis_km": "Mean radius (km)",
+    "inclination_deg": "Inclination (deg)",
+    "raan_deg": "Node (deg)",
+    "mean_anomaly_deg": "Phase (deg)",
+    "burns": "Burns",
+    "total_dv_m_s": "Delta-v (m/s)",
+}
+_DESIGN_DAYS = 7.0
+_DESIGN_KEYS = ("epoch", "inclination", "raan_deg", "gravity", "name")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -51,19 +65,27 @@ class ExportResult(Result):
         return {"elements": _frame(self._records)}
 
     def _page(self) -> Page:
-        facts = [("Wrote", str(self.files[0])), ("Epoch", iso_utc(self.study.epoch))]
-        facts.append(("Gravity", self.study.gravity))
+        first = self._records[0]
+        facts = [
+            ("Wrote", str(self.files[0])),
+            ("Epoch", first["epoch_utc"]),
+            ("Gravity", first["gravity"]),
+        ]
         if self.tle_error_km is not None:
             facts.append(("SGP4's largest error over a day", f"{self.tle_error_km:.2f} km"))
-        keys = "name", "semi_major_axis_km", "inclination_deg", "raan_deg", "mean_anomaly_deg"
-        headings = "Satellite", "Mean radius (km)", "Inclination (deg)", "Node (deg)", "Phase (deg)"
+        keys = [key for key in _HEADINGS if key in first]
         rows = [[record[key] for key in keys] for record in self._records]
         note = (
-            "The standard allows one object in an OEM. For tools that insist, each satellite is "
-            f"also in a file of its own, such as {self.files[-1].name}."
+            "The standard allows one object in a message. For tools that insist, each satellite "
+            f"is also in a file of its own, such as {self.files[-1].name}."
         )
-        notes = [note] * (len(self.files) > 1)
-        return Page("Constellation", facts, [Table("Mean elements", headings, rows)], notes)
+        titles = (
+            ("Flown orbits", "Satellites")
+            if "burns" in first
+            else ("Constellation", "Mean elements")
+        )
+        table = Table(titles[1], [_HEADINGS[key] for key in keys], rows)
+        return Page(titles[0], facts, [table], [note] * (len(self.files) > 1))
 
 
 @study_keywords
@@ -79,30 +101,88 @@ def export(study: ExportStudy | Path | str | None = None, /, **options: Any) -> 
 
 
 def export_document(result: Mapping[str, Any], study: ExportStudy, where: object) -> ExportResult:
+    contents = (_response_contents if has_burn_plans(result) else _design_contents)(
+        result, study, where
+    )
+    if is_root():
+        write_files(contents.files, force=study.force)
+    return ExportResult(
+        study=study.of(study, days=contents.days),
+        status="complete",
+        files=list(contents.files),
+        tle_error_km=contents.tle_error_km,
+        _records=contents.records,
+    )
+
+
+class _Contents(NamedTuple):
+    files: dict[Path, str]
+    records: list[dict[str, Any]]
+    days: float
+    tle_error_km: float | None = None
+
+
+def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
     blueprint = Blueprint.of(result.get("design"), result.get("inputs", {}), where)
     _warn_of_doubts(result, blueprint, study)
     inclination_deg = study.inclination or blueprint.inclination_deg or _FREE_INCLINATION_DEG
     orbits = blueprint.orbits(
         study.name, study.epoch, inclination_deg, study.raan_deg, study.gravity
     )
-    records, error_km = [to_record(orbit) for orbit in orbits], None
+    records, days = [to_record(orbit) for orbit in orbits], study.days or _DESIGN_DAYS
     match study.to.suffix.lower():
         case ".json":
             designed = {"design": result["design"], "rules": blueprint.rules}
-            files = {study.to: format_constellation(orbits, designed)}
+            return _Contents({study.to: format_constellation(orbits, designed)}, records, days)
         case ".csv":
-            files = {study.to: to_csv(_frame(records))}
-        case ".oem":
-            files = _ephemerides(orbits, study)
-        case _:
+            return _Contents({study.to: to_csv(_frame(records))}, records, days)
+        case ".tle":
             fits = [fit_sgp4(orbit, number) for number, orbit in enumerate(orbits, _FIRST_NUMBER)]
-            files = {study.to: format_tle(fit for fit, _ in fits)}
-            error_km = max(error for _, error in fits)
-    if is_root():
-        write_files(files, force=study.force)
-    return ExportResult(
-        study=study, status="complete", files=list(files), tle_error_km=error_km, _records=records
-    )
+            text, error_km = format_tle(fit for fit, _ in fits), max(error for _, error in fits)
+            return _Contents({study.to: text}, records, days, error_km)
+    trajectories = [Trajectory(orbit, Dynamics(study.gravity)) for orbit in orbits]
+    comment = f"A designed orbit, not a tracked one. Gravity: {study.gravity}."
+    return _Contents(_messages(trajectories, result, study, days, comment), records, days)
+
+
+def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
+    if study.to.suffix.lower() not in (".oem", ".opm"):
+        raise InputError(f"{where} has burns, which only an OEM or OPM holds. Try --to plan.oem.")
+    for key in _DESIGN_KEYS:
+        if getattr(study, key) != ExportStudy.model_fields[key].default:
+            raise InputError(
+                f"{flag(key)} is for a design, and {where} is a response with its own."
+            )
+    trajectories = planned_trajectories(result, where)
+    if result.get("status", "complete") != "complete":
+        warnings.warn(
+            f"the status of this response is {result['status']!r}.", BlastoffWarning, stacklevel=4
+        )
+    records = [
+        {
+            "name": trajectory.orbit.name,
+            "epoch_utc": iso_utc(trajectory.orbit.epoch),
+            "gravity": trajectory.dynamics.gravity,
+            "burns": len(trajectory.burns),
+            "total_dv_m_s": sum((abs(burn.dv_m_s) for burn in trajectory.burns), 0.0),
+        }
+        for trajectory in trajectories
+    ]
+    days = study.days or span_days(result, trajectories)
+    comment = f"A planned orbit, not a tracked one. Gravity: {result['gravity']}."
+    return _Contents(_messages(trajectories, result, study, days, comment), records, days)
+
+
+def _messages(
+    trajectories: list[Trajectory],
+    result: Mapping[str, Any],
+    study: ExportStudy,
+    days: float,
+    comment: str,
+) -> dict[Path, str]:
+    if study.to.suffix.lower() == ".oem":
+        return ephemerides(trajectories, study, days, comment)
+    return parameter_messages(trajectories, study, result.get("inputs", {}), comment)
 
 
 def _warn_of_doubts(result: Mapping[str, Any], blueprint: Blueprint, study: ExportStudy) -> None:
@@ -115,26 +195,10 @@ def _warn_of_doubts(result: Mapping[str, Any], blueprint: Blueprint, study: Expo
     if study.gravity == "two-body" and study.to.suffix.lower() == ".tle":
         doubts.append("SGP4 includes J2, so a TLE cannot follow a two-body orbit closely.")
     for doubt in doubts:
-        warnings.warn(doubt, BlastoffWarning, stacklevel=4)
+        warnings.warn(doubt, BlastoffWarning, stacklevel=5)
 
 
 def _frame(records: list[dict[str, Any]]) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(records)
-
-
-def _ephemerides(orbits: list[KeplerOrbit], study: ExportStudy) -> dict[Path, str]:
-    steps = int(np.ceil(study.days * DAY_S / study.step_s))
-    if steps * len(orbits) > _MOST_STATES:
-        raise InputError(
-            f"that ephemeris would hold {steps * len(orbits):,} states, past the limit of "
-            f"{_MOST_STATES:,}. Use fewer days or a longer step-s."
-        )
-    times_s = np.round(np.arange(steps + 1) * study.step_s, 3)
-    comment = f"A designed orbit, not a tracked one. Gravity: {study.gravity}."
-    header, segments = format_oem(orbits, times_s, study.frame, comment)
-    files = {study.to: header + "".join(segments)}
-    for k, segment in enumerate(segments if len(segments) > 1 else [], 1):
-        files[study.to.with_stem(f"{study.to.stem}-{k}")] = header + segment
-    return files

@@ -8,15 +8,17 @@ from pydantic import Field, model_validator
 
 from blastoff.core.study import Study, Utc
 
-SUFFIXES = (".json", ".csv", ".oem", ".tle")
+SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle")
 
 
 class ExportStudy(Study):
-    """Write the design in a result.json as a constellation, elements, an ephemeris or TLEs."""
+    """Write the design or the response in a result.json as orbit files."""
 
-    result: Path | None = Field(default=None, description="The result.json of solve or saa.")
+    result: Path | None = Field(
+        default=None, description="The result.json of solve, saa or respond."
+    )
     to: Path = Field(
-        default=Path("constellation.json"), description="A .json, .csv, .oem or .tle file to write."
+        default=Path("constellation.json"), description="A .json, .csv, .oem, .opm or .tle file."
     )
     epoch: Utc = Field(
         default=datetime(2026, 1, 1, tzinfo=UTC),
@@ -32,9 +34,11 @@ class ExportStudy(Study):
         pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,19}$",
         description="Satellites are called NAME-1, NAME-2 and so on.",
     )
-    days: float = Field(default=7.0, ge=0.1, le=366, description="Length of an OEM.")
+    days: float | None = Field(
+        default=None, ge=0.1, le=366, description="Length of an OEM. Default: 7, or a response's."
+    )
     step_s: float = Field(default=60.0, ge=1, le=600, description="Step of an OEM.")
-    frame: Literal["EME2000", "TEME"] = Field(default="EME2000", description="Axes of an OEM.")
+    frame: Literal["EME2000", "TEME"] = Field(default="EME2000", description="Of an OEM or OPM.")
     force: bool = Field(default=False, description="Overwrite earlier files.")
 
     @model_validator(mode="after")

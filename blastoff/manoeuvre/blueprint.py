@@ -31,7 +31,9 @@ class Blueprint:
     @classmethod
     def of(cls, design: Any, rules: Any, where: object) -> "Blueprint":
         if not isinstance(design, Mapping) or not isinstance(rules, Mapping):
-            raise InputError(f"{where} holds no orbit design. Use a result of solve or saa.")
+            raise InputError(
+                f"{where} holds no orbit design. Use a result of solve, saa or respond."
+            )
 
         def read(key: str, value: Any, low: float, high: float) -> float:
             return number(value, f"{where}: the design's {key}", low, high)

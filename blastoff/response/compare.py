@@ -17,8 +17,8 @@ from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.response.overhead.responder import Responder, no_plan
-from blastoff.response.pages import comparison_page
-from blastoff.response.records import ComparisonRecord, Plan, Views, flown
+from blastoff.response.pages.comparison import comparison_page
+from blastoff.response.records import ComparisonRecord, FleetViews, Plan, flown
 from blastoff.response.studies import CompareStudy
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -
     if refusals:
         raise no_plan(refusals)
     fleets = [_manoeuvring("One flyover a day", plans, once.at, study)]
-    twice, refusals = Responder(study, both=True).plan_all()
+    twice, refusals = Responder(study, "both").plan_all()
     notes = [f"Two flyovers a day are left out. {no_plan(refusals)}"] if refusals else []
     if not refusals:
         fleets.insert(0, _manoeuvring("Two flyovers a day", twice, once.at, study))
@@ -89,15 +89,15 @@ def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -
     )
 
 
-def _manoeuvring(name: str, plans: list[Plan], at: datetime, study: CompareStudy) -> Views:
-    orbits = [flown(plan, at, study.gravity) for plan in plans]
+def _manoeuvring(name: str, plans: list[Plan], at: datetime, study: CompareStudy) -> FleetViews:
+    orbits = [flown(plan, at, study) for plan in plans]
     starts = [later(at, plan.flyovers[0].time_s - _LEAD_S) for plan in plans]
     return _views(name, orbits, starts, sum(plan.total_dv_m_s for plan in plans), study)
 
 
 def _views(
     name: str, orbits: Sequence[Orbit], starts: list[datetime], dv_m_s: float, study: CompareStudy
-) -> Views:
+) -> FleetViews:
     count = len(study.ranges_km)
     ground = Ground.fixed(*(np.full(count, angle_deg) for angle_deg in study.place))
     limits = Limits(max_range_km=np.array(study.ranges_km))
@@ -106,4 +106,6 @@ def _views(
         windows = find_windows([orbit], start, study.days * DAY_S, ground, limits, workers=1)
         opportunities += np.bincount(windows.site, minlength=count)
         seconds += np.bincount(windows.site, windows.end_s - windows.start_s, count)
-    return Views(name, len(orbits), dv_m_s, tuple(opportunities.tolist()), tuple(seconds.tolist()))
+    return FleetViews(
+        name, len(orbits), dv_m_s, tuple(opportunities.tolist()), tuple(seconds.tolist())
+    )

@@ -1,32 +1,43 @@
 """Burns, flyovers and plans, as the plain records that results and pages share."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blastoff.astro.propagation.orbit import J2_OF, NumericalOrbit
+from blastoff.astro.frames import geodetic, site_ecef_km, teme_to_ecef
+from blastoff.astro.propagation.dynamics import Dynamics, Firing
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.sun import sun_elevation_deg
+from blastoff.astro.time import days_since_j2000, later
 from blastoff.response.studies import CompareStudy, RespondStudy
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
 class Burn:
-    time_s: float
+    time_s: float  # its start
     time_utc: datetime
     dv_m_s: float  # along the velocity; negative is against it
+    duration_s: float = 0.0
 
 
 @dataclass(frozen=True)
 class Flyover:
+    """With a sensor, a view at its closest approach."""
+
     time_s: float
     time_utc: datetime
     miss_km: float
     altitude_km: float
     direction: str
+    off_nadir_deg: float
+    sun_elevation_deg: float
+    local_time_h: float  # mean solar time at the target
+    target: str
+    duration_s: float | None = None
+    chance: float | None = None  # that it holds, under errors in the burns and the density
+    time_sigma_s: float | None = None  # under those errors
 
 
 @dataclass(frozen=True)
@@ -36,21 +47,44 @@ class Plan:
     name: str
     position_km: tuple[float, ...]
     velocity_km_s: tuple[float, ...]
-    revolutions: int
-    cost_min: float
+    revolutions: int | None  # this and the cost belong to the overhead plan
+    cost_min: float | None
     total_dv_m_s: float
     burns: tuple[Burn, ...]
     flyovers: tuple[Flyover, ...]
-
-
-def flown(plan: Plan, at: datetime, gravity: str) -> NumericalOrbit:
-    times_s, sizes_km_s = [b.time_s for b in plan.burns], [b.dv_m_s / 1000 for b in plan.burns]
-    state = np.array([*plan.position_km, *plan.velocity_km_s])
-    return NumericalOrbit(plan.name, at, state, J2_OF[gravity], times_s, sizes_km_s)
+    ballistic_m2_kg: float = 0.0
+    propellant_kg: float | None = None
+    lowest_altitude_km: float | None = None
 
 
 @dataclass(frozen=True)
-class Views:
+class Service:
+    first_view_h: float | None  # None if there is no view
+    longest_gap_h: float
+
+
+@dataclass(frozen=True)
+class Target(Service):
+    """A storm's position is the one at which watching begins."""
+
+    name: str
+    lat_deg: float
+    lon_deg: float
+    start_h: float
+    end_h: float
+    coasting: Service
+    coasting_views_h: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Alternative(Service):
+    total_dv_m_s: float
+    satellites_moved: int
+    kind: str  # "coasting", "plan", or "estimate" for one that was not flown
+
+
+@dataclass(frozen=True)
+class FleetViews:
     """One fleet's views of the target, for each range."""
 
     name: str
@@ -62,15 +96,90 @@ class Views:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ResponseRecord:
+    """The fields from `targets` on are those of a response to a requirement."""
+
     study: RespondStudy
+    status: str
     epoch_utc: datetime
     satellites: list[Plan]
     refusals: dict[str, str]  # satellites with no plan, and why
+    notes: list[str]
+    first_view_h: float | None
+    longest_gap_h: float | None = None
+    targets: list[Target] = field(default_factory=list)
+    coasting: Service | None = None
+    front: list[Alternative] = field(default_factory=list)
+    chance: float | None = None  # that the plan gives what it claims, under the errors
+    replan_utc: datetime | None = None
+    synthetic: bool = False
+
+    @property
+    def total_dv_m_s(self) -> float:
+        return sum((plan.total_dv_m_s for plan in self.satellites), 0.0)
+
+    @property
+    def propellant_kg(self) -> float | None:
+        masses_kg = [plan.propellant_kg or 0.0 for plan in self.satellites]
+        return sum(masses_kg) if self.study.isp_s else None
+
+    @property
+    def place(self) -> tuple[float, float]:
+        """Of the first target."""
+        return (
+            self.study.place
+            if self.study.places
+            else (self.targets[0].lat_deg, self.targets[0].lon_deg)
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ComparisonRecord:
     study: CompareStudy
     epoch_utc: datetime
-    fleets: list[Views]
+    fleets: list[FleetViews]
     notes: list[str]
+
+
+def place_name(lat_deg: float, lon_deg: float) -> str:
+    return f"{abs(lat_deg):g} {'NS'[bool(lat_deg < 0)]}, {abs(lon_deg):g} {'EW'[bool(lon_deg < 0)]}"
+
+
+def flown(plan: Plan, at: datetime, study: RespondStudy | CompareStudy) -> Orbit:
+    dynamics = Dynamics(study.gravity or "j2", plan.ballistic_m2_kg, getattr(study, "f107", 0.0))
+    burns = [Firing(burn.time_s, burn.dv_m_s, burn.duration_s) for burn in plan.burns]
+    return dynamics.orbit(plan.name, at, np.array([*plan.position_km, *plan.velocity_km_s]), burns)
+
+
+def burn_records(burns: Sequence[Firing], at: datetime) -> tuple[Burn, ...]:
+    return tuple(Burn(start_s, later(at, start_s), *rest) for start_s, *rest in burns)
+
+
+def flyover_records(
+    orbit: Orbit, times_s: np.ndarray, sites_km: np.ndarray, names: Sequence[str]
+) -> list[Flyover]:
+    """The geometry at each time after the orbit's epoch, for that time's Earth-fixed site."""
+    at, states = orbit.epoch, orbit.states(orbit.epoch, times_s)
+    days = days_since_j2000(at, times_s)
+    position_km = teme_to_ecef(states[:, :3], days)
+    *below_deg, altitude_km = geodetic(position_km)
+    lat_deg, lon_deg, _ = geodetic(sites_km)
+    sight_km = position_km - sites_km
+    sine, cosine = (
+        np.linalg.norm(np.cross(sight_km, position_km), axis=1),
+        np.sum(sight_km * position_km, axis=1),
+    )
+    columns = (
+        times_s,
+        np.linalg.norm(site_ecef_km(*below_deg) - sites_km, axis=1),
+        altitude_km,
+        np.degrees(np.arctan2(sine, cosine)),
+        sun_elevation_deg(lat_deg, lon_deg, days),
+        (24 * days + 12 + lon_deg / 15) % 24,
+    )
+    directions = np.where(states[:, 5] > 0, "ascending", "descending").tolist()
+    return [
+        Flyover(time_s, later(at, time_s), miss, height, direction, off_nadir, sun, local, name)
+        for (time_s, miss, height, off_nadir, sun, local), direction, name in zip(
+            np.column_stack(columns).tolist(), directions, names, strict=True
+        )
+    ]

@@ -1,11 +1,15 @@
 """The result of `blastoff respond`."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from blastoff.exporting.export import export_document
+from blastoff.exporting.study import ExportStudy
 from blastoff.report.page import Page
 from blastoff.report.result import Result
-from blastoff.response.pages import response_page
+from blastoff.response.pages.overhead import overhead_page
+from blastoff.response.pages.requirement import requirement_page
 from blastoff.response.records import Burn, Flyover, ResponseRecord
 from blastoff.response.studies import RespondStudy
 
@@ -19,22 +23,40 @@ class Response(ResponseRecord, Result):
     study: RespondStudy
 
     def __repr__(self) -> str:
-        total = sum(plan.total_dv_m_s for plan in self.satellites)
-        return f"<Response {self.status}: {len(self.satellites)} satellites, {total:.1f} m/s>"
+        count, total = len(self.satellites), self.total_dv_m_s
+        return f"<Response {self.status}: {count} satellites, {total:.1f} m/s>"
+
+    def export(self, path: Path | str, **options: Any) -> Path:
+        """Write the flown orbits as .oem or .opm. See `blastoff export --help`."""
+        study = ExportStudy.of(to=path, **options)
+        return export_document(self.to_dict(), study, "the response").files[0]
 
     def _payload(self) -> dict[str, Any]:
-        return {
+        payload: dict[str, Any] = {
             "epoch_utc": self.epoch_utc,
             "gravity": self.study.gravity,
-            "target": {"lat_deg": self.study.lat, "lon_deg": self.study.lon},
-            "satellites": [asdict(plan) for plan in self.satellites],
-            "refusals": self.refusals,
+            "target": dict(zip(("lat_deg", "lon_deg"), self.place, strict=True)),
+            "total_dv_m_s": self.total_dv_m_s,
+            "propellant_kg": self.propellant_kg,
+            "first_view_h": self.first_view_h,
         }
+        if self.coasting:
+            payload |= {
+                "longest_gap_h": self.longest_gap_h,
+                "coasting": asdict(self.coasting),
+                "chance": self.chance,
+                "replan_utc": self.replan_utc,
+                "front": [asdict(alternative) for alternative in self.front],
+                "targets": [asdict(target) for target in self.targets],
+                "synthetic": self.synthetic,
+            }
+        satellites = [asdict(plan) for plan in self.satellites]
+        return payload | {"satellites": satellites, "refusals": self.refusals, "notes": self.notes}
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
-        return {
+        tables = {
             part: pd.DataFrame(
                 [
                     {"satellite": p.name, **vars(e)}
@@ -45,6 +67,9 @@ class Response(ResponseRecord, Result):
             )
             for part, kind in (("burns", Burn), ("flyovers", Flyover))
         }
+        if self.front:
+            tables["front"] = pd.DataFrame(map(vars, self.front))
+        return {k: t.assign(synthetic=True) if self.synthetic else t for k, t in tables.items()}
 
     def _page(self) -> Page:
-        return response_page(self)
+        return requirement_page(self) if self.coasting else overhead_page(self)

@@ -1,19 +1,31 @@
 """The studies of `blastoff respond` and `compare`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.core.study import Study, Utc
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.spacecraft import ManoeuvreLimits, Spacecraft
+from blastoff.core.study import Study, Utc, flag, own_keys
+from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.manoeuvre.rules import RULE_KEYS, Rules
+
+MOST_TARGETS = 25
+USUAL_BUDGET_M_S = 100.0
+_DAILY_H = 26.0  # a view every day, with room for passes that drift
+Physics = Literal["j2", "two-body", "full"]
 
 
 def _rule(key: str, otherwise: str = "") -> Any:
     field = Rules.model_fields[key]
     default = f"Default: the design's, or else {otherwise or field.default}."
     return Field(default=None, description=f"{field.description} {default}")
+
+
+def _listed(value: float | tuple[float, ...] | None) -> tuple[float, ...]:
+    return () if value is None else value if isinstance(value, tuple) else (value,)
 
 
 class AlarmStudy(Study):
@@ -24,14 +36,15 @@ class AlarmStudy(Study):
     )
     satellite: tuple[str, ...] = Field(default=(), description="Use these, by name or number.")
     days: int
-    lat: float | None = Field(
-        default=None, ge=-90, le=90, description="The target, degrees north. Default: 44.6."
+    lat: float | tuple[float, ...] | None = Field(
+        default=None, description="The target, degrees north. Default: 44.6."
     )
-    lon: float | None = Field(
-        default=None, ge=-180, le=360, description="The target, degrees east. Default: -110.5."
+    lon: float | tuple[float, ...] | None = Field(
+        default=None, description="The target, degrees east. Default: -110.5."
     )
-    at: Utc | None = Field(default=None, description="The alarm. Default: the orbits' epoch.")
-    gravity: Literal["j2", "two-body"] = Field(default="j2", description="The physics to plan in.")
+    at: Utc | None = Field(
+        default=None, description="The alarm, or now. Default: the orbits' epoch."
+    )
     tolerance_km: float = Field(
         default=0.25, ge=0.01, le=100, description="How far a flyover may miss. More saves fuel."
     )
@@ -46,9 +59,12 @@ class AlarmStudy(Study):
     burn_limit_min: float | None = _rule("burn_limit_min")
 
     @property
+    def places(self) -> list[tuple[float, float]]:
+        return list(zip(_listed(self.lat), _listed(self.lon), strict=True))
+
+    @property
     def place(self) -> tuple[float, float]:
-        assert self.lat is not None and self.lon is not None
-        return self.lat, self.lon
+        return self.places[0]
 
     def rules(self, designed: Mapping[str, Any]) -> Rules:
         """This study's rules, then the design's, then the defaults."""
@@ -58,34 +74,152 @@ class AlarmStudy(Study):
     @model_validator(mode="after")
     def _target_is_whole(self) -> Self:
         self.rules({})
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("give both lat and lon")
-        if self.lat is None:
+        if len(_listed(self.lat)) != len(_listed(self.lon)):
+            raise ValueError("give both lat and lon, once for each target")
+        for lat, lon in self.places:
+            if abs(lat) > 90:
+                raise ValueError(f"lat = {lat:g}: should be from -90 to 90")
+            if not -180 <= lon <= 360:
+                raise ValueError(f"lon = {lon:g}: should be from -180 to 360")
+        if not self.places and not getattr(self, "targets", None):
             self._derive(lat=44.6, lon=-110.5)
         if self.at and not 1957 <= self.at.year <= 2199:
             raise ValueError(f"at = {self.at:%Y-%m-%d}: the year must be from 1957 to 2199")
         return self
 
 
-class RespondStudy(AlarmStudy):
-    """Plan each satellite's burns to fly over a target every day, and check them in flight."""
+class Requirement(Study):
+    """What the sensor's views must achieve, and how much the plan must allow for."""
 
-    days: int = Field(default=7, ge=0, le=90, description="Days of flyovers after the first.")
-    passes: Literal["ascending", "both"] = Field(
-        default="ascending", description="One flyover a day, or two."
+    every_h: float | None = Field(
+        default=None,
+        gt=0,
+        description=f"The longest gap allowed. Default: {_DAILY_H:g}, or none with first-within-h.",
+    )
+    first_within_h: float | None = Field(
+        default=None, gt=0, description="The longest wait for a first view. Default: every-h."
+    )
+    targets: tuple[Path, ...] = Field(
+        default=(), description="A file of targets or storm tracks, in place of lat and lon."
+    )
+    track_times: Literal["actual", "from-start"] = Field(
+        default="actual", description="Follow storms on their own dates, or each from the alarm."
+    )
+    lead_time_min: float = Field(
+        default=60.0, ge=0, description="From the alarm to the earliest burn."
+    )
+    return_to_slot: bool = Field(
+        default=False, description="Afterwards, put each satellite back where coasting would have."
+    )
+    return_days: float | None = Field(
+        default=None, ge=1, le=90, description="The time allowed for that. Default: days."
+    )
+    margin_deg: float = Field(
+        default=0.5, ge=0, le=20, description="How far inside the cone a planned view must be."
+    )
+    burn_error: float = Field(
+        default=0.01, ge=0, le=0.2, description="Standard deviation of each burn, as a share."
+    )
+    density_error: float = Field(
+        default=0.3, ge=0, le=1, description="Standard deviation of the air's density, as a share."
+    )
+    front_points: int = Field(
+        default=4, ge=0, le=20, description="Most other plans to set beside the answer."
     )
 
+
+_OVERHEAD_KEYS = ("tolerance_km", "revolution_rule", *(key for key in RULE_KEYS if key != "days"))
+_SENSOR_KEYS = (*own_keys(Requirement), *own_keys(ManoeuvreLimits), "thrust_n")
+
+
+class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
+    """Plan the least fuel that gives a sensor its views of a disaster in time.
+
+    Example: blastoff respond fleet.tle --lat 39.8 --lon -121.4 --at now --half-angle 30 --daylight
+    --every-h 30
+
+    With no sensor named, every satellite is sent exactly overhead every day, in any light.
+    """
+
+    days: int = Field(
+        default=7,
+        ge=0,
+        le=90,
+        description="Days to watch; with no sensor, after the first flyover.",
+    )
+    passes: Literal["ascending", "descending", "both"] | None = Field(
+        default=None, description="The passes to use. Default: both, or ascending with no sensor."
+    )
+    gravity: Physics | None = Field(
+        default=None,
+        description="full has a 20x20 field, Sun, Moon and drag. Default: full; j2 with no sensor.",
+    )
+
+    @property
+    def physics(self) -> Physics:
+        assert self.gravity is not None
+        return self.gravity
+
+    @property
+    def horizon_s(self) -> float:
+        return self.days * 86400.0
+
+    @property
+    def end_s(self) -> float:
+        """Of the whole plan, with any return to the slots."""
+        return self.horizon_s + self.return_to_slot * (self.return_days or self.days) * 86400.0
+
+    def _changed(self, keys: Iterable[str]) -> str | None:
+        """The flag of the first of these keys that is not at its default."""
+        fields = type(self).model_fields
+        return next((flag(key) for key in keys if getattr(self, key) != fields[key].default), None)
+
     @model_validator(mode="after")
-    def _has_a_second_pass(self) -> Self:
+    def _asks_one_question(self) -> Self:
+        if self.names_a_sensor:
+            self._check_requirement()
+        else:
+            self._check_overhead()
+        if not self.targets and (given := self._changed([*own_keys(TargetFilters), "track_times"])):
+            raise ValueError(f"{given} applies to a file. Give --targets too")
+        if self.gravity != "full" and (
+            given := self._changed(["area_m2", "drag_coefficient", "f107"])
+        ):
+            raise ValueError(f"{given} sets the drag, which only --gravity full has")
+        return self
+
+    def _check_requirement(self) -> None:
+        if not (self.half_angle or self.swath_km or self.max_range):
+            raise ValueError("say how far the sensor sees, with half-angle, swath-km or max-range")
+        if given := self._changed(_OVERHEAD_KEYS):
+            raise ValueError(
+                f"{given} is a rule of the overhead plan. With a sensor, the limits are "
+                "dv-budget-m-s, min-altitude-km and thrust-n"
+            )
+        if self.targets and self.places:
+            raise ValueError("give targets, or lat and lon, but not both")
+        if not self.days or self.lead_time_min >= 1440 * self.days:
+            raise ValueError("days must be 1 or more, and longer than lead-time-min")
+        if self.return_days and not self.return_to_slot:
+            raise ValueError("return-days needs --return-to-slot")
+        self._derive(passes=self.passes or "both", gravity=self.gravity or "full")
+        if not (self.every_h or self.first_within_h):
+            self._derive(every_h=_DAILY_H)
+
+    def _check_overhead(self) -> None:
+        given = "more than one target" if len(self.places) > 1 else self._changed(_SENSOR_KEYS)
+        if given:
+            raise ValueError(f"{given} needs a sensor. Name one, as with --half-angle 30")
         if self.passes == "both" and self.days == 0:
             raise ValueError("both passes need days of 1 or more")
-        return self
+        self._derive(passes=self.passes or "ascending", gravity=self.gravity or "j2")
 
 
 class CompareStudy(AlarmStudy):
     """Compare the views of a manoeuvring fleet with those of satellites that only coast."""
 
     days: int = Field(default=2, ge=1, le=90, description="Days of observation to count.")
+    gravity: Literal["j2", "two-body"] = Field(default="j2", description="The physics to plan in.")
     passive: Path | None = Field(default=None, description="Orbits of satellites to compare with.")
     passive_satellite: tuple[str, ...] = Field(default=(), description="Use these of that file.")
     ranges_km: tuple[float, ...] = Field(
@@ -94,6 +228,8 @@ class CompareStudy(AlarmStudy):
 
     @model_validator(mode="after")
     def _can_be_counted(self) -> Self:
+        if len(self.places) > 1:
+            raise ValueError("compare takes one target. Give lat and lon once")
         if not (0 < len(self.ranges_km) <= 200 and min(self.ranges_km) > 0):
             raise ValueError("ranges-km needs from 1 to 200 positive ranges")
         if self.passive_satellite and not self.passive:

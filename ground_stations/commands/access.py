@@ -12,6 +12,7 @@ from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc
 from blastoff.formats.catalogues import events
 from blastoff.formats.catalogues.sites import Sites, read_sites
+from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.report.page import Page
 from blastoff.report.result import Result
@@ -79,7 +80,7 @@ def _read_places(study: AccessStudy, start: datetime) -> tuple[Sites | Targets, 
         masks_deg = inputs.or_default(sites.min_elevation_deg, study.min_elevation)
         return sites, inputs.site_ground(sites), masks_deg
     targets = read_targets(paths, study)
-    ground = inputs.target_ground(targets, start if study.track_times == "actual" else None)
+    ground = target_ground(targets, start if study.track_times == "actual" else None)
     if not ((ground.legs[:, 0] < study.days * DAY_S) & (ground.legs[:, 1] > 0)).any():
         raise InputError(
             f"no track is under way in the {study.days:g} days from {iso_utc(start)}. Set --start "

@@ -10,7 +10,6 @@ from blastoff.astro.visibility.access import Ground
 from blastoff.core.bundled import bundled
 from blastoff.core.errors import InputError, suggest
 from blastoff.formats.catalogues.sites import Sites
-from blastoff.formats.catalogues.targets import Targets
 from blastoff.formats.ephemeris.orbits import read_orbits
 from ground_stations.studies import VisibilityStudy
 
@@ -34,26 +33,6 @@ def or_default(values: np.ndarray, default: float) -> np.ndarray:
 
 def site_ground(sites: Sites) -> Ground:
     return Ground.fixed(sites.lat_deg, sites.lon_deg, sites.height_m / 1000)
-
-
-def target_ground(targets: Targets, start: datetime | None) -> Ground:
-    """Tracks keep their dates if `start` is given. Otherwise each begins at time 0."""
-    if not any(targets.tracks):
-        return Ground.fixed(targets.lat_deg, targets.lon_deg)
-    parts = []
-    for track, lat_deg, lon_deg in zip(
-        targets.tracks, targets.lat_deg, targets.lon_deg, strict=True
-    ):
-        if track is None:
-            parts.append(Ground.fixed(lat_deg, lon_deg))
-        else:
-            times_s = seconds_after(track.times, start or track.times[0].item())
-            parts.append(Ground.moving(times_s, track.lat_deg, track.lon_deg))
-    return Ground.join(parts)
-
-
-def seconds_after(times: np.ndarray, start: datetime) -> np.ndarray:
-    return (times - np.datetime64(start.replace(tzinfo=None), "us")) / np.timedelta64(1, "s")
 
 
 def named(names: Sequence[str], wanted: Sequence[str], flag: str) -> np.ndarray:

@@ -43,7 +43,12 @@ class Manoeuvring:
         given = {"constellation": study.orbit, "satellite": study.satellite, "at": study.start}
         given = {key: value for key, value in given.items() if value}
         response = RespondStudy.of(study.manoeuvre_rules, days=math.ceil(days), **given)
-        self._responder = Responder(response, both=study.manoeuvre == "both")
+        if response.names_a_sensor:
+            raise InputError(
+                f"{study.manoeuvre_rules} names a sensor, but --manoeuvre flies the overhead plan. "
+                "Keep only its burn limits, and give the sensor's flags to this command."
+            )
+        self._responder = Responder(response, study.manoeuvre)
         self._orbits = self._responder.fleet.orbits
         self.start, self.horizon_s = self._responder.at, days * DAY_S
         self.satellites = tuple(orbit.name for orbit in self._orbits)
@@ -81,7 +86,7 @@ class Manoeuvring:
         for orbit in self._orbits:
             plan = self._responder.plan(orbit, *place, self.start)
             if isinstance(plan, Plan):
-                orbit = flown(plan, self.start, self._responder.study.gravity)
+                orbit = flown(plan, self.start, self._responder.study)
                 dv_m_s += sum(abs(b.dv_m_s) for b in plan.burns if b.time_s < self.horizon_s)
             else:
                 refusals[orbit.name] = plan
@@ -102,5 +107,8 @@ class Manoeuvring:
         if not count:
             return ()
         first = next(k for k, refused in enumerate(refusals) if refused)
-        example = f"For {targets.names[first]}, {no_plan(refusals[first])}"
+        advised = self._responder.advised(
+            refusals[first], targets.lat_deg[first], targets.lon_deg[first]
+        )
+        example = f"For {targets.names[first]}, {no_plan(advised)}"
         return (f"In {count:,} of {pairs:,} cases a satellite has no plan, and coasts. {example}",)

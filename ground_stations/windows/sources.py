@@ -12,6 +12,7 @@ from blastoff.astro.visibility.access import Ground, Limits, Windows, find_windo
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues.access_report import AccessReport
 from blastoff.formats.catalogues.sites import Sites
+from blastoff.formats.catalogues.target_ground import seconds_after, target_ground
 from blastoff.formats.catalogues.targets import Targets
 from blastoff.formats.tables.header import fold
 from ground_stations.recourse.segments import Chains, Timelines, cut_timelines, link_chains
@@ -79,7 +80,7 @@ class Coasting:
             seen = self._reported(self._target_report, targets.names)
         else:
             limits = Limits.of(self._study, self._study.target_elevation)
-            seen = self._found(inputs.target_ground(targets, None), limits)
+            seen = self._found(target_ground(targets, None), limits)
         return Links(self._timelines, link_chains(seen))
 
     def _found(self, ground: Ground, limits: Limits) -> Windows:
@@ -93,7 +94,7 @@ class Coasting:
         alone = len(report.satellites) == len(self.satellites) == 1
         satellite = _positions(self.satellites if alone else report.satellites, self.satellites)
         start_s, end_s = (
-            np.clip(inputs.seconds_after(times, self.start), 0, self.horizon_s)
+            np.clip(seconds_after(times, self.start), 0, self.horizon_s)
             for times in (report.start, report.end)
         )
         which, site = satellite[report.satellite], _positions(report.sites, sites)[report.site]
@@ -106,10 +107,10 @@ class Coasting:
 def _horizon_s(study: NetworkStudy, start: datetime, reports: list[AccessReport]) -> float:
     if not reports:
         return (study.days or DEFAULT_DAYS) * DAY_S
-    last_s = max(inputs.seconds_after(report.end, start).max() for report in reports)
+    last_s = max(seconds_after(report.end, start).max() for report in reports)
     horizon_s = study.days * DAY_S if study.days else float(last_s)
     for report in reports:
-        first_s, last_s = (inputs.seconds_after(t, start) for t in (report.start, report.end))
+        first_s, last_s = (seconds_after(t, start) for t in (report.start, report.end))
         if first_s.min() >= horizon_s or last_s.max() <= 0:
             raise InputError(
                 f"an access report runs from {report.start.min()} to {report.end.max()}, outside "

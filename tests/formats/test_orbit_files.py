@@ -200,7 +200,7 @@ def test_decayed_elements_are_refused_even_where_sgp4_recovers(tmp_path):
         (KVN.replace("51.64", "n/a"), "INCLINATION is 'n/a'"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><ndm>&b;</ndm>', "not well-formed"),
         ('{"format": "blastoff-constellation", "format_version": 9}', "Upgrade"),
-        ("lat,lon\n1,2\n", "not a constellation, TLE, OMM or OEM"),
+        ("lat,lon\n1,2\n", "not a constellation, TLE, OMM, OEM or OPM"),
         (oem(frame="RTN"), "REF_FRAME is 'RTN'"),
         (oem(scale=1000), "line 9: .* km and km/s"),
     ],

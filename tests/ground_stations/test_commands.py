@@ -184,7 +184,7 @@ def test_joint_design_flies_the_responses_that_respond_plans(tmp_path):
     flyovers = [f for plan in plans for f in plan.flyovers if f.time_s < 4 * 86400]
     row = joint.to_frame("scenarios").iloc[1]
     assert row.dv_m_s == pytest.approx(sum(abs(burn.dv_m_s) for burn in burns))
-    orbits = [flown(plan, at, "j2") for plan in plans]
+    orbits = [flown(plan, at, response.study) for plan in plans]
     seen = find_windows(orbits, at, 4 * 86400, Ground.fixed(27, -81), Limits(88))
     assert flyovers
     assert all(np.abs(seen.peak_s - flyover.time_s).min() < 1 for flyover in flyovers)

@@ -7,7 +7,8 @@ from pytest import approx
 
 import blastoff
 from blastoff.response.overhead.responder import Responder
-from tests.simulator import flown_misses_km
+from tests.response.fleets import fleet_file
+from tests.simulator import flown_misses_km, sun_elevation_deg
 
 AT = "2026-07-04T13:27:05Z"
 LIMIT_KM = {"two-body": 1, "j2": 5}
@@ -157,3 +158,38 @@ def test_manoeuvring_beats_eo1_and_aura_whose_views_match_skyfield(public_data, 
                 range_km = (satellite - site).at(peak + np.arange(-180, 180) / 86400).distance().km
                 seen += (range_km[:, None] < options["ranges_km"]).sum(axis=0)
     assert passive.seconds == approx(seen, abs=4)
+
+
+def test_the_longest_campaign_that_works_is_the_one_suggested(cli, files):
+    flags = "--passes", "both", "--satellite", "BLASTOFF-1"
+    message = respond(cli, files[87.85], 38, 10, *flags, "--days", 14, exit_code=3).stderr
+    days = int(re.search(r"or --days (\d+)", message)[1])
+    respond(cli, files[87.85], 38, 10, *flags, "--days", days)
+    respond(cli, files[87.85], 38, 10, *flags, "--days", days + 1, exit_code=3)
+
+
+def test_descending_passes_have_the_other_half_of_the_day(cli, files):
+    flyovers = {}
+    for passes in ("ascending", "descending"):
+        flags = "--passes", passes, "--days", 1, "--satellite", "BLASTOFF-1", "--json"
+        printed = respond(cli, files[98], 0, 23, *flags)
+        assert_flies(printed, printed["satellites"][0], 2)
+        flyovers[passes] = first = printed["satellites"][0]["flyovers"][0]
+        when = datetime.fromisoformat(first["time_utc"])
+        assert first["direction"] == passes
+        assert first["sun_elevation_deg"] == approx(sun_elevation_deg(0, 23, when), abs=0.03)
+        assert first["local_time_h"] == approx(
+            (when.hour + when.minute / 60 + 23 / 15) % 24, abs=0.02
+        )
+        assert ("in the dark" in " ".join(printed["notes"])) == (first["sun_elevation_deg"] < 0)
+    assert abs(
+        flyovers["ascending"]["local_time_h"] - flyovers["descending"]["local_time_h"]
+    ) == approx(12, abs=0.1)
+
+
+def test_bunching_much_fuel_and_the_built_in_fleet_are_warned_of(cli, tmp_path):
+    path = fleet_file(tmp_path, (400, 97, 10, 0), (400, 97, 10, 100), (400, 97, 10, 200))
+    warned = respond(cli, path, 44.6, -110.5, "--days", 1).stderr
+    assert "Satellites bunch" in warned and "m/s of fuel" in warned and "built-in" not in warned
+    warned = cli("blastoff", "respond", "--days", 1).stderr
+    assert "built-in" in warned and "bunch" not in warned and "fuel" not in warned

@@ -15,6 +15,7 @@ COMMANDS = {
     "blastoff solve": "--satellites 2 --days 1 --grid-step 30 --value-of-information",
     "blastoff saa": "--targets sites.csv --sample-size 16 --replications 3 --evaluation-size 64",
     "blastoff respond": "orbits.csv --days 1",
+    "blastoff respond orbits.csv": "--days 2 --half-angle 20 --targets sites.csv --gravity j2",
     "blastoff compare": "--passive orbits.csv",
     "ground-stations access": "--orbit orbits.csv --sites sites.csv",
     "ground-stations solve": "--orbit orbits.csv --targets sites.csv --candidates sites.csv",
@@ -61,7 +62,7 @@ def test_a_report_opens_cleanly_and_names_stay_text(command, needs, cli, tmp_pat
 
     page, console = browse(tmp_path / "out/report.html", tmp_path / "profile")
     assert console == []
-    assert f"<p>{command} " in page and "<script" not in page
+    assert f"<p>{' '.join(command.split()[:2])} " in page and "<script" not in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
     assert "<img" in page
     for table in (tmp_path / "out").glob("*.csv"):

@@ -29,6 +29,21 @@ class Ground:
     def __len__(self) -> int:
         return len(self.first) - 1
 
+    def spans_s(self) -> np.ndarray:
+        """When each site begins to exist, and when it ends: (2, sites). NaN if it never does."""
+        spans_s = np.full((2, len(self)), np.nan)
+        has_legs = np.diff(self.first) > 0
+        spans_s[0, has_legs] = self.legs[self.first[:-1][has_legs], LEG_START_S]
+        spans_s[1, has_legs] = self.legs[self.first[1:][has_legs] - 1, LEG_END_S]
+        return spans_s
+
+    def position_km(self, site: int, times_s: np.ndarray) -> np.ndarray:
+        """Earth-fixed, (times, 3). Outside its span a site is taken to wait at the nearer end."""
+        legs = self.legs[self.first[site] : self.first[site + 1]]
+        legs = legs[np.searchsorted(legs[1:, LEG_START_S], times_s, side="right")]
+        into_s = np.clip(times_s, legs[:, LEG_START_S], legs[:, LEG_END_S]) - legs[:, LEG_START_S]
+        return legs[:, 2:5] + into_s[:, None] * legs[:, 5:8]
+
     @classmethod
     def fixed(cls, lat_deg: ArrayLike, lon_deg: ArrayLike, height_km: ArrayLike = 0.0) -> "Ground":
         position_km = site_ecef_km(lat_deg, lon_deg, height_km).reshape(-1, 3)

@@ -1,24 +1,24 @@
 """CCSDS orbit ephemeris messages: KVN and XML in, KVN out."""
 
-import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from blastoff.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from blastoff.astro.frames import ecef_to_teme, rotate_states, rotation_to_teme
 from blastoff.astro.propagation.orbit import Orbit, TabulatedOrbit
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.core.errors import InputError
+from blastoff.formats.ephemeris.ccsds import (
+    AXES,
+    absurd_rows,
+    ahead_of_utc_s,
+    from_teme,
+    in_teme,
+    object_lines,
+    time_text,
+)
 from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
-
-_AXES = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-_J2000_FRAMES = ("EME2000", "J2000", "GCRF", "ICRF")  # they differ by under a metre in low orbit
-_EARTH_FIXED_FRAMES = ("ITRF", "ECEF", "TDR", "GRC")
-_AHEAD_OF_TAI_S = {"TAI": 0.0, "GPS": -19.0, "TT": 32.184, "TDB": 32.184}
 
 
 @dataclass
@@ -57,7 +57,7 @@ def parse_oem_xml(root: Element, path: object) -> list[TabulatedOrbit]:
         where = f"{path}, segment {k}"
         meta = {key: v for block in part.iter("metadata") for key, v in xml_leaves(block).items()}
         rows = [
-            (f"{where}, state {n}", [state.get(key, "") for key in ("EPOCH", *_AXES)])
+            (f"{where}, state {n}", [state.get(key, "") for key in ("EPOCH", *AXES)])
             for n, state in enumerate(map(xml_leaves, part.iter("stateVector")), 1)
         ]
         segments.append(_Segment(where, meta, rows))
@@ -91,7 +91,7 @@ def _table(segment: _Segment) -> tuple[datetime, np.ndarray, np.ndarray]:
         [
             [
                 number(x, f"{place}: {axis}", -1e9, 1e9)
-                for axis, x in zip(_AXES, row[1:], strict=True)
+                for axis, x in zip(AXES, row[1:], strict=True)
             ]
             for place, row in segment.rows
         ]
@@ -99,11 +99,9 @@ def _table(segment: _Segment) -> tuple[datetime, np.ndarray, np.ndarray]:
     times_s = np.array([(time - times[0]).total_seconds() for time in times])
     if (late := np.flatnonzero(np.diff(times_s) <= 0)).size:
         raise InputError(f"{segment.rows[late[0] + 1][0]}: the times must increase.")
-    start = times[0] - timedelta(seconds=_ahead_of_utc_s(meta.get("TIME_SYSTEM"), times[0], where))
-    states = _in_teme(states, meta.get("REF_FRAME", ""), days_since_j2000(start, times_s), where)
-    radius_km = np.linalg.norm(states[:, :3], axis=1)
-    escaping = np.sum(states[:, 3:] ** 2, axis=1) * radius_km >= 2 * MU_KM3_S2
-    if (absurd := np.flatnonzero(escaping | (radius_km < EARTH_RADIUS_KM))).size:
+    start = times[0] - timedelta(seconds=ahead_of_utc_s(meta.get("TIME_SYSTEM"), times[0], where))
+    states = in_teme(states, meta.get("REF_FRAME", ""), days_since_j2000(start, times_s), where)
+    if (absurd := absurd_rows(states)).size:
         raise InputError(
             f"{segment.rows[absurd[0]][0]}: this state is not in orbit about the Earth. "
             "An OEM is in km and km/s."
@@ -111,55 +109,16 @@ def _table(segment: _Segment) -> tuple[datetime, np.ndarray, np.ndarray]:
     return start, times_s, states
 
 
-def _ahead_of_utc_s(system: str | None, when: datetime, where: str) -> float:
-    if system in ("UTC", "UT1"):
-        return 0.0
-    if system not in _AHEAD_OF_TAI_S:
-        raise InputError(f"{where}: TIME_SYSTEM is {system!r}. Use UTC, TAI, GPS, TT or TDB.")
-    import erfa
-
-    with warnings.catch_warnings():  # future leap seconds are unknown
-        warnings.simplefilter("ignore", erfa.ErfaWarning)
-        return _AHEAD_OF_TAI_S[system] + float(erfa.dat(when.year, when.month, when.day, 0.0))
-
-
-def _in_teme(states: np.ndarray, frame: str, days: np.ndarray, where: str) -> np.ndarray:
-    if frame == "TEME":
-        return states
-    if frame.startswith(_EARTH_FIXED_FRAMES):
-        return ecef_to_teme(states, days)
-    if frame not in (*_J2000_FRAMES, "MOD", "TOD"):
-        raise InputError(
-            f"{where}: REF_FRAME is {frame!r}. Use EME2000, GCRF, ICRF, TEME, TOD, MOD or ITRF."
-        )
-    frame = "EME2000" if frame in _J2000_FRAMES else frame
-    return rotate_states(rotation_to_teme(frame, days), states)
-
-
-def format_oem(
-    orbits: Iterable[Orbit], times_s: np.ndarray, frame: str, comment: str
-) -> tuple[str, list[str]]:
-    """The header, and a segment for each orbit from its epoch, in "EME2000" or "TEME" axes."""
-
-    def stamp(time: datetime) -> str:
-        return f"{time:%Y-%m-%dT%H:%M:%S.%f}"
-
-    lines = ["CCSDS_OEM_VERS = 2.0", f"COMMENT {comment}"]
-    lines += [f"CREATION_DATE = {stamp(datetime.now(UTC))}", "ORIGINATOR = BLASTOFF"]
-    header, segments = "\n".join(lines) + "\n", []
-    for orbit in orbits:
-        states = orbit.states(orbit.epoch, times_s)
-        if frame != "TEME":
-            back = rotation_to_teme(frame, days_since_j2000(orbit.epoch, times_s))
-            states = rotate_states(back.transpose(0, 2, 1), states)
-        stamps = [stamp(later(orbit.epoch, time_s)) for time_s in times_s]
-        lines = ["", "META_START", f"OBJECT_NAME = {orbit.name}", f"OBJECT_ID = {orbit.name}"]
-        lines += ["CENTER_NAME = EARTH", f"REF_FRAME = {frame}", "TIME_SYSTEM = UTC"]
-        lines += [f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"]
-        lines += ["INTERPOLATION = LAGRANGE", "INTERPOLATION_DEGREE = 7", "META_STOP", ""]
-        lines += [
-            " ".join([time, *(f"{value:.9f}" for value in state)])
-            for time, state in zip(stamps, states, strict=True)
-        ]
-        segments.append("\n".join(lines) + "\n")
-    return header, segments
+def format_oem_segment(orbit: Orbit, times_s: np.ndarray, frame: str) -> str:
+    """States at these times after the orbit's epoch, in "EME2000" or "TEME" axes."""
+    days = days_since_j2000(orbit.epoch, times_s)
+    states = from_teme(orbit.states(orbit.epoch, times_s), frame, days)
+    stamps = [time_text(later(orbit.epoch, time_s)) for time_s in times_s]
+    lines = ["", "META_START", *object_lines(orbit.name, frame)]
+    lines += [f"START_TIME = {stamps[0]}", f"STOP_TIME = {stamps[-1]}"]
+    lines += ["INTERPOLATION = LAGRANGE", "INTERPOLATION_DEGREE = 7", "META_STOP", ""]
+    lines += [
+        " ".join([time, *(f"{value:.9f}" for value in state)])
+        for time, state in zip(stamps, states, strict=True)
+    ]
+    return "\n".join(lines) + "\n"

@@ -19,6 +19,7 @@ from blastoff.formats.ephemeris.constellation import parse_constellation
 from blastoff.formats.ephemeris.fields import xml_root
 from blastoff.formats.ephemeris.oem import parse_oem_kvn, parse_oem_xml
 from blastoff.formats.ephemeris.omm import parse_omm_json, parse_omm_kvn, parse_omm_xml
+from blastoff.formats.ephemeris.opm import parse_opm_kvn, parse_opm_xml
 from blastoff.formats.ephemeris.tle import looks_like_tle, parse_tle
 
 STALE_DAYS = 14  # SGP4's error in low orbit has reached tens of kilometres by then
@@ -75,11 +76,15 @@ def _parse(path: Path | str) -> tuple[Sequence[Orbit], Mapping[str, Any]]:
 
 
 def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
-    if re.match(r"<(\?xml|!|(\w+:)?(ndm|omm|oem)\b)", start):
+    if re.match(r"<(\?xml|!|(\w+:)?(ndm|omm|oem|opm)\b)", start):
         root = xml_root(read_text(path), path)
+        if next(root.iter("opm"), None) is not None:
+            return parse_opm_xml(root, path)
         return (parse_omm_xml if root.find(".//stateVector") is None else parse_oem_xml)(root, path)
     if re.search(r"^[ \t]*CCSDS_OEM_VERS\s*=", start, re.MULTILINE):
         return parse_oem_kvn(read_text(path), path)
+    if re.search(r"^[ \t]*CCSDS_OPM_VERS\s*=", start, re.MULTILINE):
+        return parse_opm_kvn(read_text(path), path)
     if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)\s*=", start, re.MULTILINE):
         return parse_omm_kvn(read_text(path), path)
     if looks_like_tle(start):
@@ -92,7 +97,8 @@ def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
         if "has no column headed" not in str(error):
             raise
         raise InputError(
-            f"{path} is not a constellation, TLE, OMM or OEM file. As a table of elements: {error}"
+            f"{path} is not a constellation, TLE, OMM, OEM or OPM file. "
+            f"As a table of elements: {error}"
         ) from None
 
 

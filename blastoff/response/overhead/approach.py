@@ -9,6 +9,7 @@ import numpy as np
 from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY, TAU
 from blastoff.astro.elements import to_elements, to_mean_elements
 from blastoff.astro.frames import site_ecef_km
+from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
 from blastoff.astro.propagation.secular import nodal_day_s, nodal_period_s
 from blastoff.astro.time import days_since_j2000, gmst_rad
@@ -22,8 +23,8 @@ class Approach:
     """Periods are nodal, and the day is the Earth's turn under the drifting plane."""
 
     state: np.ndarray
-    days: float  # since J2000
-    j2: float
+    at: datetime
+    dynamics: Dynamics
     lat_deg: float
     lon_deg: float
     inclination_rad: float
@@ -37,11 +38,12 @@ class Approach:
         cls,
         state: np.ndarray,
         at: datetime,
-        j2: float,
+        dynamics: Dynamics,
         lat_deg: float,
         lon_deg: float,
         southbound: bool,
     ) -> "Approach":
+        j2 = dynamics.j2
         a, e, i, raan, perigee, anomaly = (to_mean_elements if j2 else to_elements)(state)
         if not e <= MOST_ECCENTRICITY:
             raise InfeasibleError(
@@ -61,14 +63,13 @@ class Approach:
         flyover = math.asin(math.sin(crossing) / math.sin(i))
         flyover = math.pi - flyover if southbound else flyover
         ascension = raan + math.atan2(math.cos(i) * math.sin(flyover), math.cos(flyover))
-        days = days_since_j2000(at)
-        theta = (ascension - gmst_rad(days) - math.radians(lon_deg)) % TAU
+        theta = (ascension - gmst_rad(days_since_j2000(at)) - math.radians(lon_deg)) % TAU
         nu = (flyover + math.pi - perigee - anomaly) % TAU
         period_min = float(nodal_period_s(a, i, j2)) / 60
         angles_deg = map(math.degrees, (theta, nu, crossing))
-        return cls(state, days, j2, lat_deg, lon_deg, i, period_min, *angles_deg)
+        return cls(state, at, dynamics, lat_deg, lon_deg, i, period_min, *angles_deg)
 
     def day_min(self, revolutions: int) -> float:
         """The nodal day of the orbit that repeats after this many revolutions."""
-        radius_km = repeat_semi_major_axis_km(revolutions, self.inclination_rad, self.j2)
-        return float(nodal_day_s(radius_km, self.inclination_rad, self.j2)) / 60
+        radius_km = repeat_semi_major_axis_km(revolutions, self.inclination_rad, self.dynamics.j2)
+        return float(nodal_day_s(radius_km, self.inclination_rad, self.dynamics.j2)) / 60

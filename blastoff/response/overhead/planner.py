@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, EARTH_RATE_RAD_S
+from blastoff.astro.constants import EARTH_RADIUS_KM, EARTH_RATE_RAD_S
 from blastoff.astro.frames import geodetic, site_ecef_km, teme_to_ecef
-from blastoff.astro.propagation.numerical import propagate
+from blastoff.astro.propagation.dynamics import Firing
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.time import days_since_j2000
 from blastoff.core.errors import InfeasibleError
 from blastoff.manoeuvre.rules import Rules
 from blastoff.response.overhead.approach import Approach
 from blastoff.response.overhead.program import TimingProgram
 
+OUT_OF_REACH = "it cannot meet"  # begins the reasons that other limits could cure
 _REPEAT_CHOICES = range(6, 17)
 
 
@@ -24,9 +27,7 @@ class OverheadPlan(NamedTuple):
     burn_times_s: np.ndarray
     burns_km_s: np.ndarray
     flyover_times_s: np.ndarray
-    misses_km: np.ndarray
-    altitudes_km: np.ndarray
-    northbound: np.ndarray
+    orbit: Orbit
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Planner:
     any_repeat: bool  # choose the revolutions a day, instead of taking them from `rules`
 
     def plan(self, approach: Approach, count: int | None = None) -> OverheadPlan:
-        """With `count`, fly just that many revolutions first. Raises with what would work."""
+        """With `count`, fly just that many revolutions first. Raises if there is no plan."""
         rules = self.rules
         shortest, longest = rules.shortest_period_min, rules.longest_period_min
         rules = rules.model_copy(
@@ -49,7 +50,7 @@ class Planner:
         for program in self._reachable(rules, approach, count, self.both):
             if plan := self._corrected(program, approach):
                 return plan
-        raise InfeasibleError(self._advice(rules, approach, count))
+        raise self._reason(rules, approach)
 
     def _reachable(
         self, rules: Rules, approach: Approach, count: int | None, both: bool
@@ -79,47 +80,38 @@ class Planner:
         """Fly the burns, and ask for each flyover later by as much as it came early."""
         for _ in range(15):
             burns = program.burns()
-            times_s, ecef = _crossings(approach, 60 * program.flyovers_min, burns)
-            lat_deg, lon_deg, altitudes_km = geodetic(ecef[:, :3])
+            orbit = approach.dynamics.orbit(
+                "this plan", approach.at, approach.state, firings(*burns)
+            )
+            times_s, ecef = _crossings(approach, 60 * program.flyovers_min, orbit)
+            lat_deg, lon_deg, _ = geodetic(ecef[:, :3])
             target_km = site_ecef_km(approach.lat_deg, approach.lon_deg)
             misses_km = np.linalg.norm(site_ecef_km(lat_deg, lon_deg) - target_km, axis=1)
             if misses_km.max() <= self.tolerance_km:
-                found = times_s, misses_km, altitudes_km, _climb_deg_s(ecef) > 0
-                return OverheadPlan(program.rules.revolutions, program.cost_min, *burns, *found)
+                return OverheadPlan(
+                    program.rules.revolutions, program.cost_min, *burns, times_s, orbit
+                )
             east_deg = (lon_deg - approach.lon_deg + 180) % 360 - 180
             program.wanted_min = program.flyovers_min + east_deg / 360 * program.day_min
             if not program.solve():
                 break
         return None
 
-    def _advice(self, rules: Rules, approach: Approach, count: int | None) -> str:
-        def works(both: bool = self.both, **change: float) -> bool:
-            programs = self._reachable(rules.model_copy(update=change), approach, count, both)
-            return any(self._corrected(program, approach) for program in programs)
-
+    def _reason(self, rules: Rules, approach: Approach) -> InfeasibleError:
         if not any(True for _ in self._repeats(rules, approach)):
-            return (
+            return InfeasibleError(
                 f"no daily repeat orbit near its period of {approach.period_min:.1f} min lies "
                 "within the period bounds. Widen shortest-period-min and longest-period-min."
             )
-        cures = ["--passes ascending"] * (self.both and works(both=False))
-        if works(burn_limit_min=10.0):
-            limits = (float(f"{rules.burn_limit_min * 1.3**step:.2g}") for step in range(1, 99))
-            limit = next(limit for limit in limits if limit >= 10 or works(burn_limit_min=limit))
-            cures.append(f"--burn-limit-min {min(limit, 10):g}")
-        waits = (days for days in (3, 4, 6, 9, 14) if days > rules.transition_days)
-        if count is None and (days := next((d for d in waits if works(transition_days=d)), None)):
-            cures.append(f"--transition-days {days}")
-        if self.both and (
-            days := next((d for d in (4, 2, 1) if d < rules.days and works(days=d)), 0)
-        ):
-            cures.append(f"--days {days}")
-        return (
-            f"it cannot meet {'both passes' if self.both else 'the flyovers'} with a burn limit "
+        return InfeasibleError(
+            f"{OUT_OF_REACH} {'both passes' if self.both else 'the flyovers'} with a burn limit "
             f"of {rules.burn_limit_min:g} min and periods from {rules.shortest_period_min:.1f} "
-            f"to {rules.longest_period_min:.1f} min. "
-            + (f"This would work: {'; or '.join(cures)}." if cures else "Widen those limits.")
+            f"to {rules.longest_period_min:.1f} min."
         )
+
+
+def firings(times_s: np.ndarray, burns_km_s: np.ndarray) -> list[Firing]:
+    return list(map(Firing, times_s.tolist(), (1000 * burns_km_s).tolist()))
 
 
 def _counts(rules: Rules, approach: Approach) -> range:
@@ -137,14 +129,14 @@ def _climb_deg_s(ecef: np.ndarray) -> np.ndarray:
 
 
 def _crossings(
-    approach: Approach, guesses_s: np.ndarray, burns: tuple[np.ndarray, np.ndarray]
+    approach: Approach, guesses_s: np.ndarray, orbit: Orbit
 ) -> tuple[np.ndarray, np.ndarray]:
     """When the flown satellite crosses the target's latitude, and its Earth-fixed states then."""
     times_s, step_s = guesses_s, np.zeros_like(guesses_s)
     for _ in range(30):
         times_s = times_s + step_s
-        states = propagate(approach.state, times_s, approach.j2, *burns)
-        ecef = teme_to_ecef(states, approach.days + times_s / DAY_S)
+        states = orbit.states(approach.at, times_s)
+        ecef = teme_to_ecef(states, days_since_j2000(approach.at, times_s))
         step_s = (approach.lat_deg - geodetic(ecef[:, :3])[0]) / _climb_deg_s(ecef)
         step_s = np.clip(step_s, -300, 300)
         if np.abs(step_s).max() < 1e-4:

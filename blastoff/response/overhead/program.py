@@ -76,7 +76,9 @@ class TimingProgram:
         before_s, after_s = periods_s[:-1], periods_s[1:]
         at_a_s = 60 * self._start_min + np.append(0, np.cumsum((before_s + 3 * after_s) / 4)[:-1])
         times_s = np.column_stack([at_a_s, at_a_s + (before_s + after_s) / 4])
-        radii_km = nodal_semi_major_axis_km(periods_s, approach.inclination_rad, approach.j2)
+        radii_km = nodal_semi_major_axis_km(
+            periods_s, approach.inclination_rad, approach.dynamics.j2
+        )
         sizes_km_s = np.column_stack(hohmann_km_s(radii_km[:-1], radii_km[1:]))
         moved = np.abs(after_s - before_s) > 1e-6
         return times_s[moved].ravel(), sizes_km_s[moved].ravel()

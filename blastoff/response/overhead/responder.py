@@ -2,53 +2,63 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from blastoff.astro.propagation.orbit import J2_OF, Orbit
-from blastoff.astro.time import later
+from blastoff.astro.frames import site_ecef_km
+from blastoff.astro.propagation.dynamics import Dynamics
+from blastoff.astro.propagation.orbit import Gravity, Orbit
 from blastoff.core.bundled import bundled
 from blastoff.core.errors import InfeasibleError, InputError
-from blastoff.manoeuvre.blueprint import read_fleet
+from blastoff.manoeuvre.blueprint import Fleet, read_fleet
 from blastoff.manoeuvre.rules import RULE_KEYS
 from blastoff.manoeuvre.timing import revolution_count
+from blastoff.response.overhead.advice import advice
 from blastoff.response.overhead.approach import Approach
-from blastoff.response.overhead.planner import OverheadPlan, Planner
-from blastoff.response.records import Burn, Flyover, Plan
-from blastoff.response.studies import AlarmStudy
+from blastoff.response.overhead.planner import OUT_OF_REACH, OverheadPlan, Planner, firings
+from blastoff.response.records import Plan, burn_records, flyover_records, place_name
+from blastoff.response.studies import CompareStudy, RespondStudy
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 
-if TYPE_CHECKING:
-    pass
+S = TypeVar("S", RespondStudy, CompareStudy)
 
 
-S = TypeVar("S", bound=AlarmStudy)
+def responding_fleet(study: RespondStudy | CompareStudy) -> Fleet:
+    path = study.constellation or bundled("data/constellation.json")
+    layout: Gravity = "two-body" if study.gravity == "two-body" else "j2"
+    return read_fleet(path, study.satellite, study.at, layout)
 
 
 class Responder(Generic[S]):
     """A fleet, read once, that can then answer any target at any time."""
 
-    def __init__(self, study: S, both: bool = False) -> None:
-        path = study.constellation or bundled("data/constellation.json")
-        self.fleet = fleet = read_fleet(path, study.satellite, study.at, study.gravity)
-        self.at = fleet.at
+    def __init__(self, study: S, passes: str = "ascending", fleet: Fleet | None = None) -> None:
+        self.fleet = fleet = fleet or responding_fleet(study)
+        self.at, self._passes = fleet.at, passes
         if study.revolution_rule == "design" and not fleet.blueprint:
-            raise InputError(f"revolution-rule design needs a designed constellation, not {path}.")
+            raise InputError(
+                f"revolution-rule design needs a designed constellation, not {study.constellation}."
+            )
         designed = fleet.blueprint.rules if fleet.blueprint else {}
         self._rules = rules = study.rules(designed)
         any_repeat = study.revolutions is None and "revolutions" not in designed
         settled = [key for key in RULE_KEYS if not (any_repeat and key == "revolutions")]
         self.study: S = study.of(study, **{key: getattr(rules, key) for key in settled})
-        self._planner = Planner(rules, both, study.tolerance_km, any_repeat)
+        self._planner = Planner(rules, passes == "both", study.tolerance_km, any_repeat)
 
     def plan(self, orbit: Orbit, lat_deg: float, lon_deg: float, at: datetime) -> Plan | str:
         """The plan for one of `fleet.orbits`, or the reason that there is none."""
+        study = self.study
+        southbound = self._passes == "descending" or (self._passes == "both" and lat_deg < 0)
 
         def approach_of(orbit: Orbit) -> Approach:
-            j2, southbound = J2_OF[self.study.gravity], self._planner.both and lat_deg < 0
-            return Approach.of(orbit.states(at), at, j2, lat_deg, lon_deg, southbound)
+            if isinstance(study, RespondStudy):
+                dynamics = Dynamics.of(study.physics, study, orbit)
+            else:
+                dynamics = Dynamics(study.gravity)
+            return Approach.of(orbit.states(at), at, dynamics, lat_deg, lon_deg, southbound)
 
         try:
             approach, count = approach_of(orbit), None
@@ -56,9 +66,24 @@ class Responder(Generic[S]):
                 approach, count = self._as_designed(
                     orbit, approach, approach_of(self.fleet.members[0])
                 )
-            return _record(orbit.name, approach.state, self._planner.plan(approach, count), at)
+            return _record(orbit.name, approach, self._planner.plan(approach, count))
         except InfeasibleError as reason:
             return str(reason)
+
+    def advised(self, refusals: dict[str, str], lat_deg: float, lon_deg: float) -> dict[str, str]:
+        """The reasons, with options under which every satellite that can reach the target does."""
+        curable = {name for name, reason in refusals.items() if reason.startswith(OUT_OF_REACH)}
+        if not curable:
+            return refusals
+        orbits = [o for o in self.fleet.orbits if o.name in curable or o.name not in refusals]
+        orbits.sort(key=lambda orbit: orbit.name not in curable)  # the likeliest to fail come first
+
+        def works(passes: str = self._passes, **change: float) -> bool:
+            other = Responder(self.study.of(self.study, **change), passes, self.fleet)
+            return all(isinstance(other.plan(o, lat_deg, lon_deg, self.at), Plan) for o in orbits)
+
+        cures = advice(self._rules, self._passes == "both", works)
+        return refusals | {name: f"{refusals[name]} {cures}" for name in curable}
 
     def _as_designed(
         self, orbit: Orbit, own: Approach, anchor: Approach
@@ -86,24 +111,27 @@ class Responder(Generic[S]):
                 answers.append(answer)
                 update(len(answers))
         refusals = {o.name: a for o, a in zip(orbits, answers, strict=True) if isinstance(a, str)}
-        return [answer for answer in answers if isinstance(answer, Plan)], refusals
+        plans = [answer for answer in answers if isinstance(answer, Plan)]
+        return plans, self.advised(refusals, *study.place)
 
 
-def _record(name: str, state: np.ndarray, planned: OverheadPlan, at: datetime) -> Plan:
-    burns = np.column_stack([planned.burn_times_s, 1000 * planned.burns_km_s]).tolist()
-    flyovers = np.column_stack(planned[4:]).tolist()
+def _record(name: str, approach: Approach, planned: OverheadPlan) -> Plan:
+    burns = burn_records(firings(planned.burn_times_s, planned.burns_km_s), approach.at)
+    times_s, place = planned.flyover_times_s, (approach.lat_deg, approach.lon_deg)
+    sites_km = np.tile(site_ecef_km(*place), (len(times_s), 1))
+    flyovers = flyover_records(
+        planned.orbit, times_s, sites_km, [place_name(*place)] * len(times_s)
+    )
     return Plan(
         name=name,
-        position_km=tuple(state[:3].tolist()),
-        velocity_km_s=tuple(state[3:].tolist()),
+        position_km=tuple(approach.state[:3].tolist()),
+        velocity_km_s=tuple(approach.state[3:].tolist()),
         revolutions=planned.revolutions,
         cost_min=planned.cost_min,
-        total_dv_m_s=sum(abs(dv_m_s) for _, dv_m_s in burns),
-        burns=tuple(Burn(time_s, later(at, time_s), dv_m_s) for time_s, dv_m_s in burns),
-        flyovers=tuple(
-            Flyover(time_s, later(at, time_s), miss, height, "ascending" if up else "descending")
-            for time_s, miss, height, up in flyovers
-        ),
+        total_dv_m_s=sum(abs(burn.dv_m_s) for burn in burns),
+        burns=burns,
+        flyovers=tuple(flyovers),
+        ballistic_m2_kg=approach.dynamics.ballistic_m2_kg,
     )
 
 

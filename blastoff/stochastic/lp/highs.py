@@ -80,6 +80,16 @@ class Solver:
             return "infeasible"
         return self._without_optimum(status)
 
+    def search(self, relative_gap: float, nodes: int) -> Literal["optimal", "feasible", "none"]:
+        """Branch until the gap is this small, or for so many nodes. Say what was found."""
+        self.highs.setOptionValue("mip_rel_gap", relative_gap)
+        self.highs.setOptionValue("mip_max_nodes", nodes)
+        self.highs.setOptionValue("mip_pscost_minreliable", 0)  # strong branching evades the limit
+        if self._run() == _STATUS.kOptimal:
+            return "optimal"
+        found = self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return "feasible" if found else "none"
+
     def _run(self) -> highspy.HighsModelStatus:
         if self.highs.run() == highspy.HighsStatus.kError:  # the caller's HiGHS has other threads
             highspy.Highs.resetGlobalScheduler(True)

@@ -55,7 +55,7 @@ def test_forces_match_brahe_in_its_own_frame_with_full_earth_orientation(paper):
     import brahe
 
     orbit, forces = paper.orbit, paper.orbit.forces
-    epoch, ours = brahe.Epoch("2018-10-29T12:00:00Z"), forces._model
+    epoch, ours = brahe.Epoch("2018-10-29T12:00:00Z"), forces._model._configuration
     full = brahe.ForceModelConfig(
         ours.gravity, ours.drag, ours.srp, ours.third_body, mass=ours.mass
     )

@@ -1,5 +1,3 @@
-import sys
-
 import pandas as pd
 import pytest
 
@@ -81,8 +79,3 @@ def test_a_real_satellite_over_a_real_network(public_data):
 )
 def test_mistakes_are_named(cli, words, code, message):
     assert message in cli("vlcga", *QUICK, *words, exit_code=code).stderr
-
-
-def test_the_missing_extra_is_named(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "brahe", None)
-    assert ".[tracking]" in cli("vlcga", "track", exit_code=2).stderr

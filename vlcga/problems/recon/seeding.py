@@ -11,6 +11,7 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, J2
 from blastoff.astro.elements import to_mean_elements, to_state
+from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.numerical import propagate
 from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
 from blastoff.astro.sun import sun_elevation_deg
@@ -47,7 +48,7 @@ def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | No
     planner = Planner(Rules(days=0), both=False, tolerance_km=_TOLERANCE_KM, any_repeat=True)
     for southbound in (False, True):
         try:
-            response = planner.plan(Approach.of(state, start, J2, *place, southbound))
+            response = planner.plan(Approach.of(state, start, Dynamics("j2"), *place, southbound))
         except InfeasibleError:
             return None
         over_s = float(response.flyover_times_s[0])

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from blastoff.astro.propagation.forces import ReentryError
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from vlcga.core.problem import Plan
 from vlcga.problems.track.estimation import estimates
-from vlcga.problems.track.forces import ReentryError
 from vlcga.problems.track.problem import Tracking
 from vlcga.problems.track.unscented import Gaussian
 

@@ -9,12 +9,13 @@ from scipy.interpolate import make_interp_spline
 
 from blastoff.astro.elements import to_state
 from blastoff.astro.frames import rotate_states, rotation_to_teme
+from blastoff.astro.propagation.forces import ReentryError
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.astro.visibility.access import sample_times_s
 from blastoff.core.errors import InputError
 from blastoff.core.stored import iso_utc
 from blastoff.formats.ephemeris.orbits import read_orbits
-from vlcga.problems.track.forces import Forces, ReentryError
+from vlcga.problems.track.forces import Forces
 from vlcga.problems.track.study import TrackStudy
 
 PAPER_EPOCH = datetime(2018, 10, 29, 12, tzinfo=UTC)

@@ -1,0 +1,74 @@
+"""What an operator should know before flying a plan."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.response.records import Plan
+from blastoff.response.studies import RespondStudy
+
+_BUNCHED_S = 60.0
+_MUCH_FOR_ONE_M_S, _MUCH_FOR_ALL_M_S = 100.0, 200.0
+_TRY_A_SENSOR = "Name the sensor, as with --half-angle 30 --daylight"
+
+
+def cautions(study: RespondStudy, orbits: Sequence[Orbit], plans: Sequence[Plan]) -> list[str]:
+    found = [_stand_in(study), _guessed_drag(study, orbits), _much_fuel(study, plans)]
+    if not (study.daylight or study.night):
+        found.append(_dark(study, plans))
+    if not study.names_a_sensor:
+        found.append(_bunched(plans))
+    return [caution for caution in found if caution]
+
+
+def _stand_in(study: RespondStudy) -> str:
+    note = "No orbit file was given, so a built-in design of two satellites stands in for a fleet."
+    return note * (study.constellation is None)
+
+
+def _guessed_drag(study: RespondStudy, orbits: Sequence[Orbit]) -> str:
+    unknown = [orbit.name for orbit in orbits if own_ballistic_m2_kg(orbit) is None]
+    if study.gravity != "full" or study.ballistic_m2_kg is not None or not unknown:
+        return ""
+    who = unknown[0] + f" and {len(unknown) - 1} more" * (len(unknown) > 1)
+    return (
+        f"The drag of {who} is a guess, at {TYPICAL_AREA_M2_KG:g} m2/kg. "
+        "Give --area-m2 and --dry-mass-kg."
+    )
+
+
+def _much_fuel(study: RespondStudy, plans: Sequence[Plan]) -> str:
+    each_m_s = [plan.total_dv_m_s for plan in plans]
+    if max(each_m_s) < _MUCH_FOR_ONE_M_S and sum(each_m_s) < _MUCH_FOR_ALL_M_S:
+        return ""
+    cure = "See the front for cheaper plans" if study.names_a_sensor else _TRY_A_SENSOR
+    return (
+        f"This plan burns {sum(each_m_s):,.0f} m/s of fuel, up to {max(each_m_s):,.0f} by one "
+        f"satellite. Many small satellites carry 10 to 20 for their whole life. {cure}."
+    )
+
+
+def _dark(study: RespondStudy, plans: Sequence[Plan]) -> str:
+    lit = [flyover.sun_elevation_deg > 0 for plan in plans for flyover in plan.flyovers]
+    if all(lit):
+        return ""
+    cure = "If the sensor needs light, add --daylight"
+    if not study.names_a_sensor:
+        other = "descending" if study.passes == "ascending" else "ascending"
+        cure = _TRY_A_SENSOR + f", or try --passes {other}" * (
+            not any(lit) and study.passes != "both"
+        )
+    return f"{lit.count(False)} of {len(lit)} flyovers are in the dark. {cure}."
+
+
+def _bunched(plans: Sequence[Plan]) -> str:
+    flyovers = sorted((f.time_s, plan.name) for plan in plans for f in plan.flyovers)
+    close = [(b[0] - a[0], a[1], b[1]) for a, b in pairwise(flyovers) if b[0] - a[0] < _BUNCHED_S]
+    if not close:
+        return ""
+    apart_s, first, second = min(close)
+    return (
+        f"Satellites bunch: {first} and {second} fly over within {apart_s:.1f} s of each other. "
+        "The second adds no picture, and nothing here screens for collisions."
+    )

@@ -1,0 +1,1 @@
+"""How responses and comparisons are shown."""

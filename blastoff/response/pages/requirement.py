@@ -1,0 +1,227 @@
+"""The page of a response to a requirement."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from blastoff.report.figures import BLUE, GREY, ORANGE
+from blastoff.report.page import Page, Plot, Table
+from blastoff.response.pages import parts
+from blastoff.response.pages.parts import clock, local_clock
+from blastoff.response.records import ResponseRecord, Service
+
+_KINDS = {"coasting": "Coasting", "plan": "This plan", "estimate": "Estimate"}
+
+
+def requirement_page(result: ResponseRecord) -> Page:
+    assert result.coasting and result.longest_gap_h is not None
+    targets, drawn = result.targets, parts.Drawn(result)
+    where = (
+        targets[0].name if len(targets) == 1 else f"{len(targets)} targets; figures are the worst"
+    )
+    facts = [
+        ("Answer", _answer(result)),
+        ("Asked for", _requirement(result)),
+        ("With this plan", _service(Service(result.first_view_h, result.longest_gap_h))),
+        ("Coasting", _service(result.coasting)),
+        *parts.fuel_facts(result),
+        *_risk_facts(result),
+        *parts.setting(where, result.epoch_utc, result.study.physics),
+    ]
+    sections: list[Table | Plot] = [_timeline(result, drawn)]
+    sections += [_target_table(result)] * (len(targets) > 1)
+    if len(result.front) > 1:
+        sections += [_front_table(result), _front_plot(result)]
+    if result.total_dv_m_s:
+        sections += [parts.burn_table(result), parts.altitude_plot(result, drawn)]
+    places_deg = [(target.lat_deg, target.lon_deg) for target in targets]
+    caption = "Each line lasts as long as its view. A storm is marked where watching begins."
+    sections += [_view_table(result), parts.track_plot(result, drawn, places_deg, caption)]
+    sections.append(_satellite_table(result))
+    left_out = [f"{name} is left out: {reason}" for name, reason in result.refusals.items()]
+    return Page("Response plan", facts, sections, [*result.notes, *left_out])
+
+
+def _answer(result: ResponseRecord) -> str:
+    movers = [plan.name for plan in result.satellites if plan.burns]
+    who = movers[0] if len(movers) == 1 else f"{len(movers)} of {len(result.satellites)} satellites"
+    action = f"move {who} for {result.total_dv_m_s:.1f} m/s"
+    if result.status == "complete":
+        return (
+            f"To meet the requirement, {action}." if movers else "Make no burn: coasting is enough."
+        )
+    nearest = f"The nearest plan is to {action}." if movers else "No burn brings it nearer."
+    return f"The requirement cannot be met. {nearest}"
+
+
+def _requirement(result: ResponseRecord) -> str:
+    study = result.study
+    asked = [f"a first view within {study.first_within_h:g} h"] if study.first_within_h else []
+    asked += [f"no gap over {study.every_h:g} h"] if study.every_h else []
+    light = " by day" * study.daylight + " by night" * study.night
+    return f"{' and '.join(asked)}{light}, for {study.days} day{'s' * (study.days > 1)}"
+
+
+def _hours(hours: float | None) -> str:
+    return "never" if hours is None else f"{hours:.1f}"
+
+
+def _service(service: Service) -> str:
+    if service.first_view_h is None:
+        return "a target is never seen"
+    return (
+        f"first view after {service.first_view_h:.1f} h, longest gap {service.longest_gap_h:.1f} h"
+    )
+
+
+def _risk_facts(result: ResponseRecord) -> list[tuple[str, str]]:
+    study = result.study
+    errors = [f"{study.burn_error:.0%} in each burn"] * bool(
+        result.total_dv_m_s and study.burn_error
+    )
+    errors += [f"{study.density_error:.0%} in density"] * (
+        study.gravity == "full" and study.density_error > 0
+    )
+    if not errors:
+        return []
+    again = f"by {clock(result.replan_utc)}" if result.replan_utc else "not within these days"
+    chance = f"{_percent(result.chance)}%, with errors of {' and '.join(errors)}"
+    return [("Chance that it holds", chance), ("Plan again", again)]
+
+
+def _percent(chance: float | None) -> str:
+    return str(math.floor(100 * (chance or 0) + 1e-9))
+
+
+def _target_table(result: ResponseRecord) -> Table:
+    columns = "Target", "First view (h)", "Longest gap (h)", "Coasting: first", "Coasting: gap"
+    rows = [
+        (t.name, *(_hours(h) for s in (t, t.coasting) for h in (s.first_view_h, s.longest_gap_h)))
+        for t in result.targets
+    ]
+    return Table("Targets", columns, rows, True, 25)
+
+
+def _front_table(result: ResponseRecord) -> Table:
+    columns = "Plan", "Delta-v (m/s)", "Longest gap (h)", "First view (h)", "Satellites moved"
+    rows = [
+        (
+            _KINDS[a.kind],
+            f"{a.total_dv_m_s:.1f}",
+            _hours(a.longest_gap_h),
+            _hours(a.first_view_h),
+            a.satellites_moved,
+        )
+        for a in result.front
+    ]
+    return Table("What fuel buys", columns, rows)
+
+
+def _view_table(result: ResponseRecord) -> Table:
+    several = len(result.targets) > 1
+    columns = ["Satellite", *["Target"] * several, "UTC", "Local", "Sun (deg)", "Off nadir (deg)"]
+    views = sorted(
+        ((f, p) for p in result.satellites for f in p.flyovers), key=lambda v: v[0].time_s
+    )
+    rows = [
+        (
+            plan.name,
+            *[f.target] * several,
+            clock(f.time_utc),
+            local_clock(f.local_time_h),
+            f"{f.sun_elevation_deg:.0f}",
+            f"{f.off_nadir_deg:.1f}",
+            _percent(f.chance),
+        )
+        for f, plan in views
+    ]
+    return Table("Views", [*columns, "Holds (%)"], rows, True, 40)
+
+
+def _satellite_table(result: ResponseRecord) -> Table:
+    columns = ["Name", "Views", "Burns", "Delta-v (m/s)", "Lowest altitude (km)"]
+    columns += ["Propellant (kg)"] * bool(result.study.isp_s)
+    rows = [
+        (
+            p.name,
+            len(p.flyovers),
+            len(p.burns),
+            f"{p.total_dv_m_s:.2f}",
+            f"{p.lowest_altitude_km:.0f}",
+            f"{p.propellant_kg or 0:.3f}",
+        )[: len(columns)]
+        for p in result.satellites
+    ]
+    return Table("Satellites", columns, rows, in_terminal=False)
+
+
+def _timeline(result: ResponseRecord, drawn: parts.Drawn) -> Plot:
+    def draw(figure: Any) -> None:
+        axes, labels = figure.subplots(), []
+        for k, target in enumerate(result.targets):
+            views = [
+                (f.time_s / 3600, p.name)
+                for p in result.satellites
+                for f in p.flyovers
+                if f.target == target.name
+            ]
+            planned_h, coasting_h = [hours for hours, _ in views], list(target.coasting_views_h)
+            colours = [drawn.colours.get(name, "black") for _, name in views]
+            for row, times_h, colour in (
+                (2 * k, coasting_h, GREY),
+                (2 * k + 1, planned_h, colours),
+            ):
+                _draw_gaps(axes, row, np.sort([target.start_h, *times_h, target.end_h]), result)
+                axes.scatter(
+                    times_h, [row] * len(times_h), c=colour or GREY, zorder=3, clip_on=False
+                )
+            name = f"{target.name[:24]}: " * (len(result.targets) > 1)
+            labels += [f"{name}Coasting", f"{name}This plan"]
+        for name, colour in drawn.colours.items():
+            axes.scatter([], [], c=colour, label=name)
+        axes.set_yticks(range(len(labels)), labels)
+        axes.set(
+            xlabel="Hours after the alarm",
+            xlim=(0, 24 * result.study.days),
+            ylim=(len(labels) - 0.4, -0.6),
+        )
+        axes.xaxis.get_major_locator().set_params(steps=[1.2, 2.4, 4.8, 6, 10])
+        if drawn.colours:
+            figure.legend(loc="outside upper center", ncols=min(len(drawn.colours), 4))
+
+    caption = "Each dot is a view. A shaded bar is a wait that is longer than was asked for."
+    return Plot("Views in time", draw, caption, 1.5 + 0.6 * len(result.targets))
+
+
+def _draw_gaps(axes: Any, row: int, edges_h: np.ndarray, result: ResponseRecord) -> None:
+    limits_h = np.full(len(edges_h) - 1, result.study.every_h or np.inf)
+    limits_h[0] = result.study.first_within_h or limits_h[0]
+    long = np.diff(edges_h) > limits_h
+    axes.hlines(
+        [row] * long.sum(), edges_h[:-1][long], edges_h[1:][long], color=ORANGE, lw=12, alpha=0.25
+    )
+
+
+def _front_plot(result: ResponseRecord) -> Plot:
+    def draw(figure: Any) -> None:
+        axes = figure.subplots()
+        for kind, style in (
+            ("coasting", {"c": GREY}),
+            ("estimate", {"c": "white", "ec": BLUE}),
+            ("plan", {"c": BLUE}),
+        ):
+            points = [(a.total_dv_m_s, a.longest_gap_h) for a in result.front if a.kind == kind]
+            if points:
+                axes.scatter(*np.transpose(points), s=60, label=_KINDS[kind], zorder=3, **style)
+        if result.study.every_h:
+            axes.axhline(result.study.every_h, color=ORANGE, ls="--", lw=1, label="Asked for")
+        axes.set(
+            xlabel="Delta-v, whole fleet (m/s)",
+            ylabel="Longest gap (h)",
+            ylim=(0, 1.1 * axes.get_ylim()[1]),
+        )
+        figure.legend(loc="outside upper center", ncols=4)
+
+    caption = "Estimates come from the linear model. Ask for one with --every-h to have it flown."
+    return Plot("Delta-v against the longest gap", draw, caption, 3.0)

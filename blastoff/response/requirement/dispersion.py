@@ -1,0 +1,71 @@
+"""How likely each view is to hold, when the burns and the air are not as planned."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from blastoff.response.requirement.gaps import Revisit, Views
+from blastoff.response.requirement.satellite import Trajectory, drag_delay_s
+from blastoff.response.requirement.scene import Scene
+
+TRIALS = 1000
+_SAME_PASS_S = 300.0
+
+
+class Trials(NamedTuple):
+    """A row for each trial, and a column for each of a satellite's views."""
+
+    delays_s: np.ndarray
+    holds: np.ndarray
+
+
+def trials_of(scene: Scene, trajectory: Trajectory, number: int) -> Trials:
+    """Each burn has its own normal error, and the density one that the whole fleet shares.
+
+    Errors this small add up, so each trial is the sum of their separate delays.
+    """
+    study, satellite, burns = scene.study, trajectory.satellite, trajectory.burns
+    times_s = trajectory.views.time_s
+    from_drag_s = satellite.drag_delay_s
+    if burns:
+        from_drag_s = drag_delay_s(
+            scene, satellite.dynamics, trajectory.orbit, satellite.state, burns
+        )
+    density = np.random.default_rng([study.seed, 0]).normal(0, study.density_error, TRIALS)
+    delays_s = np.outer(np.maximum(density, -1), np.interp(times_s, scene.times_s, from_drag_s))
+    rng = np.random.default_rng([study.seed, 1 + number])
+    for start_s, dv_m_s, duration_s in burns:
+        thrusted_s = np.clip(times_s - start_s, 0, duration_s)
+        done = thrusted_s / duration_s if duration_s else times_s > start_s
+        delay_s = (
+            3 * dv_m_s * done * (times_s - start_s - thrusted_s / 2) / satellite.slots.speed_m_s
+        )
+        delays_s += np.outer(rng.normal(0, study.burn_error, TRIALS), delay_s)
+    early_s, late_s = _tolerances_s(scene, trajectory) if delays_s.any() else (0.0, 0.0)
+    return Trials(delays_s, (early_s <= delays_s) & (delays_s <= late_s))
+
+
+def _tolerances_s(scene: Scene, trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """How early and how late the satellite may be for each view."""
+    finder = trajectory.satellite.finder(scene, trajectory.orbit)
+    bands = finder.find(np.zeros_like, np.zeros_like, margin_deg=0.0)
+    tolerances_s = np.zeros((len(trajectory.durations_s), 2))
+    for row, (target, time_s) in enumerate(zip(*trajectory.views, strict=True)):
+        own = bands.take(bands.target == target)
+        delay_s = np.clip(0.0, *own.delays_s.T)
+        apart_s = np.abs(own.time_at(own.share_at(delay_s)) - time_s) + np.abs(delay_s)
+        if len(own) and apart_s.min() < _SAME_PASS_S:
+            tolerances_s[row] = own.delays_s[apart_s.argmin()]
+    return np.minimum(tolerances_s[:, 0], 0), np.maximum(tolerances_s[:, 1], 0)
+
+
+def chance_of(limits: Revisit, views: Views, trials: Sequence[Trials]) -> float:
+    """The share of trials in which the views that hold, at their planned times, meet the limits."""
+    holds = np.hstack([each.holds for each in trials])
+    outcomes, counts = (
+        np.unique(holds, axis=0, return_counts=True) if holds.size else (holds[:1], [TRIALS])
+    )
+    return float(
+        np.dot(counts, [not limits.open_gaps(views.take(held)) for held in outcomes]) / TRIALS
+    )

@@ -1,0 +1,113 @@
+"""The targets of one alarm, and the sensor that is to see them."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.frames import ecef_to_teme, geodetic
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.sun import sun_elevation_deg
+from blastoff.astro.time import days_since_j2000
+from blastoff.astro.visibility.access import Ground, Limits, find_windows, sample_times_s
+from blastoff.core.errors import InputError
+from blastoff.core.stored import iso_utc
+from blastoff.formats.catalogues.places import distinct
+from blastoff.formats.catalogues.target_ground import target_ground
+from blastoff.formats.catalogues.targets import Targets, read_targets
+from blastoff.response.records import place_name
+from blastoff.response.requirement.gaps import Revisit, Views
+from blastoff.response.studies import MOST_TARGETS, RespondStudy
+
+_EDGE = 0.1  # a view's time is kept this share of its window away from either end
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`sites_km` and `sun_deg` have a row for each target, and a column for each of `times_s`."""
+
+    study: RespondStudy
+    start: datetime
+    targets: Targets
+    ground: Ground
+    required: Revisit
+    times_s: np.ndarray
+    sites_km: np.ndarray  # in TEME
+    sun_deg: np.ndarray
+
+    @classmethod
+    def of(cls, study: RespondStudy, start: datetime) -> "Scene":
+        horizon_s = study.days * DAY_S
+        targets, ground = _targets_under_way(study, start, horizon_s)
+        start_s, end_s = np.clip(ground.spans_s(), 0.0, horizon_s)
+        first_s, every_s = (
+            np.full(len(targets), 3600 * (hours or np.inf))
+            for hours in (study.first_within_h, study.every_h)
+        )
+        exempt = (study.first_within_h or 0) > (study.every_h or np.inf)
+        times_s = sample_times_s(horizon_s)
+        days = days_since_j2000(start, times_s)
+        fixed_km = np.array([ground.position_km(k, times_s) for k in range(len(targets))])
+        sun_deg = sun_elevation_deg(*geodetic(fixed_km)[:2], days)
+        required = Revisit(start_s, end_s, first_s, every_s, exempt)
+        sites_km = ecef_to_teme(fixed_km, days)
+        return cls(study, start, targets, ground, required, times_s, sites_km, sun_deg)
+
+    @property
+    def horizon_s(self) -> float:
+        return float(self.times_s[-1])
+
+    def views(self, orbit: Orbit, limits: Limits) -> tuple[Views, np.ndarray]:
+        """Every view in order of time, and the duration of each."""
+        windows = find_windows([orbit], self.start, self.horizon_s, self.ground, limits, workers=1)
+        durations_s = windows.end_s - windows.start_s
+        times_s = np.clip(
+            windows.peak_s,
+            windows.start_s + _EDGE * durations_s,
+            windows.end_s - _EDGE * durations_s,
+        )
+        order = np.argsort(times_s, kind="stable")
+        order = order[self.is_wanted_pass(orbit.states(self.start, times_s[order]))]
+        return Views(windows.site[order], times_s[order]), durations_s[order]
+
+    def is_wanted_pass(self, states: np.ndarray) -> np.ndarray:
+        northbound = states[:, 5] > 0
+        if self.study.passes == "both":
+            return np.ones_like(northbound)
+        return northbound == (self.study.passes == "ascending")
+
+    def sites_at_km(self, views: Views) -> np.ndarray:
+        """The Earth-fixed position of each view's target."""
+        places = [self.ground.position_km(k, np.array([t]))[0] for k, t in zip(*views, strict=True)]
+        return np.reshape(places, (-1, 3))
+
+
+def _targets_under_way(
+    study: RespondStudy, start: datetime, horizon_s: float
+) -> tuple[Targets, Ground]:
+    targets = read_targets(study.targets, study) if study.targets else _given_places(study)
+    dated_from = start if study.track_times == "actual" else None
+    first_s, last_s = target_ground(targets, dated_from).spans_s()
+    under_way = np.flatnonzero((first_s < horizon_s) & (last_s > np.maximum(first_s, 0)))
+    if not under_way.size:
+        raise InputError(
+            f"no track is under way in the {study.days} days from {iso_utc(start)}. Set --at to a "
+            "storm's dates, or replay the storms with --track-times from-start."
+        )
+    if under_way.size > MOST_TARGETS:
+        raise InputError(
+            f"that is {under_way.size:,} targets, and one response serves at most {MOST_TARGETS}. "
+            "Filter them; `vlcga reconfigure` plans for many."
+        )
+    left_out = len(targets) - under_way.size
+    note = f"{left_out:,} of {len(targets):,} tracks are not under way in these days."
+    targets = replace(targets.take(under_way), notes=(*targets.notes, *[note] * bool(left_out)))
+    return targets, target_ground(targets, dated_from)
+
+
+def _given_places(study: RespondStudy) -> Targets:
+    lat_deg, lon_deg = np.transpose(study.places)
+    names = distinct(place_name(*place) for place in study.places)
+    unknown = np.full(len(names), np.datetime64("NaT", "us"))
+    return Targets(names, lat_deg, lon_deg, np.ones(len(names)), unknown, (None,) * len(names))
