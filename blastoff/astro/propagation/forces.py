@@ -25,6 +25,12 @@ class ReentryError(ArithmeticError):
     """A state fell into the atmosphere."""
 
 
+def set_environment(f107: float) -> None:
+    brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
+    weather = brahe.StaticSpaceWeatherProvider.from_values(_KP, _AP, f107, f107, 0)
+    brahe.set_global_space_weather_provider(weather)
+
+
 @dataclass(frozen=True)
 class ForceModel:
     """Propagates TEME states in km and km/s. Times are seconds after `epoch`."""
@@ -50,9 +56,7 @@ class ForceModel:
                 [0.0] * 3, 1e3 * thrust_km_s2 / np.sqrt(velocity @ velocity) * velocity
             )
 
-        brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
-        weather = brahe.StaticSpaceWeatherProvider.from_values(_KP, _AP, self.f107, self.f107, 0)
-        brahe.set_global_space_weather_provider(weather)
+        set_environment(self.f107)
         start, from_teme = self._axes
         states_m = [1e3 * state @ from_teme.T]
         propagator = brahe.NumericalOrbitPropagator(
