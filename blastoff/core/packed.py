@@ -17,17 +17,36 @@ _DATA_SUFFIXES = (".csv", ".tsv", ".geojson", ".json", ".xlsx")
 
 def byte_chunks(path: Path | str, most_bytes: int) -> Iterator[bytes]:
     """The content of a plain, gzip, bzip2, xz or zip file. A workbook stays zipped."""
+    with _explained(path), contextlib.ExitStack() as stack:
+        raw = stack.enter_context(open(path, "rb"))
+        check_size(path, os.fstat(raw.fileno()).st_size, most_bytes)
+        stream, total = _unpacked(raw, path, stack), 0
+        while chunk := stream.read(CHUNK_BYTES):
+            total += len(chunk)
+            check_size(path, total, most_bytes)
+            if stream is not raw and raw.seekable():
+                check_expansion(path, total, raw.tell())
+            yield chunk
+
+
+def member_chunks(path: Path | str, name: str) -> Iterator[bytes]:
+    """The content of one file in a zip archive."""
+    import zipfile
+
+    with _explained(path), zipfile.ZipFile(path) as archive, _member(archive, name, path) as stream:
+        while chunk := stream.read(CHUNK_BYTES):
+            yield chunk
+
+
+def is_litter(name: str) -> bool:
+    """Whether an archive's member is a folder, or something that an operating system left."""
+    return name.endswith("/") or name.startswith("__MACOSX") or Path(name).name[:1] == "."
+
+
+@contextlib.contextmanager
+def _explained(path: Path | str) -> Iterator[None]:
     try:
-        with contextlib.ExitStack() as stack:
-            raw = stack.enter_context(open(path, "rb"))
-            check_size(path, os.fstat(raw.fileno()).st_size, most_bytes)
-            stream, total = _unpacked(raw, path, stack), 0
-            while chunk := stream.read(CHUNK_BYTES):
-                total += len(chunk)
-                check_size(path, total, most_bytes)
-                if stream is not raw and raw.seekable():
-                    check_expansion(path, total, raw.tell())
-                yield chunk
+        yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each decompressor has errors of its own
@@ -67,21 +86,26 @@ def _unpacked(raw: Any, path: Path | str, stack: contextlib.ExitStack) -> IO[byt
     if "[Content_Types].xml" in archive.namelist():
         raw.seek(0)
         return raw
+    if {"mimetype", "content.xml"} <= set(archive.namelist()):
+        raise InputError(f"{path} is an OpenDocument file, which is not read. Save it as CSV.")
     member = archive.getinfo(_data_member(archive.namelist(), path))
+    check_expansion(path, member.file_size, member.compress_size)
+    return stack.enter_context(_member(archive, member.filename, path))
+
+
+def _member(archive: Any, name: str, path: Path | str) -> IO[bytes]:
+    import zipfile
+
+    member = archive.getinfo(name)
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # zipfile puts no bound on what one read of a bzip2 or LZMA member unpacks to.
         raise InputError(f"{path} uses an unusual zip compression. Unpack it yourself.")
-    check_expansion(path, member.file_size, member.compress_size)
-    return stack.enter_context(archive.open(member))
+    return archive.open(member)
 
 
 def _data_member(names: list[str], path: Path | str) -> str:
     """The one file in an archive that is not a folder, a note or an operating system's litter."""
-    files = [
-        name
-        for name in names
-        if not (name.endswith("/") or name.startswith("__MACOSX") or Path(name).name[:1] == ".")
-    ]
+    files = [name for name in names if not is_litter(name)]
     data = [name for name in files if not Path(name).name.lower().startswith(("readme", "licen"))]
     tables = [name for name in data if name.lower().endswith(_DATA_SUFFIXES)]
     for choice in (files, data, tables):

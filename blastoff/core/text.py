@@ -28,6 +28,27 @@ _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old Excel or a password-protected workbook",
     b"SQLite format 3": "an SQLite or GeoPackage database",
     b"%PDF": "a PDF",
+    b"\x00\x00\x27\x0a": "a shapefile",
+    b"\x00\x01\x00\x00Standard ": "a Microsoft Access database",
+    b"PAR1\x15": "a Parquet file",
+    b"ARROW1\x00": "an Arrow or Feather file",
+    b"\x89HDF": "an HDF5 or NetCDF file",
+    b"\x0e\x03\x13\x01": "an HDF4 file",
+    b"CDF\x01": "a NetCDF file",
+    b"CDF\x02": "a NetCDF file",
+    b"GRIB\x00": "a GRIB file",
+    b"II*\x00": "a TIFF or GeoTIFF image",
+    b"MM\x00*": "a TIFF or GeoTIFF image",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"DAF/SPK": "a SPICE kernel",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+    b"\x93NUMPY": "a NumPy array",
+    b"RDX3\n": "an R data file",
+    b"X\n\x00\x00": "an R data file",
 }
 _XML_ENCODING = re.compile(
     rb"""<\?xml[^>]*encoding=["']((?:windows|iso|cp|gb|euc|shift|koi|big)[\w-]+)""", re.IGNORECASE
@@ -96,6 +117,8 @@ def _encoding(start: bytes, path: Path | str) -> str:
     for magic, kind in _BINARY.items():
         if start.startswith(magic):
             raise InputError(f"{path} is {kind}, where text is needed. Save it as CSV or text.")
+    if start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:100]:
+        raise InputError(f"{path} is a tar archive. Unpack it and name the file to read.")
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

@@ -1,11 +1,25 @@
 """A page as a short terminal summary."""
 
+import sys
+import unicodedata
+
 from blastoff.report.page import Page, Table, cell_text, numeric_columns
+
+_SPELT = {"°": " deg", "±": "+/-", "Δ": "d", "ø": "o", "Ø": "O", "æ": "ae", "ß": "ss"}
 
 
 def _printable(text: str) -> str:
     """Drop control characters, with which a name in a file could drive the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return "".join(_encodable(letter) if letter.isprintable() else " " for letter in text)
+
+
+def _encodable(letter: str) -> str:
+    """The letter, or else the nearest that standard output's encoding has: o for ö."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for form in (letter, _SPELT.get(letter, ""), unicodedata.normalize("NFKD", letter)):
+        if kept := form.encode(encoding, "ignore"):
+            return kept.decode(encoding)
+    return "?"
 
 
 def print_page(page: Page, status: str) -> None:

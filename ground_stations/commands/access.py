@@ -11,6 +11,7 @@ from blastoff.core.errors import InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc
 from blastoff.formats.catalogues import events
+from blastoff.formats.catalogues.event_columns import needs_event_reader
 from blastoff.formats.catalogues.sites import Sites, read_sites
 from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets, read_targets
@@ -75,7 +76,7 @@ def access(study: AccessStudy | Path | str | None = None, /, **options: Any) -> 
 def _read_places(study: AccessStudy, start: datetime) -> tuple[Sites | Targets, Ground, Any]:
     """Sites are read as disasters if a filter is set or a file calls for it."""
     paths = study.sites or (inputs.CANDIDATES,)
-    if not (events.wanted_columns(study) or any(map(events.needs_event_reader, paths))):
+    if not (events.wanted_columns(study) or any(map(needs_event_reader, paths))):
         sites = read_sites(paths, skip_bad_rows=study.skip_bad_rows, region=study.region)
         masks_deg = inputs.or_default(sites.min_elevation_deg, study.min_elevation)
         return sites, inputs.site_ground(sites), masks_deg

@@ -12,14 +12,21 @@ from blastoff.core.packed import byte_chunks
 from blastoff.core.text import MOST_STREAM_BYTES, decode, read_start, split_lines
 from blastoff.formats.catalogues import places
 from blastoff.formats.catalogues.places import aliases
+from blastoff.formats.catalogues.stk_names import TITLE, Title
 from blastoff.formats.tables.columns import Table
 from blastoff.formats.tables.header import fold, match_columns
-from blastoff.formats.tables.rows import Row, Rows, open_rows
+from blastoff.formats.tables.rows import open_rows
+from blastoff.formats.tables.source import Row, Rows
 from blastoff.formats.tables.table import table_of
 
 _COLUMNS = {
-    "satellite": aliases("satellite spacecraft"),
-    "site": aliases("site station observer facility target"),
+    "satellite": aliases(
+        "satellite spacecraft sat satellite_name sat_name satellite_id sat_id norad_id norad_cat_id"
+    ),
+    "site": aliases(
+        "site station observer facility target ground_station station_name site_name "
+        "target_name station_id"
+    ),
     "start": aliases("start_utc start_time start aos"),
     "end": aliases("end_utc stop_time end_time stop end los"),
     "duration": aliases("duration_s duration"),
@@ -66,6 +73,7 @@ def read_access(paths: places.Paths, *, skip_bad_rows: bool = False) -> AccessRe
         notes.append(
             f"{path.name}: {good.sum():,} windows." + f" Dropped: {dropped}." * bool(dropped)
         )
+        notes += places.unused_notes(table, ["satellite", "site"])
     if not sites:
         raise InputError(f"no window is left. {' '.join(notes)}")
     satellite_names, satellite = _numbered(satellites, [])
@@ -80,16 +88,20 @@ def _numbered(names: list[str], first: list[str]) -> tuple[tuple[str, ...], np.n
 
 
 def _open(path: Path, known_sites: list[str], skip_bad_rows: bool) -> Table:
-    start = read_start(path)
+    start, columns = read_start(path), _COLUMNS
     printed = _PRINTED_HEADER.search(start)
-    if printed and (printed[1] != "\t" or re.search("-To-|^Target:", start, re.MULTILINE)):
+    if printed and (
+        printed[1] != "\t" or re.search(f"-To-|^Target:|^{TITLE.pattern}", start, re.MULTILINE)
+    ):
         source = Rows(_printed_rows(path, known_sites), decimal_mark=".")
         _check_scale(printed[0].partition("(")[2].partition(")")[0], path)
     else:
         source = open_rows(path, _COLUMNS, ["start", "end"])
         rows = (row for row in source.rows if not _SUMMARY.match(row[1][0]))
         source = replace(source, rows=rows)
-    table = table_of(source, path, _COLUMNS, skip_bad_rows)
+        if source.headings()[:2] == ["Name", "Start Time (UTCG)"]:  # Deck Access, as CSV
+            columns = _COLUMNS | {"satellite": ["name"]}
+    table = table_of(source, path, columns, skip_bad_rows)
     _check_scale(table.units["start"], path)
     return table
 
@@ -122,26 +134,18 @@ def _is_window(line: str, cells: list[str]) -> bool:
 def _printed_rows(path: Path, known_sites: list[str]) -> Iterator[Row]:
     """The rows of a fixed-width report, each with the names from the block that holds it."""
     yield 0, list(_COLUMNS)
-    block = {"satellite": "", "site": ""}
-    satellite_first, previous = False, ""
     headings: list[str] = []
-    lines = split_lines(decode(byte_chunks(path, MOST_STREAM_BYTES), path), path)
-    for number, line in enumerate(map(str.strip, lines), 1):
+    for number, line, block in _named_lines(path, known_sites):
         cells = re.split(r"\s*\t\s*|\s{2,}", line)
-        if not line.strip("- \t"):
-            if line and (pair := _PAIR.fullmatch(previous)):  # an underlined heading
-                block["site"], block["satellite"] = pair.groups()[:: -1 if satellite_first else 1]
-                known_sites.append(block["site"])
-        elif label := re.match(r"(Target|Observer):\s*(.+)", line):
-            block["satellite" if label[1] == "Target" else "site"] = label[2]
-            known_sites += [label[2]] * (label[1] == "Observer")
-        elif "Start Time" in line and "Stop Time" in line:
+        if "Start Time" in line and "Stop Time" in line:
             headings = cells
             columns = {key: at[0] for key, at in match_columns(cells, _COLUMNS).items()}
+            if "Name" in cells:  # Deck Access: the end that the title does not name
+                columns["site" if block.keys() == {"satellite"} else "satellite"] = cells.index(
+                    "Name"
+                )
             if "duration" in columns and not re.search(r"\((s|sec)\)", cells[columns["duration"]]):
                 del columns["duration"]
-        elif "-To-" in line and re.match(r"Satellite-.*-To-[A-Z]\w+-", line):
-            satellite_first = True
         elif headings and _is_window(line, cells):
             if len(cells) != len(headings):
                 raise InputError(
@@ -150,4 +154,44 @@ def _printed_rows(path: Path, known_sites: list[str]) -> Iterator[Row]:
                 )
             values = block | {key: cells[position] for key, position in columns.items()}
             yield number, [values.get(key, "") for key in _COLUMNS]
+
+
+def _named_lines(path: Path, known_sites: list[str]) -> Iterator[tuple[int, str, dict[str, str]]]:
+    """The lines that are no title or heading, each with the satellite and site named above it."""
+    block: dict[str, str] = {}
+    title, held, previous = Title(), list[str](), ""  # a title may run over several lines
+    lines = split_lines(decode(byte_chunks(path, MOST_STREAM_BYTES), path), path)
+    for number, line in enumerate(map(str.strip, lines), 1):
+        rule = not line.strip("- \t")
+        pair = _PAIR.fullmatch(previous) if line and rule else None  # an underlined heading
         previous = line or previous
+        if not rule and "Start Time" not in line and (held or _starts_title(line)):
+            held.append(line)
+            continue
+        if text := "".join(held[:-1] if pair else held):
+            _check_blocks(title, path)
+            title = Title(text)
+            block = title.subject
+        held = []
+        if pair:
+            block = title.block(*pair.groups())
+            known_sites.append(block["site"])
+        elif label := re.match(r"(Target|Observer):\s*(.+)", line):
+            block["satellite" if label[1] == "Target" else "site"] = label[2]
+            known_sites += [label[2]] * (label[1] == "Observer")
+        elif not rule:
+            yield number, line, block
+    _check_blocks(title, path)
+
+
+def _starts_title(line: str) -> bool:
+    """A row of windows may also start with a name such as Satellite-1."""
+    return bool(TITLE.match(line)) and not re.search(r"\d:\d\d:\d", line)
+
+
+def _check_blocks(title: Title, path: Path) -> None:
+    if heading := title.doubtful_heading():
+        raise InputError(
+            f"{path}: several objects in the title fit the heading {heading!r}, and some have no "
+            "block, so it is not clear whose each is. Give the sensors different names."
+        )

@@ -1,6 +1,7 @@
 """What files of targets and of stations have in common."""
 
 import contextlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -9,7 +10,9 @@ import numpy as np
 
 from blastoff.core.errors import InputError
 from blastoff.formats.tables import records
+from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
+from blastoff.formats.tables.header import fold, words_of
 
 Paths = Path | str | Sequence[Path | str]
 YES = ["true", "yes", "y", "1", "x"]
@@ -25,7 +28,8 @@ POSITION = {
         *aliases(
             "lat_deg latitude lat latitude_deg latitude_degrees lat_degrees lat_dd latitude_dd "
             "decimal_latitude geodetic_latitude site_latitude station_latitude poo_latitude "
-            "dlatitude latdd83 burnbndlat breite breitengrad latitud y point_y initial_latitude"
+            "dlatitude latdd83 burnbndlat breite breitengrad latitud latitudine slat ~latitude "
+            "~lat y point_y initial_latitude *latitude *lat"
         ),
     ],
     "lon": [
@@ -33,11 +37,30 @@ POSITION = {
         *aliases(
             "lon_deg longitude lon long lng longitude_deg long_deg longitude_degrees lon_degrees "
             "lon_dd long_dd longitude_dd decimal_longitude site_longitude station_longitude "
-            "poo_longitude dlongitude longdd83 burnbndlon länge längengrad longitud x point_x "
-            "initial_longitude"
+            "poo_longitude dlongitude longdd83 burnbndlon länge längengrad longitud longitudine "
+            "slon ~longitude ~lon ~long ~lng x point_x initial_longitude *longitude *lon *long *lng"
         ),
     ],
 }
+# Words that show a column to be of a kind, although its heading is not known well enough to use.
+_TELLING = {
+    "name": "name",
+    "time": "date time datetime timestamp day hour",
+    "year": "year date time",
+    "size": "acres acre ha hectares size area",
+    "magnitude": "mag magnitude ml mb ms",
+    "wind": "wind winds vmax intensity",
+    "agency": "agency owner",
+    "type": "type category",
+    "weight": "weight weights probability likelihood",
+    "height": "height altitude alt elevation elev",
+    "mask": "mask horizon cutoff elevation elev el",
+    "rate": "rate mbps bitrate",
+    "cost": "cost price capex",
+    "satellite": "satellite sat spacecraft name object",
+    "site": "site station facility name object",
+}
+_OF_A_POSITION = {"min", "minutes", "sec", "seconds", "dir", "direction", "hem", "hemisphere"}
 
 
 def as_paths(paths: Paths) -> list[Path]:
@@ -77,6 +100,73 @@ def names_in(table: Table, keys: Sequence[str]) -> list[str]:
 
 def columns_used(table: Table, keys: Iterable[str]) -> str:
     return ", ".join(f"{key} = {table.headings[key]}" for key in keys if key in table)
+
+
+def unused_columns(table: Table, keys: Iterable[str]) -> list[str]:
+    """Headings that seem to hold one of `keys`, for which no column was found."""
+    telling = {word for key in keys if key not in table for word in _TELLING[key].split()}
+    return [heading for heading in _left_over(table) if telling & set(words_of(heading))]
+
+
+def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
+    """Name the columns that plainly matter, and that were not used."""
+    headings = unused_columns(table, keys)
+    for heading in _left_over(table):
+        words = set(words_of(heading))
+        of_position = (
+            words & {"lat", "latitude", "lon", "long", "longitude"} and words & _OF_A_POSITION
+        )
+        of_time = "time" in table and (words & {"tz", "timezone"} or {"time", "zone"} <= words)
+        if of_position or of_time or fold(heading) in ("ns", "ew", "hemisphere"):
+            headings.append(heading)
+    listed = ", ".join(list(dict.fromkeys(headings))[:8])
+    note = (
+        f"{Path(table.path).name}: not used, though they may matter: {listed}. "
+        "docs/tables.md lists the headings that are."
+    )
+    return [note] * bool(headings)
+
+
+def _left_over(table: Table) -> list[str]:
+    used = {part for heading in table.headings.values() for part in heading.split(" + ")}
+    return [h for h in table.all_headings if h not in used and h not in records.GEOMETRY]
+
+
+def positions(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """Latitudes and longitudes. Rows whose position only stands for "unknown" are dropped."""
+    unknown = _is_filler(table.cells["lat"]) & _is_filler(table.cells["lon"])
+    table.drop(unknown, "the position is blank or a placeholder such as -999")
+    lat_deg, lon_deg = np.full((2, len(table)), np.nan)
+    known = table.take(~unknown) if unknown.any() else table
+    lat_deg[~unknown], lon_deg[~unknown] = known.latitudes("lat"), known.longitudes("lon")
+    origin = (lat_deg == 0) & (lon_deg == 0)
+    if origin.any():
+        others = np.column_stack([lat_deg, lon_deg])[table.good & ~origin]
+        if _origin_means_unknown(int(origin.sum()), others, "time" in table):
+            table.drop(origin, "the position is the placeholder 0,0")
+        elif len(others):
+            name = Path(table.path).name
+            table.remarks.append(f"{name}: 0,0 was kept as a place, but often means unknown.")
+    return lat_deg, lon_deg
+
+
+def _is_filler(cells: np.ndarray) -> np.ndarray:
+    filler = np.strings.strip(cells, "-09.,#/<>NALULOEnaluloe") == ""  # a quick first sieve
+    filler[filler] = [
+        cell.lower() in BLANKS or bool(re.fullmatch(r"-?99+([.,](9+|0*))?", cell))
+        for cell in cells[filler].tolist()
+    ]
+    return filler
+
+
+def _origin_means_unknown(count: int, others: np.ndarray, dated: bool) -> bool:
+    """One row at 0,0 may be meant: as a trial, or as a node of a grid."""
+    if count > 1 or not len(others):
+        return bool(len(others))
+    if len(others) < 2 or (others == 0).any():
+        return False
+    apart = np.abs(others).min(axis=0) > np.maximum(np.ptp(others, axis=0), 30)
+    return bool(apart.any()) or (dated and bool((others % 1).any()))
 
 
 def synthetic_notes(table: Table) -> list[str]:

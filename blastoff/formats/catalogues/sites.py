@@ -17,20 +17,25 @@ from blastoff.formats.tables.table import read_table
 
 _COLUMNS = places.POSITION | {
     "name": aliases(
-        "name station station_name site site_name ground_station location place "
-        "fire_name incident_name title label"
+        "name station station_name site site_name ground_station ~name location place "
+        "fire_name incident_name volcano facility antenna title label city"
     ),
-    "id": aliases("id station_id site_id code"),
+    "id": aliases("id station_id site_id code ~id ~code"),
     "height": [
         *aliases(
             "height_m altitude_m alt_m elevation_m elev_m height_km altitude_km alt_km height_ft "
-            "altitude_ft alt_ft elevation_ft height altitude alt elevation elev"
+            "altitude_ft alt_ft elevation_ft height altitude alt elevation elev "
+            "~height_m ~altitude_m ~alt_m ~elevation_m ~elev_m ~height_km ~altitude_km ~alt_km "
+            "~height_ft ~altitude_ft ~elevation_ft ~height ~altitude ~alt summit_elevation"
         ),
         records.HEIGHT,
     ],
     "mask": aliases(
         "min_elevation_deg min_elevation minimum_elevation minimum_elevation_deg mask_deg mask "
-        "elevation_mask elevation_mask_deg min_el min_elev station_elevation elevation_deg"
+        "elevation_mask elevation_mask_deg min_el min_elev station_elevation elevation_deg "
+        "~min_horizon ~horizon ~horizon_mask ~min_elevation ~minimum_elevation ~min_elev ~min_el "
+        "~elevation_min ~el_min ~elevation_mask ~el_mask ~mask ~mask_angle ~min_elevation_angle "
+        "~minimum_elevation_angle ~elevation_cutoff ~cutoff_angle"
     ),
     "rate": aliases("downlink_rate rate data_rate"),
     "cost": aliases("cost price build_cost cost_usd"),
@@ -73,28 +78,29 @@ def read_sites(
     area = Region(region) if region else None
     with places.offering_to_skip():
         parts = [_read(path, skip_bad_rows, area) for path in places.as_paths(paths)]
-    names, columns, notes = zip(*parts, strict=True)
+    names, columns, notes, synthetic = zip(*parts, strict=True)
     lines = tuple(note for part in notes for note in part)
     if not any(names):
         raise InputError(f"no site is left. {' '.join(lines)}")
     return Sites(
         names=places.distinct(name for part in names for name in part),
         notes=lines,
-        synthetic=len(lines) > len(parts),
+        synthetic=any(synthetic),
         **{key: np.concatenate([part[key] for part in columns]) for key in columns[0]},
     )
 
 
 def _read(
     path: Path, skip_bad_rows: bool, region: Region | None
-) -> tuple[list[str], dict[str, np.ndarray], list[str]]:
+) -> tuple[list[str], dict[str, np.ndarray], list[str], bool]:
     table = read_table(path, _COLUMNS, list(places.POSITION), skip_bad_rows=skip_bad_rows)
     if "height" in table and table.headings["height"] == table.headings.get("mask"):
         del table.cells["height"]  # "Elevation (deg)" is a mask
+    lat_deg, lon_deg = places.positions(table)
     columns = {
-        "lat_deg": table.latitudes("lat"),
-        "lon_deg": table.longitudes("lon"),
-        "height_m": table.numbers("height", low=-500, high=50_000, blank=0, units=_METRES),
+        "lat_deg": lat_deg,
+        "lon_deg": lon_deg,
+        "height_m": _heights_m(table),
         "min_elevation_deg": table.numbers("mask", low=-10, high=90, blank=np.nan),
         "downlink_rate": table.numbers("rate", low=0, high=1e15, blank=np.nan),
         "cost": table.numbers("cost", low=0, high=1e15, blank=np.nan),
@@ -111,11 +117,22 @@ def _read(
     note = f"{path.name}: {good.sum():,} of {len(table):,} rows used "
     note += f"({places.columns_used(table, _COLUMNS)})." + f" Dropped: {dropped}." * bool(dropped)
     names = places.names_in(table.take(good), ["name", "id"])
+    unused = places.unused_notes(table, ["name", "height", "mask", "rate", "cost"])
+    labels = places.synthetic_notes(table)
     return (
         names,
         {key: column[good] for key, column in columns.items()},
-        [note, *places.synthetic_notes(table)],
+        [note, *table.remarks, *unused, *labels],
+        bool(labels),
     )
+
+
+def _heights_m(table: Table) -> np.ndarray:
+    """Down to the deepest sea floor, since volcanoes are listed by their summits."""
+    heights_m = table.numbers("height", low=-11_000, high=50_000, blank=0, units=_METRES)
+    if (unknown := np.isin(heights_m, (-999, -9999))).any():
+        table.remarks.append(f"{unknown.sum():,} heights of -999 or -9999 were taken as 0.")
+    return np.where(unknown, 0, heights_m)
 
 
 def _marked(table: Table, key: str) -> np.ndarray:

@@ -9,11 +9,16 @@ import numpy as np
 from blastoff.core.errors import InputError
 from blastoff.core.study import flag
 from blastoff.formats.catalogues import events, places
+from blastoff.formats.catalogues.event_columns import REQUESTS, open_events
+from blastoff.formats.catalogues.event_times import event_times, times_if_readable
 from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.catalogues.tracks import fixes_by_storm, has_tracks
 from blastoff.formats.gis.region import Region
 from blastoff.formats.tables.columns import Table
 
 _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
+_BURNS = ["RX", "Prescribed Fire"]  # in WFIGS and MTBS
+_PLAIN_HEADINGS = {"size": "acres or hectares", "wind": "wind_kt or wind_mph"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ def read_targets(
     filters = filters or TargetFilters()
     region = Region(filters.region) if filters.region else None
     with places.offering_to_skip():
-        parts, used = zip(
+        parts, used, likely = zip(
             *(_read(path, filters, region, requests) for path in places.as_paths(paths)),
             strict=True,
         )
@@ -77,7 +82,11 @@ def read_targets(
     for name, key in events.wanted_columns(filters).items():
         if not any(key in keys for keys in used):
             files = " or ".join(map(str, places.as_paths(paths)))
-            raise InputError(f"--{flag(name)} needs a {key} column, and there is none in {files}.")
+            near = ", ".join([heading for headings in likely for heading in headings][:6])
+            raise InputError(
+                f"--{flag(name)} needs a {key} column, and there is none in {files}."
+                + f" If it is among {near}, head it {_PLAIN_HEADINGS.get(key, key)}." * bool(near)
+            )
     if not any(map(len, parts)):
         raise InputError(f"no target is left. {' '.join(notes)}")
     if len({"weight" in keys for keys in used}) > 1:
@@ -102,48 +111,50 @@ def pooled(parts: Sequence[Targets]) -> Targets:
 
 def _read(
     path: Path, filters: TargetFilters, region: Region | None, requests: bool
-) -> tuple[Targets, list[str]]:
-    """One file's targets, and the keys of the columns that went into them."""
-    table = events.open_events(path, filters, requests)
-    moving = events.has_tracks(table)
-    targets, chosen, remark = (_storms if moving else _points)(table, filters, region)
-    used = [
-        "lat",
-        "lon",
-        "name",
-        "time",
-        "weight",
-        *events.REQUESTS,
-        *["track"] * moving,
-        *chosen.used,
-    ]
+) -> tuple[Targets, list[str], list[str]]:
+    """One file's targets, the keys of the columns that went into them, and likely others."""
+    filtered = list(events.wanted_columns(filters).values())
+    table = open_events(path, filtered, requests, filters.skip_bad_rows)
+    moving = has_tracks(table)
+    targets, chosen = (_storms if moving else _points)(table, filters, region)
+    clock = ["clock"] * (table.headings.get("clock") != table.headings.get("time"))
+    used = ["lat", "lon", "name", "time", *clock, "weight", *REQUESTS, *["track"] * moving]
+    used += chosen.used
     dropped = "; ".join(chosen.dropped + places.skipped_rows(table))
-    notes = [
+    labels = places.synthetic_notes(table)
+    notes = (
         f"{path.name}: {len(targets):,} of {len(chosen.keep):,} {'tracks' if moving else 'rows'} "
         f"used ({places.columns_used(table, used)})." + f" Dropped: {dropped}." * bool(dropped),
-        *filter(None, [remark, *_cautions(table, chosen)]),
-    ]
-    labels = places.synthetic_notes(table)
+        *table.remarks,
+        *_cautions(table, chosen),
+        *places.unused_notes(table, ["name", "time", "weight", *["wind"] * moving]),
+        *(
+            f"{path.name} has no {key} column, so it was not filtered by that."
+            for key in dict.fromkeys(filtered)
+            if key not in chosen.used
+        ),
+        *labels,
+    )
     used = [key for key in used if key in table or key in chosen.used]
-    return replace(targets, notes=(*notes, *labels), synthetic=bool(labels)), used
+    likely = places.unused_columns(table, set(filtered) - set(used))
+    return replace(targets, notes=notes, synthetic=bool(labels)), used, likely
 
 
 def _points(
     table: Table, filters: TargetFilters, region: Region | None
-) -> tuple[Targets, events.Selection, str]:
+) -> tuple[Targets, events.Selection]:
     if (filters.first_year or filters.last_year) and "time" in table and "year" not in table:
-        times, remark = events.event_times(table, optional=True), ""
+        times = event_times(table, optional=True)
     else:
-        times, remark = events.times_if_readable(table)
+        times = times_if_readable(table)
     by_wind = "wind" in events.wanted_columns(filters).values()
-    chosen = events.select(
-        table, filters, times, events.winds_kt(table) if by_wind else np.empty(0)
-    )
+    winds = events.winds_kt(table) if by_wind else np.empty(0)
+    chosen = events.select(table, filters, times, winds)
     weights = _weights(table, chosen)
+    rows = np.flatnonzero(chosen.keep)
     kept = table.take(chosen.keep)  # a row that a filter drops may hold any position
     requests = _requests(kept)
-    lat_deg, lon_deg, good = kept.latitudes("lat"), kept.longitudes("lon"), kept.good
-    rows = np.flatnonzero(chosen.keep)
+    (lat_deg, lon_deg), good = places.positions(kept), kept.good
     if region:
         outside = good & ~region.contains(lat_deg, lon_deg)
         chosen.drop(np.isin(np.arange(len(table)), rows[outside]), f"outside {region.name}")
@@ -151,34 +162,38 @@ def _points(
     names = tuple(places.names_in(kept.take(good), ["name", "id"]))
     weights, times = weights[rows[good]], times[rows[good]]
     targets = Targets(names, lat_deg[good], lon_deg[good], weights, times, (None,) * len(names))
-    return replace(targets, requests=requests[good]), chosen, remark
+    return replace(targets, requests=requests[good]), chosen
 
 
 def _storms(
     table: Table, filters: TargetFilters, region: Region | None
-) -> tuple[Targets, events.Selection, str]:
-    times, winds = events.event_times(table, optional=False), events.winds_kt(table)
-    lat_deg, lon_deg = table.latitudes("lat"), table.longitudes("lon")
+) -> tuple[Targets, events.Selection]:
+    times, winds = event_times(table, optional=False), events.winds_kt(table)
+    lat_deg, lon_deg = places.positions(table)
     table.reject(table.cells["track"] == "", "track", "is missing")
-    fixes = _fixes_by_storm(table, times, lat_deg, lon_deg)
-    first = np.array([rows[0] for rows in fixes], dtype=int)
-    peak = _strongest(fixes, winds)
-    moves = any(len(rows) > 1 for rows in fixes)  # or else this is a plain list of storms
+    fixes = fixes_by_storm(table, times, lat_deg, lon_deg)
+    first, peak = np.array([rows[0] for rows in fixes], dtype=int), _strongest(fixes, winds)
     heads = table.take(first)
+    moves = np.full(len(fixes), any(len(rows) > 1 for rows in fixes))  # or it is a plain list
+    if "stationary" in table:
+        moves &= heads.cells["stationary"] == ""
     chosen = events.select(heads, filters, times[first], winds[peak])
-    remark = ""
     if region:
         inside = region.contains(lat_deg, lon_deg)
         chosen.drop(np.array([not inside[r].any() for r in fixes], bool), f"outside {region.name}")
         fixes = [_first_to_last(rows, inside[rows]) for rows in fixes]
         peak = _strongest(fixes, np.where(inside, winds, -1))
-        remark = "Each track runs from its first fix in the region to its last." * moves
+        if moves.any():
+            table.remarks.append("Each track runs from its first fix in the region to its last.")
     weights = _weights(heads, chosen)
     names = tuple(places.names_in(heads, ["name", "track"]))
-    tracks = tuple(Track(times[r], lat_deg[r], lon_deg[r]) if moves else None for r in fixes)
+    tracks = tuple(
+        Track(times[rows], lat_deg[rows], lon_deg[rows]) if moving else None
+        for rows, moving in zip(fixes, moves, strict=True)
+    )
     targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)
     targets = replace(targets, requests=_requests(heads))
-    return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen, remark
+    return targets.take(np.flatnonzero(chosen.keep & heads.good)), chosen
 
 
 def _strongest(fixes: list[np.ndarray], winds: np.ndarray) -> np.ndarray:
@@ -187,23 +202,6 @@ def _strongest(fixes: list[np.ndarray], winds: np.ndarray) -> np.ndarray:
 
 def _first_to_last(rows: np.ndarray, inside: np.ndarray) -> np.ndarray:
     return rows[inside.argmax() : len(rows) - inside[::-1].argmax()]
-
-
-def _fixes_by_storm(
-    table: Table, times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray
-) -> list[np.ndarray]:
-    """Each storm's good rows in order of time, with storms in the order of the file."""
-    numbers: dict[str, int] = {}
-    storm = np.array([numbers.setdefault(key, len(numbers)) for key in table.text("track")])
-    rows = np.flatnonzero(table.good)
-    rows = rows[np.lexsort((times[rows], storm[rows]))]
-    again = np.zeros(len(rows), bool)
-    again[1:] = (np.diff(storm[rows]) == 0) & (times[rows[1:]] == times[rows[:-1]])
-    moved = again.copy()
-    moved[1:] &= (np.diff(lat_deg[rows]) != 0) | (np.diff(lon_deg[rows]) != 0)
-    table.take(rows).reject(moved, "time", "puts one track in two places at once")
-    rows = rows[~again]
-    return np.split(rows, np.flatnonzero(np.diff(storm[rows])) + 1) if len(rows) else []
 
 
 def _weights(table: Table, chosen: events.Selection) -> np.ndarray:
@@ -223,12 +221,13 @@ def _requests(table: Table) -> np.ndarray:
 def _cautions(table: Table, chosen: events.Selection) -> list[str]:
     """What a newcomer to a catalogue would not expect."""
     cautions = []
-    if table.headings.get("time", "").lower() == "acq_date":
+    if {"acq_date", "acq_time"} <= {heading.lower() for heading in table.all_headings}:
         cautions.append("Each row of a FIRMS file is one hot pixel, so a large fire counts often.")
-    typed = "type" in table and not events.has_tracks(table)
-    if typed and (burns := np.count_nonzero(table.cells["type"][chosen.keep] == "RX")):
-        cautions.append(f"{burns:,} targets are prescribed burns; --event-type WF drops them.")
-    if {"name", "time"} <= table.cells.keys() and not events.has_tracks(table):
+    typed = "type" in table and not has_tracks(table)
+    if typed and (burns := np.count_nonzero(np.isin(table.cells["type"][chosen.keep], _BURNS))):
+        wild = "WF" if "RX" in table.cells["type"] else "Wildfire"
+        cautions.append(f"{burns:,} targets are prescribed burns; --event-type {wild} drops them.")
+    if {"name", "time"} <= table.cells.keys() and not has_tracks(table):
         names = [name for name in table.cells["name"][:300].tolist() if name]
         if 3 * len(set(names)) <= len(names) > 0:
             cautions.append("Names repeat. If rows are fixes on tracks, head that column track_id.")

@@ -1,7 +1,6 @@
-"""GeoJSON polygons (RFC 7946), as one shapely area in degrees of longitude and latitude."""
+"""The polygons of GeoJSON (RFC 7946) or a GIS file, as one shapely area in degrees."""
 
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,9 @@ import shapely
 
 from blastoff.core.errors import InputError
 from blastoff.core.text import read_text
+from blastoff.formats.gis.containers import datasets, is_gis
+from blastoff.formats.gis.crs import is_degrees, stated_crs, to_degrees
+from blastoff.formats.gis.geometry import json_shape
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -20,23 +22,56 @@ def read_area(path: Path | str) -> shapely.Polygon | shapely.MultiPolygon:
 
     A ring that jumps across the date line is joined up, so longitudes may pass 180.
     """
+    parts = _layer_polygons(path) if is_gis(path) else _geojson_polygons(path)
+    if not parts:
+        raise InputError(f"{path} holds no GeoJSON Polygon or MultiPolygon, or other polygon.")
+    return shapely.union_all(parts)
+
+
+def _geojson_polygons(path: Path | str) -> list[shapely.Geometry]:
     try:
         document = json.loads(read_text(path))
-        _check_crs(document, path)
-        parts = list(_polygons(document))
+        found = list(_polygons(document))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not whole GeoJSON: {error}.") from None
-    if not parts:
-        raise InputError(f"{path} holds no GeoJSON Polygon or MultiPolygon.")
-    return shapely.union_all(
-        [_polygon(rings, f"{path}, polygon {number}") for number, rings in enumerate(parts, 1)]
-    )
+    parts: list[shapely.Geometry] = []
+    for number, rings in enumerate(found, 1):
+        where = f"{path}, polygon {number}"
+        if not is_degrees(crs := stated_crs(document)):
+            shape = json_shape({"type": "Polygon", "coordinates": rings}, where)
+            parts += _in_degrees(shape, crs, path)
+        elif (polygon := _polygon(rings, where)).is_valid:
+            parts.append(polygon)
+        else:
+            raise InputError(
+                f"{where} is not a valid polygon: {shapely.is_valid_reason(polygon)}. "
+                "Give its corners in order, with no edges that cross."
+            )
+    return parts
 
 
-def _check_crs(document: Any, path: Path | str) -> None:
-    crs = document.get("crs") if isinstance(document, dict) else None
-    if crs and not re.search(r"CRS84|4326|4269|4258", str(crs)):
-        raise InputError(f"{path} has crs {crs!r}. Export it in WGS-84 degrees (EPSG:4326).")
+def _layer_polygons(path: Path | str) -> list[shapely.Geometry]:
+    from blastoff.formats.gis.layers import layers_in
+
+    with datasets(path) as found:
+        return [
+            polygon
+            for layer in layers_in(found, path)
+            for shapes, _ in layer.batches([])
+            for polygon in _in_degrees(shapes, layer.crs, path)
+        ]
+
+
+def _in_degrees(shapes: Any, crs: str, path: Path | str) -> Iterator[shapely.Geometry]:
+    """Surveyed outlines often touch themselves, so these are mended rather than refused."""
+    transform = to_degrees(crs, path)
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    for part in parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)]:
+        if not is_degrees(crs):  # an edge that is straight on the map bends in degrees
+            part = shapely.segmentize(part, max(part.length / 400, 1e-9))
+        rings = [transform(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part)]
+        mended = shapely.get_parts(shapely.make_valid(_polygon(rings, str(path))))
+        yield from mended[shapely.get_dimensions(mended) == 2]
 
 
 def _polygons(node: Any) -> Iterator[Any]:
@@ -58,13 +93,7 @@ def _polygon(rings: Any, where: str) -> shapely.Polygon:
     shell, *holes = (_ring(ring, where) for ring in rings)
     for hole in holes:
         hole[:, 0] += 360 * np.ceil((shell[:, 0].min() - hole[:, 0].mean()) / 360)
-    polygon = shapely.Polygon(shell, holes)
-    if not polygon.is_valid:
-        raise InputError(
-            f"{where} is not a valid polygon: {shapely.is_valid_reason(polygon)}. "
-            "Give its corners in order, with no edges that cross."
-        )
-    return polygon
+    return shapely.Polygon(shell, holes)
 
 
 def _ring(ring: Any, where: str) -> np.ndarray:

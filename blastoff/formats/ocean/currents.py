@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from blastoff.core.errors import InputError
+from blastoff.formats.ocean.grid_axes import grid_axes, is_along_grid, is_eastward
 from blastoff.formats.ocean.netcdf import (
     MOST_POINTS,
     attribute,
@@ -24,10 +25,13 @@ _PAIRS = (
     "v_northward, u v, ugos vgos, ug vg"
 )
 _STANDARD_NAME = r"(surface_)?(geostrophic_)?{}ward_sea_water_velocity"
+_ALONG_GRID = r"(surface_|baroclinic_)?(geostrophic_)?({0}_sea_water|sea_water_{0})_velocity"
 _METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "mm": 0.001}
 _KNOT_M_S = 1852 / 3600
 _FASTEST_M_S = 15.0
-_LEAST_FILL = 999.0  # a value this large is a fill value, declared or not
+# A value of 999 or more is a fill value, declared or not, unless its unit makes it a likely speed.
+_LEAST_FILL = 999.0
+_LIKELY_M_S = 5.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,16 +50,23 @@ def read_currents(path: Path | str, bounds: Bounds, at: datetime) -> Currents:
         east, north = _velocities(dataset, path)
         lon, lat = (_coordinate(dataset, east, kind, path) for kind in ("longitude", "latitude"))
         horizontal = list(dict.fromkeys(lat.dimensions + lon.dimensions))
-        _check_grid(dataset, east, horizontal, lon.ndim > 1, path)
+        _check_grid(dataset, east, horizontal, path)
         index, words = surface_index(dataset, east, horizontal, at, path)
         lon_deg, lat_deg = (_spread(axis, horizontal) for axis in (lon, lat))
         lon_deg, wanted = near(lon_deg, lat_deg, bounds)
         box = _box(wanted, path, bounds)
         index_of = index | dict(zip(horizontal, box, strict=True))
-        parts = [_component(each, index_of, horizontal, path) for each in (east, north)]
+        velocity = _velocity_m_s((east, north), index_of, horizontal, path)
+        points = [np.broadcast_to(axis, wanted.shape)[box] for axis in (lon_deg, lat_deg)]
+        if lon.ndim > 1 and min(velocity.shape[:2]) > 1:
+            axes = grid_axes(dataset, horizontal, *points)
+            if is_along_grid(east):
+                velocity = np.einsum("...k,...kc->...c", velocity, axes)
+                words.append("turned from the grid's axes to east and north")
+            elif not is_eastward(east) and (axes[..., 0, 0] < np.cos(np.radians(2))).any():
+                words.append("taken as east and north, though the grid is turned")
         names = f"{east.name} and {north.name}"
-    points = [np.broadcast_to(axis, wanted.shape)[box] for axis in (lon_deg, lat_deg)]
-    grid = to_even_grid(points[0], points[1], np.stack(parts, axis=-1), wanted[box])
+    grid = to_even_grid(points[0], points[1], velocity, wanted[box])
     if min(grid[2].shape[:2]) < 2 or np.isnan(grid[2]).all():
         raise _uncovered(path, bounds)
     return Currents(*grid, source=", ".join([f"{Path(path).name}: {names}", *words]))
@@ -68,11 +79,14 @@ def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
         if "wind" not in attribute(variable, "standard_name") and variable.ndim
     }
     pairs = [[water.get(name) for name in pair.split()] for pair in _PAIRS.split(", ")]
-    by_standard_name = [
-        next((v for v in water.values() if re.fullmatch(name, attribute(v, "standard_name"))), None)
-        for name in map(_STANDARD_NAME.format, ("east", "north"))
-    ]
-    for east, north in [*pairs[:-2], by_standard_name, *pairs[-2:]]:
+
+    def standard(name: str) -> Any:
+        fitting = (v for v in water.values() if re.fullmatch(name, attribute(v, "standard_name")))
+        return next(fitting, None)
+
+    by_compass = [standard(_STANDARD_NAME.format(way)) for way in ("east", "north")]
+    by_grid = [standard(_ALONG_GRID.format(axis)) for axis in "xy"]
+    for east, north in [*pairs[:-2], by_compass, by_grid, *pairs[-2:]]:
         if east is None or north is None:
             continue
         if east.dimensions != north.dimensions:
@@ -107,9 +121,7 @@ def _coordinate(dataset: Any, velocity: Any, kind: str, path: Path | str) -> Any
     return best
 
 
-def _check_grid(
-    dataset: Any, east: Any, horizontal: list[str], curvilinear: bool, path: Path | str
-) -> None:
+def _check_grid(dataset: Any, east: Any, horizontal: list[str], path: Path | str) -> None:
     if len(horizontal) != 2:
         raise InputError(f"{path} is not on a two-dimensional grid. Regrid it first.")
     rows, columns = (len(dataset.dimensions[name]) for name in horizontal)
@@ -117,10 +129,6 @@ def _check_grid(
         raise InputError(
             f"{path} has {rows:,} by {columns:,} points, over the limit of {MOST_POINTS:,}. "
             "Cut it down to the area."
-        )
-    if curvilinear and "x_velocity" in attribute(east, "standard_name"):
-        raise InputError(
-            f"{path}: {east.name} lies along a curved grid. Turn it to east and north first."
         )
 
 
@@ -139,19 +147,23 @@ def _box(wanted: np.ndarray, path: Path | str, bounds: Bounds) -> tuple[slice, .
     return tuple(slice(span[0], span[-1] + 1) for span in spans)
 
 
-def _component(
-    variable: Any, index_of: dict[str, Any], horizontal: list[str], path: Path | str
+def _velocity_m_s(
+    pair: tuple[Any, Any], index_of: dict[str, Any], horizontal: list[str], path: Path | str
 ) -> np.ndarray:
-    values = floats(variable, tuple(index_of[name] for name in variable.dimensions))
-    values[~(np.abs(values) < _LEAST_FILL)] = np.nan
-    values *= _metres_a_second(variable, path)
-    if (fastest := np.nanmax(np.abs(values), initial=0)) > _FASTEST_M_S:
-        raise InputError(
-            f"{path}: {variable.name} reaches {fastest:g} m/s, which no current does. Check its "
-            "units, scale_factor and _FillValue."
-        )
-    in_order = [name for name in variable.dimensions if name in horizontal] == horizontal
-    return values if in_order else values.T
+    dimensions = pair[0].dimensions
+    index = tuple(index_of[name] for name in dimensions)
+    stored = np.stack([floats(variable, index) for variable in pair], axis=-1)
+    values = stored * [_metres_a_second(variable, path) for variable in pair]
+    values[(np.abs(stored) >= _LEAST_FILL) & (np.abs(values) > _LIKELY_M_S)] = np.nan
+    values[(np.floor(np.abs(stored)) == _LEAST_FILL).all(axis=-1)] = np.nan
+    for variable, part in zip(pair, np.moveaxis(values, -1, 0), strict=True):
+        if (fastest := np.nanmax(np.abs(part), initial=0)) > _FASTEST_M_S:
+            raise InputError(
+                f"{path}: {variable.name} reaches {fastest:g} m/s, which no current does. Check "
+                "its units, scale_factor and _FillValue."
+            )
+    in_order = [name for name in dimensions if name in horizontal] == horizontal
+    return values if in_order else values.swapaxes(0, 1)
 
 
 def _metres_a_second(variable: Any, path: Path | str) -> float:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,8 +12,8 @@ import numpy as np
 from blastoff.core.errors import InputError
 from blastoff.formats.tables.cells import BLANKS, parse_angle, parse_number
 from blastoff.formats.tables.csv_out import unguard
-from blastoff.formats.tables.dates import day_comes_first, parse_time
-from blastoff.formats.tables.header import fold
+from blastoff.formats.tables.dates import day_comes_first, has_short_year, is_compact, parse_time
+from blastoff.formats.tables.header import fold, words_of
 
 _BATCH = 1 << 16
 _UNIX, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
@@ -32,6 +32,8 @@ class Table:
     decimal_mark: str
     skip_bad_rows: bool
     skipped: dict[int, str] = field(default_factory=dict)  # the reason, by line
+    all_headings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # for the user, on how it was read
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -56,6 +58,11 @@ class Table:
         """Refuse the rows in a mask. `reason` goes on from the value: "is below 0"."""
         for row in np.flatnonzero(rows):
             self._reject_row(int(row), key, reason)
+
+    def drop(self, rows: np.ndarray, reason: str) -> None:
+        """Leave out and count the rows in a mask, as if they were skipped."""
+        for line in self.lines[rows].tolist():
+            self.skipped.setdefault(line, reason)
 
     def text(self, key: str) -> list[str]:
         return [unguard(cell).replace("\n", " ") for cell in self.cells[key].tolist()]
@@ -94,13 +101,19 @@ class Table:
         turns = np.where(np.abs(degrees) > 180, np.sign(degrees), 0)
         return np.where(turns, np.round(degrees - 360 * turns, 12), degrees)
 
-    def times(self, key: str, *, optional: bool = False) -> np.ndarray:
-        """UTC as datetime64[us]. An empty cell is NaT if `optional`."""
-        day_first = day_comes_first(set(self.cells[key].tolist()))
+    def times(self, key: str, *, optional: bool = False, short_years: bool = False) -> np.ndarray:
+        """UTC as datetime64[us]. An empty cell is NaT if `optional`.
+
+        A caller that allows `short_years`, of two digits, must tell the user how they were read.
+        """
+        texts = set(self.cells[key].tolist())
+        day_first, compact = day_comes_first(texts), is_compact(texts)
         stamps = np.full(len(self), np.iinfo(np.int64).min)
 
         def microseconds(text: str) -> int:
-            return (parse_time(text, day_first) - _UNIX) // _MICROSECOND
+            if not short_years and has_short_year(text):
+                raise ValueError("has a year of two digits. Write it as 2026-07-01T12:00:00Z")
+            return (parse_time(text, day_first, compact) - _UNIX) // _MICROSECOND
 
         for start in range(0, len(self), _BATCH):
             self._parse_each(key, start, microseconds, optional, stamps)
@@ -153,8 +166,16 @@ class Table:
                 f"{self.path}: column {self.headings[key]!r} is in {self.units[key]!r}. "
                 f"Use one of: {', '.join(units)}."
             )
-        last_word = re.split(r"[\s_-]|(?<=[a-z])(?=[A-Z])", self.headings[key])[-1]
-        return factors.get(stated or fold(last_word), 1.0)
+        return factors.get(stated or self.unit_in_heading(key, factors), 1.0)
+
+    def unit_in_heading(self, key: str, units: Iterable[str]) -> str:
+        """As in alt_m, SIZEHA or HectaresBurned. The min of min_duration is none."""
+        heading, words = fold(self.headings[key]), words_of(self.headings[key])
+        for unit in sorted(map(fold, units), key=len, reverse=True):
+            ends = heading.endswith(unit) if len(unit) > 1 else words[-1:] == (unit,)
+            if ends or (len(unit) > 3 and unit in words):
+                return unit
+        return ""
 
     def _reject_row(self, row: int, key: str | None, reason: str) -> None:
         subject = "the row" if key is None else self.headings[key]

@@ -12,11 +12,16 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)", re.ASCII)
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", re.ASCII)
-_DAY_MONTH = re.compile(r"(\d\d?)[ -]([A-Z]{3})[A-Z]*\.?[ -](\d{4})", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d(?![\d:]))", re.ASCII)
+_DAY_MONTH = re.compile(r"(\d\d?)[ -]([A-Z]{3})[A-Z]*\.?[ -](\d{4}|\d\d(?![\d:]))", re.ASCII)
 _MONTH_DAY = re.compile(r"([A-Z]{3})[A-Z]*\.? (\d\d?),? (\d{4})", re.ASCII)
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?!\d)", re.ASCII)
 _NUMBER = re.compile(r"-?\d+([.,]\d*)?", re.ASCII)
+_WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? ")
+_SHORT_YEAR = re.compile(r"\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d\d(?![\d:])", re.ASCII)
+_COMPACT = re.compile(
+    r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-3])([0-5]\d)?([0-5]\d)?", re.ASCII
+)
 _UNIX = datetime(1970, 1, 1)
 _NOT_A_TIME = "is not a time. Write it as 2026-07-01T12:00:00Z"
 
@@ -32,16 +37,28 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def parse_time(text: str, day_first: bool | None = None) -> datetime:
+def has_short_year(text: str) -> bool:
+    return bool(_SHORT_YEAR.match(text))
+
+
+def is_compact(texts: Iterable[str]) -> bool:
+    """Whether a column's numbers are all as 2021090106. One alone could be Unix time."""
+    return all(_COMPACT.fullmatch(text) for text in texts if text.isdigit())
+
+
+def parse_time(text: str, day_first: bool | None = None, compact: bool = False) -> datetime:
     """A time in UTC, with no zone attached. One that names no zone is UTC already."""
     try:
+        if compact and (match := _COMPACT.fullmatch(text)):
+            year, month, day_of_month, hour, minute, second = match.groups("00")
+            return _day(year, month, day_of_month) + _clock(f" {hour}:{minute}:{second}")
         if _NUMBER.fullmatch(text):
             return _from_number(text)
         if text[4:5] == text[7:8] == "-" and text[10:11] in "T ":
             with contextlib.suppress(ValueError):
                 moment = datetime.fromisoformat(text)
                 return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-        text = " ".join(text.upper().split())
+        text = _WEEKDAY.sub("", " ".join(text.upper().split()))
         day, end = _date(text, day_first)
         return day + _clock(text[end:])
     except OverflowError:
@@ -80,6 +97,8 @@ def _date(text: str, day_first: bool | None) -> tuple[datetime, int]:
 
 
 def _day(year: int | str, month: int | str, day: int | str) -> datetime:
+    if len(str(year)) == 2:
+        year = 1950 + (int(year) - 50) % 100
     try:
         return datetime(int(year), int(month), int(day))
     except ValueError:

@@ -8,7 +8,21 @@ from collections.abc import Mapping, Sequence
 from blastoff.core.errors import InputError
 from blastoff.formats.tables.records import GEOMETRY
 
-Aliases = Mapping[str, Sequence[str]]  # for each wanted column its headings, the best first
+# For each wanted column its headings, the best first. "~lat" also stands for that heading between
+# words that change nothing, as incident_lat. "*lat" stands for the only heading with that word.
+Aliases = Mapping[str, Sequence[str]]
+
+_NEUTRAL = re.compile(
+    "attr|attributes|poly|irwin|properties|gdacs|incident|event|disaster|fire|wildfire|volcano|"
+    "earthquake|eq|storm|cyclone|hurricane|typhoon|target|site|station|facility|ground|gs|antenna|"
+    "geo|gps|location|position|coord|coords|coordinates|centroid|center|centre|epicenter|epicentre|"
+    "origin|start|begin|bgn|decimal|dec|dd|deg|degrees|wgs|nad|83|84|utc|gmt"
+)
+_QUALIFYING = re.compile(
+    "err|error|unc|uncertainty|sigma|std|accuracy|precision|min|max|minutes|sec|seconds|end|delta|"
+    "dir|direction|hem|hemisphere|ref|flag|source|north|south|east|west|range|term|description"
+)
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _UNIT = re.compile(
@@ -28,16 +42,48 @@ def bracketed_unit(heading: str) -> str:
     return match[1].strip() if match else ""
 
 
+@functools.lru_cache(maxsize=4096)
+def words_of(heading: str) -> tuple[str, ...]:
+    """In lower case, from attr_FireName, FIRE_NAME or "Fire name", without a bracketed unit."""
+    plain = unicodedata.normalize("NFKD", _BRACKETED.sub("", heading[:200]))
+    return tuple(word.lower() for word in _WORD.findall(plain.encode("ascii", "ignore").decode()))
+
+
+@functools.lru_cache(maxsize=4096)
+def _loose_forms(heading: str) -> frozenset[str]:
+    """The aliases with ~ or * that stand for this heading."""
+    words = words_of(heading)
+    if len(words) > 6 or re.search(
+        '[,;|\t"{]|: ?-?[0-9]', heading
+    ):  # a title, or a row split wrongly
+        return frozenset()
+    telling = [at for at, word in enumerate(words) if not _NEUTRAL.fullmatch(word)]
+    if not telling:
+        return frozenset()
+    starts, ends = range(telling[0] + 1), range(telling[-1] + 1, len(words) + 1)
+    forms = {"~" + "".join(words[start:end]) for start in starts for end in ends}
+    both = {"lat", "lon"} <= {word[:3] for word in words}
+    if len(words) <= 4 and not both and not any(map(_QUALIFYING.fullmatch, words)):
+        forms |= {"*" + word for word in words}
+    return frozenset(forms)
+
+
 def match_columns(headings: Sequence[str], columns: Aliases) -> dict[str, list[int]]:
     """For each wanted column that is present, the positions that bear its best alias."""
     positions: dict[str, list[int]] = {}
     for position, heading in enumerate(headings):
-        for form in {fold(heading), fold(_BRACKETED.sub("", heading))}:
+        for form in {fold(heading), fold(_BRACKETED.sub("", heading)), *_loose_forms(heading)}:
             positions.setdefault(form, []).append(position)
     found = {}
     for key, aliases in columns.items():
-        if best := next((fold(alias) for alias in aliases if fold(alias) in positions), None):
-            found[key] = positions[best]
+        for alias in aliases:
+            mark = alias[0] if alias[0] in "~*" else ""
+            places = positions.get(mark + fold(alias), [])
+            if mark == "~":  # by the alphabet, so that a latitude and its longitude go together
+                places = sorted(places, key=lambda at: fold(headings[at]))[:1]
+            if places and not (mark == "*" and len(places) > 1):
+                found[key] = places
+                break
     return found
 
 
@@ -75,7 +121,10 @@ def missing_columns(
     ]
     wanted = "; ".join(" or ".join(names[:3]) for names in absent)
     seen = ", ".join(repr(cell[:30]) for cell in best[:12]) + ", ..." * (len(best) > 12)
+    stems = {name for names in absent for name in names if len(name) > 2}
+    near = [repr(cell[:30]) for cell in best if stems & set(words_of(cell))]
+    doubt = f"It is not clear which of {', '.join(near[:8])} to use. " * (len(near) > len(absent))
     return InputError(
-        f"{path} has no column headed {wanted}. The nearest row to a header has {seen}. "
+        f"{path} has no column headed {wanted}. The nearest row to a header has {seen}. {doubt}"
         "Add or rename the headings."
     )

@@ -1,35 +1,33 @@
-"""Delimited text, workbooks and JSON, each as numbered rows of text with the headings first."""
+"""Opening any file as rows of text, and splitting delimited text into them."""
 
 import csv
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from blastoff.core.errors import InputError
 from blastoff.core.packed import byte_chunks
 from blastoff.core.text import MOST_STREAM_BYTES, decode, split_lines
+from blastoff.formats.gis.containers import is_gis
+from blastoff.formats.tables.foreign import foreign_format
 from blastoff.formats.tables.header import Aliases, match_columns, missing_columns
 from blastoff.formats.tables.records import json_rows
+from blastoff.formats.tables.source import Row, Rows
 from blastoff.formats.tables.workbook import sheets
-
-Row = tuple[int, list[str]]
 
 _HEADER_WITHIN = 200  # lines of title and comment that may come first
 _END = "\0"  # no decoded file holds this, so it can mark the end
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')
 
 
-@dataclass(frozen=True)
-class Rows:
-    rows: Iterator[Row]
-    place: str = "line"  # what a row's number counts
-    decimal_mark: str = ""  # what the kind of file implies, if its numbers do not show
-
-
 def open_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Rows:
     """Tell the kind of file by its content, and start at the row with the required headings."""
+    if is_gis(path):
+        from blastoff.formats.tables.features import feature_rows
+
+        return feature_rows(path, columns, required)
     chunks = byte_chunks(path, MOST_STREAM_BYTES)
     first = next(chunks, b"")
     chunks = itertools.chain([first], chunks)
@@ -39,10 +37,14 @@ def open_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Ro
     start = next(texts)
     texts = itertools.chain([start], texts)
     if _JSON.match(start):
-        return Rows(_headed(iter([json_rows(texts, path)]), path, columns, required), "record", ".")
-    if re.match(r"\s*<(!doctype|html|\?xml)", start, re.IGNORECASE):
-        raise InputError(f"{path} is a web page or XML, not a table. Download it as CSV.")
-    return _delimited(split_lines(texts, path), path, columns, required)
+        source = json_rows(texts, path)
+        return replace(source, rows=_headed(iter([source.rows]), path, columns, required))
+    if start.lstrip().startswith("<") and (markup := foreign_format(start, path)):
+        raise markup
+    try:
+        return _delimited(split_lines(texts, path), path, columns, required)
+    except InputError as error:
+        raise foreign_format(start, path) or error from None
 
 
 def _headed(

@@ -1,4 +1,4 @@
-"""The one table reader: CSV and its kin, .xlsx, GeoJSON and JSON records, packed or not.
+"""The one table reader: CSV and its kin, .xlsx, JSON, GIS layers and SQLite, packed or not.
 
 table = read_table(path, {"time": ["time", "t"], "x": ["position"]}, required=["time", "x"])
 times, positions = table.numbers("time", low=0), table.numbers("x")
@@ -16,7 +16,8 @@ from blastoff.core.errors import InputError
 from blastoff.formats.tables.cells import decimal_mark
 from blastoff.formats.tables.columns import Table
 from blastoff.formats.tables.header import Aliases, bracketed_unit, is_unit_row, single_positions
-from blastoff.formats.tables.rows import Row, Rows, open_rows
+from blastoff.formats.tables.rows import open_rows
+from blastoff.formats.tables.source import Row, Rows
 
 __all__ = ["Table", "read_table", "table_of"]
 
@@ -64,6 +65,9 @@ def table_of(source: Rows, path: Path | str, columns: Aliases, skip_bad_rows: bo
         units=units,
         decimal_mark=decimal_mark(sample) or source.decimal_mark,
         skip_bad_rows=skip_bad_rows,
+        skipped=source.dropped,
+        all_headings=[*headings, *source.unread],
+        remarks=source.remarks,
     )
     reason = "has more cells than there are headings. Put quotes round a value with a separator"
     table.reject(overlong, None, reason)

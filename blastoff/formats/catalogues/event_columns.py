@@ -1,0 +1,137 @@
+"""The headings under which agencies publish disasters, and opening such a file as a table."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from blastoff.formats.catalogues.best_tracks import best_track_rows
+from blastoff.formats.catalogues.event_times import PARTS, has_split_date, join_parts
+from blastoff.formats.catalogues.places import POSITION, aliases
+from blastoff.formats.catalogues.tracks import find_tracks
+from blastoff.formats.tables import records
+from blastoff.formats.tables.columns import Table
+from blastoff.formats.tables.header import fold, match_columns
+from blastoff.formats.tables.rows import open_rows
+from blastoff.formats.tables.table import table_of
+
+# Spellings of ten letters, such as poly_incid, are what a shapefile leaves of longer ones.
+_ALWAYS = POSITION | {
+    "name": aliases(
+        "name fire_name incident_name incid_name storm_name target target_name site site_name "
+        "~name incidentna poly_incid volcano incident event place title label location_name"
+    ),
+    "id": aliases(
+        "id fpa_id unique_fire_identifier event_id ~unique_fire_identifier ~id fire_number "
+        "unique_id disno"
+    ),
+    "weight": aliases("weight probability prob weights"),
+    "time": aliases(
+        "iso_time time_utc datetime_utc datetime timestamp fire_discovery_datetime discovery_date "
+        "rep_date ig_date date start_date start_utc ~discovery_datetime ~discovery_date firediscov "
+        "~ignition_date ~ignition_datetime alarm_date ~started ~datetime ~date firedate "
+        "~from_date ~report_date ~reported_date ~date_reported ~date_created acq_date "
+        "origin_time time ~time ~timestamp dtg begin"
+    ),
+    "clock": aliases("acq_time discovery_time time ~time hhmm"),
+    "year": aliases("fire_year year yr yyyy ~year archive_year"),
+    "season": ["season"],
+    "track": aliases("sid storm_id track_id storm atcf_id cyclone_id"),
+    "stationary": [records.STATIONARY],
+    "wind": aliases(
+        "usa_wind wind_kt wind_kts wind max_wind_kt max_wind maximum_wind wind_speed vmax wmo_wind "
+        "~wind_knots ~wind_mph ~wind_kph ~wind_kmh ~max_wind_kts ~max_wind_mph ~max_wind_speed "
+        "~max_sustained_wind ~maximum_sustained_wind ~wind_speed_kt ~wind_speed_mph ~wind wind_wmo"
+    ),
+    "other wind": ["wmo_wind"],
+    "type": aliases(
+        "incident_type_category event_type incid_type type ~incident_type_category incidentty "
+        "disaster_type ~type"
+    ),
+    "synthetic": ["synthetic"],
+}
+# Read only when they are needed, which saves memory on millions of rows.
+_ON_DEMAND = {
+    "size": aliases(
+        "fire_size incident_size acres total_acres gis_acres burnbndac size_acres area_acres "
+        "daily_acres final_acres size_ha area_ha hectares area_km2 ~incident_size ~gis_acres "
+        "~acres_burned ~burned_acres ~acres ~daily_acres ~calculated_acres ~size_acres incidentsi "
+        "poly_gisac ~size_ha ~area_ha ~hectares ~hectares_burned ~size_hectares ~burned_area_ha "
+        "~burnt_area_ha adj_ha poly_ha size area ~burned_area ~area_burned ~burnt_area"
+    ),
+    "magnitude": aliases("mag magnitude mw ~mag ~magnitude ~mw eq_primary"),
+    "agency": aliases(
+        "nwcg_reporting_agency agency organization organizati poo_protecting_agency "
+        "poo_jurisdictional_agency ~poo_protecting_agency src_agency ~agency"
+    ),
+    "month": aliases("month mo mon mm ~month month_name"),
+    "day": aliases("day dy dd da ~day"),
+    "day of year": aliases("doy day_of_year discovery_doy julian_day"),
+    "hour": aliases("hour hr hh ~hour"),
+    "minute": aliases("minute mn min ~minute"),
+    "second": aliases("second sec ss ~second"),
+    # Catalogues of every hazard have one column for acres, knots and magnitudes alike.
+    "severity": aliases("magnitude_value severity_value severitydata_severity magnitude"),
+    "severity unit": aliases(
+        "magnitude_unit severity_unit severitydata_severityunit magnitude_scale"
+    ),
+}
+# What a target asks of a schedule. Other commands must not trip on a priority given in words.
+REQUESTS = {
+    "priority": ["priority"],
+    "duration": aliases(
+        "duration_s min_duration_s minimum_duration min_duration desired_duration duration_min"
+    ),
+}
+ACRES = {"acres": 1, "acre": 1, "ac": 1, "ha": 2.4710538, "hectares": 2.4710538, "km2": 247.10538}
+KNOTS = {"kt": 1, "kts": 1, "knots": 1, "kn": 1, "mph": 0.8689762, "km/h": 0.5399568}
+KNOTS |= {"kph": KNOTS["km/h"], "m/s": 1.9438445}
+_SEVERITIES = {
+    "size": ("acres", ACRES),
+    "wind": ("kt", KNOTS),
+    "magnitude": ("", {"M": 1.0, "Mw": 1.0, "Richter": 1.0, "Moment Magnitude": 1.0}),
+}
+
+
+def open_events(path: Path, keys: Collection[str], requests: bool, skip_bad_rows: bool) -> Table:
+    """A catalogue, with those of the optional columns `keys` that it has."""
+    known = _ALWAYS | _ON_DEMAND | (REQUESTS if requests else {})
+    source = best_track_rows(path) or open_rows(path, known, list(POSITION))
+    found = match_columns(source.headings(), known)
+    wanted = {*_ALWAYS, *REQUESTS, *keys}
+    time = fold(source.headings()[found["time"][0]]) if "time" in found else "time"
+    if "hour" in found or (has_split_date(found) and time.endswith(("time", "acqdate"))):
+        wanted |= set(PARTS)
+    if "severity unit" in found:
+        wanted |= {"severity", "severity unit"}
+    table = table_of(source, path, {k: v for k, v in known.items() if k in wanted}, skip_bad_rows)
+    join_parts(table)
+    find_tracks(table)
+    if "severity" in table:
+        _split_severity(table)
+    return table
+
+
+def needs_event_reader(path: Path) -> bool:
+    """Whether reading it as stations would lose its tracks, or take depths for heights."""
+    if best_track_rows(path):
+        return True
+    known = _ALWAYS | _ON_DEMAND
+    found = match_columns(open_rows(path, known, list(POSITION)).headings(), known)
+    dated = "time" in found or has_split_date(found)
+    return "magnitude" in found or (dated and ("track" in found or "wind" in found))
+
+
+def _split_severity(table: Table) -> None:
+    """Make a column of each kind from the rows whose unit is of that kind."""
+    values, units = table.numbers("severity", blank=np.nan), table.text("severity unit")
+    for key, (unit, factors) in _SEVERITIES.items():
+        if key in table and table.headings[key] != table.headings["severity"]:
+            continue
+        table.cells.pop(key, None)
+        folded = {fold(name): factor for name, factor in factors.items()}
+        scaled = values * [folded.get(fold(each), np.nan) for each in units]
+        if not np.isnan(scaled).all():
+            texts = [f"{value:.9e}" for value in scaled.tolist()]
+            table.cells[key] = np.array(texts, dtype=np.dtypes.StringDType())
+            table.headings[key], table.units[key] = table.headings["severity"], unit

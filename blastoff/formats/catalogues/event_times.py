@@ -1,0 +1,132 @@
+"""When each event happened, from one column or from several."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from blastoff.formats.tables.cells import BLANKS
+from blastoff.formats.tables.columns import BadRowError, Table
+from blastoff.formats.tables.dates import has_short_year
+
+PARTS = ("year", "month", "day", "day of year", "hour", "minute", "second")
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?Z?|(\d{0,2}?)(\d\d?)(?:\.0)?", re.ASCII)
+_DATED = re.compile(r"\d[-/.]\w+[-/.]\d|\d{8}|\d{4}.*:")
+
+
+def has_split_date(found: Mapping[str, object]) -> bool:
+    return "year" in found and ("day of year" in found or {"month", "day"} <= found.keys())
+
+
+def join_parts(table: Table) -> None:
+    """Make the columns "time" and "clock" from a year, month, day and so on, where they lack."""
+    if "clock" in table and _holds_dates(table, "clock"):
+        del table.cells["clock"]
+    # Beside a split date, ACQ_DATE is when Canada's fire database took the record in.
+    dated = "time" in table and table.headings["time"].lower() != "acq_date"
+    if has_split_date(table.cells) and not (dated and _holds_dates(table, "time")):
+        keys = ("year", "month", "day") if {"month", "day"} <= table.cells.keys() else PARTS[:4:3]
+        rows = _parts(table, keys)
+        digits = 2 if all(len(year) <= 2 for year, *_ in rows) else 4  # or else 79 is AD 79
+        _join(table, "time", keys, [_date(year.zfill(digits), *rest) for year, *rest in rows])
+    if "time" in table and "hour" in table and "clock" not in table:
+        clock = tuple(key for key in PARTS[4:] if key in table)
+        _join(table, "clock", clock, [_clock(*parts) for parts in _parts(table, clock)])
+
+
+def _holds_dates(table: Table, key: str) -> bool:
+    return any(map(_DATED.search, table.cells[key][table.cells[key] != ""][:50].tolist()))
+
+
+def _parts(table: Table, keys: tuple[str, ...]) -> list[tuple[str, ...]]:
+    columns = [
+        ["" if cell.lower() in BLANKS else cell.removesuffix(".0") for cell in table.text(key)]
+        for key in keys
+    ]
+    return list(zip(*columns, strict=True))
+
+
+def _join(table: Table, key: str, parts: tuple[str, ...], texts: list[str]) -> None:
+    table.cells[key] = np.array(texts, dtype=np.dtypes.StringDType())
+    table.headings[key], table.units[key] = " + ".join(table.headings[p] for p in parts), ""
+
+
+def _date(year: str, *rest: str) -> str:
+    """Blank for a date that is known only in part, or is before our era."""
+    if not all(part.strip("0") for part in (year, *rest)) or year.startswith("-"):
+        return ""
+    if len(rest) == 1:
+        return f"{year}-{rest[0]:0>3}"
+    month, day = rest
+    if month.isdigit() and len(year) > 2:
+        return f"{year}-{month:0>2}-{day:0>2}"
+    return f"{day}.{month}.{year}" if month.isdigit() else f"{day} {month} {year}"
+
+
+def _clock(hour: str, minute: str = "", second: str = "") -> str:
+    if len(hour) > 2 and not minute:  # as 0600 or 6:00
+        return hour
+    whole, point, fraction = second.partition(".")
+    return hour and f"{hour}:{minute:0>2}:{whole:0>2}{point}{fraction}"
+
+
+def event_times(table: Table, *, optional: bool) -> np.ndarray:
+    """The date column, plus the time of day where that has a column of its own."""
+    times = _in_their_century(table, table.times("time", optional=optional, short_years=True))
+    if "clock" not in table or table.headings["clock"] == table.headings["time"]:
+        return times
+    texts = table.cells["clock"].tolist()
+    known = {text: _seconds_of_day(text) for text in set(texts)}
+    seconds = np.array([known[text] for text in texts])
+    unread = np.isnan(seconds)
+    if optional:
+        unread[unread] = [text.lower() not in BLANKS for text in table.cells["clock"][unread]]
+    table.reject(unread, "clock", "is not a time of day such as 1830 or 18:30")
+    seconds[np.isnan(seconds) | (times != times.astype("datetime64[D]"))] = 0
+    return times + np.round(seconds * 1e6).astype("timedelta64[us]")
+
+
+def times_if_readable(table: Table) -> np.ndarray:
+    """Times that no filter or track needs. A remark says so if they had to be left out."""
+    try:
+        if "time" in table:
+            return event_times(replace(table, skip_bad_rows=False), optional=True)
+    except BadRowError as error:
+        table.remarks.append(f"Times were left out. {error}")
+    return np.full(len(table), np.datetime64("NaT", "us"))
+
+
+def _in_their_century(table: Table, times: np.ndarray) -> np.ndarray:
+    """Settle years of two digits by a column of years, if there is one, and say how."""
+    texts = table.cells["time"]
+    rows = np.flatnonzero(~np.isnat(times))
+    if not any(map(has_short_year, set(texts[rows].tolist()))):
+        return times
+    rule = "50 to 99 are 1950 to 1999, and the rest are from 2000"
+    key = "year" if "year" in table else "season"
+    years = replace(table, skip_bad_rows=True, skipped={}).numbers(key, blank=np.nan)
+    if (years > 999).any():
+        months = times.astype("datetime64[M]")
+        centuries = np.round((years - 1970 - months.astype(int) // 12) / 100)
+        centuries[np.isnat(times) | ~(years > 999) | (years > 9999)] = 0
+        times = months + (1200 * centuries).astype("timedelta64[M]") + (times - months)
+        rule = f"{table.headings[key]} gives the century"
+    first = next(row for row in rows if has_short_year(texts[row]))
+    table.remarks.append(
+        f"{table.headings['time']} has years of two digits: {rule}. {texts[first]!r} was read as "
+        f"{times[first].astype('datetime64[D]')}."
+    )
+    return times
+
+
+def _seconds_of_day(text: str) -> float:
+    text, half_day = re.subn(" ?[AP]M$", "", (whole := text.upper().removesuffix(" UTC")))
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        return np.nan
+    hour, minute = int(match[1] or match[4] or 0), int(match[2] or match[5])
+    if hour > (12 if half_day else 24) or minute > 59:
+        return np.nan
+    hour = hour % 12 + 12 * whole.endswith("PM") if half_day else hour
+    return 3600 * hour + 60 * minute + float(match[3] or 0)
