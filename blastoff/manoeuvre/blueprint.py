@@ -87,15 +87,16 @@ class Fleet:
     at: datetime
     blueprint: Blueprint | None = None
     members: Sequence[Orbit] = ()  # with a blueprint, all its satellites in order
+    notes: tuple[str, ...] = ()
 
 
 def read_fleet(
-    path: Path, satellites: Sequence[str], at: datetime | None, gravity: Gravity
+    path: Path, satellites: Sequence[str], at: datetime | None, gravity: Gravity, days: float = 0
 ) -> Fleet:
     """The chosen orbits. A designed constellation is laid out for the gravity asked for."""
-    orbits = read_orbits(path, satellites, at)
+    orbits = read_orbits(path, satellites, at, days=days)
     if "design" not in orbits.stored:
-        return Fleet(orbits, orbits.at)
+        return Fleet(orbits, orbits.at, notes=orbits.notes)
     blueprint = Blueprint.of(orbits.stored["design"], orbits.stored.get("rules", {}), path)
     members = {orbit.name: _under(orbit, gravity) for orbit in orbits.in_file}
     if len(members) != len(blueprint.lags_min):  # satellites were added or removed by hand

@@ -65,7 +65,7 @@ def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -
     study = CompareStudy.of_file("constellation", study, **options)
     passive: Sequence[Orbit] = []
     if study.passive:
-        passive = read_orbits(study.passive, study.passive_satellite, study.at)
+        passive = read_orbits(study.passive, study.passive_satellite, study.at, days=study.days + 1)
         study = study.of(study, at=passive.at)
     once = Responder(study)
     plans, refusals = once.plan_all()
@@ -74,6 +74,7 @@ def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -
     fleets = [_manoeuvring("One flyover a day", plans, once.at, study)]
     twice, refusals = Responder(study, "both").plan_all()
     notes = [f"Two flyovers a day are left out. {no_plan(refusals)}"] if refusals else []
+    notes += [*once.fleet.notes, *getattr(passive, "notes", ())]
     if not refusals:
         fleets.insert(0, _manoeuvring("Two flyovers a day", twice, once.at, study))
 

@@ -29,7 +29,9 @@ def respond(study: RespondStudy | Path | str | None = None, /, **options: Any) -
     doubts = cautions(study, fleet.orbits, plans)
     for doubt in doubts:
         warnings.warn(doubt, BlastoffWarning, stacklevel=2)
-    return Response(**vars(replace(record, satellites=plans, notes=[*record.notes, *doubts])))
+    return Response(
+        **vars(replace(record, satellites=plans, notes=[*record.notes, *doubts, *fleet.notes]))
+    )
 
 
 def _plan_overhead(study: RespondStudy, fleet: Fleet) -> ResponseRecord:

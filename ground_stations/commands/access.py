@@ -1,6 +1,6 @@
 """`ground-stations access`: the windows between orbits and fixed or moving sites."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -60,8 +60,9 @@ class AccessResult(AccessRecord, Result):
 def access(study: AccessStudy | Path | str | None = None, /, **options: Any) -> AccessResult:
     """Find every window between the study's satellites and sites."""
     study = AccessStudy.of(study, **options)
-    orbits, start = inputs.read_fleet(study, study.start)
+    orbits, start = inputs.read_fleet(study, study.start, study.days)
     sites, ground, mask_deg = _read_places(study, start)
+    sites = replace(sites, notes=(*sites.notes, *orbits.notes))
     inputs.check_work(
         len(orbits), len(sites), study.days, MOST_SATELLITE_SITE_DAYS, "list fewer sites"
     )

@@ -5,22 +5,23 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.visibility.access import Ground
 from blastoff.core.bundled import bundled
 from blastoff.core.errors import InputError, suggest
 from blastoff.formats.catalogues.sites import Sites
-from blastoff.formats.ephemeris.orbits import read_orbits
+from blastoff.formats.ephemeris.orbits import Orbits, read_orbits
 from ground_stations.studies import VisibilityStudy
 
 CANDIDATES = bundled("data/candidate_stations.csv")
 MOST_SITING_WORK = 5_000_000  # satellites times sites times days
 
 
-def read_fleet(study: VisibilityStudy, start: datetime | None) -> tuple[list[Orbit], datetime]:
+def read_fleet(
+    study: VisibilityStudy, start: datetime | None, days: float
+) -> tuple[Orbits, datetime]:
     """The orbits, and the start if the caller has none."""
     path = study.orbit or bundled("data/polar_600km.csv")
-    orbits = read_orbits(path, study.satellite, start)
+    orbits = read_orbits(path, study.satellite, start, days=days)
     start = orbits.at
     if not 1957 <= start.year <= 2199:
         raise InputError(f"start = {start.date()}: the year must be from 1957 to 2199.")

@@ -59,7 +59,7 @@ class Coasting:
         )
         lists = [report.satellites for report in reports]
         if start is None or len(reports) < 2:
-            orbits, start = inputs.read_fleet(study, start)
+            orbits, start = inputs.read_fleet(study, start, study.days or DEFAULT_DAYS)
             lists.insert(0, tuple(orbit.name for orbit in orbits))
         elif study.satellite:
             picked = inputs.named(lists[0], study.satellite, "satellite")
@@ -67,6 +67,7 @@ class Coasting:
         self.start, self.horizon_s = start, _horizon_s(study, start, reports)
         self.satellites, self.notes = _in_common(lists)
         self.notes += tuple(note for report in reports for note in report.notes)
+        self.notes += orbits.notes if len(reports) < 2 else ()
         self._orbits = [o for o in orbits if o.name in self.satellites] if len(reports) < 2 else []
         if station_report:
             passes = self._reported(station_report, sites.names)

@@ -108,7 +108,9 @@ def test_of_several_layers_the_points_are_read_and_the_rest_named(tmp_path):
 
 def test_kml_folders_are_pooled_however_it_is_packed(tmp_path):
     (tmp_path / "doc.kml").write_text(KML)
-    (tmp_path / "packed").write_bytes(gzip.compress(KML.encode()))
+    (tmp_path / "packed").write_bytes(
+        gzip.compress(KML.replace("UTF-8", "UTF-16").encode("utf-16"))
+    )
     for path in (tmp_path / "doc.kml", zipped(tmp_path, "a.kmz", tmp_path / "doc.kml")):
         fires = read_targets(path)
         assert fires.names == ("Elm", "Oak") and fires.lon_deg.tolist() == [-120.5, -120.5]

@@ -1,6 +1,7 @@
 """`vlcga coverage`: the metrics of a fleet as it flies now, in orbits of any kind."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,7 +15,7 @@ from blastoff.report.result import Result
 from blastoff.runtime.pool import WorkerPool
 from vlcga.fleets import page
 from vlcga.fleets.fleet import start_of
-from vlcga.fleets.inputs import orbit_file, targets_of
+from vlcga.fleets.inputs import noted, orbit_file, targets_of
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.scene import Scene
 from vlcga.fleets.study import CoverageStudy
@@ -89,8 +90,9 @@ class CoverageResult(Result):
 def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any) -> CoverageResult:
     """Measure revisit, total coverage time and the scheduling score of any fleet and targets."""
     study = CoverageStudy.of(study, **options)
-    orbits = read_orbits(orbit_file(study), study.satellite, study.start)
-    scene, count = Scene(study, start_of(orbits, study.start), targets_of(study)), len(orbits)
+    orbits = read_orbits(orbit_file(study), study.satellite, study.start, days=study.days)
+    targets = reduce(noted, orbits.notes, targets_of(study))
+    scene, count = Scene(study, start_of(orbits, study.start), targets), len(orbits)
     if study.earth == "sphere":
         orbits[:] = map(_only_drifting, orbits)
 

@@ -58,7 +58,7 @@ def read_fleet(
     start, budgets_km_s = start_of(orbits, start), _budgets_km_s(budgets_m_s, len(orbits))
     elements = np.array([orbit.mean_elements(start) for orbit in orbits])
     altitude_km, e = elements[:, 0] - EARTH_RADIUS_KM, elements[:, 1]
-    usable, notes = (e <= MOST_ECCENTRICITY) & (altitude_km <= HIGHEST_ALTITUDE_KM), []
+    usable, notes = (e <= MOST_ECCENTRICITY) & (altitude_km <= HIGHEST_ALTITUDE_KM), [*orbits.notes]
     if not usable.all():
         first = int(usable.argmin())
         message = (

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, J2
+from blastoff.astro.propagation.numerical import propagate
 from blastoff.astro.propagation.orbit import NumericalOrbit, Orbit, Sgp4Orbit, TabulatedOrbit
 from blastoff.astro.spacecraft import Drag
 from blastoff.astro.time import later
@@ -61,12 +62,25 @@ class Dynamics:
         kicks = np.array([kick for burn in burns for kick in _kicks(burn)]).reshape(-1, 2)
         return NumericalOrbit(name, epoch, state, self.j2, kicks[:, 0], kicks[:, 1] / 1000)
 
+    def step(self, epoch: datetime, state: np.ndarray, step_s: float) -> np.ndarray:
+        """The state after a coast of some seconds, without the table that `orbit` may build."""
+        if self.gravity != "full":
+            return propagate(state, step_s, self.j2)
+        from blastoff.astro.propagation.forces import ForceModel, ReentryError
+
+        forces = ForceModel(epoch, _GRAVITY_DEGREE, self.f107, 1.0, (self.ballistic_m2_kg, 1.0))
+        try:
+            return forces.propagate(state, np.array([0.0, step_s]), _STEP_S)[-1]
+        except ReentryError:
+            raise DecayError(f"the satellite comes down on {epoch:%Y-%m-%d}.") from None
+
 
 def own_ballistic_m2_kg(orbit: Orbit) -> float | None:
     """What the orbit's file says of drag. A B* of zero or less was fitted across a manoeuvre."""
     if isinstance(orbit, Sgp4Orbit) and orbit.satrec.bstar > 0:
         return _BSTAR_TO_M2_KG * orbit.satrec.bstar
-    return orbit.dynamics.ballistic_m2_kg if isinstance(orbit, PerturbedOrbit) else None
+    dynamics: Dynamics | None = getattr(orbit, "dynamics", None)
+    return dynamics.ballistic_m2_kg if dynamics and dynamics.gravity == "full" else None
 
 
 def _kicks(burn: Firing) -> list[tuple[float, float]]:

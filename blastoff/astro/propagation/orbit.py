@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -104,40 +104,82 @@ class Sgp4Orbit(Orbit):
         return np.concatenate([position, velocity], axis=1)[: len(since_epoch_s)]
 
 
+class Interpolation(NamedTuple):
+    """When a segment holds, and how it is read. States outside that span only steady its ends."""
+
+    start_s: float
+    stop_s: float
+    hermite: bool = False  # or else Lagrange, for positions and velocities apart
+    points: int = 8
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class TabulatedOrbit(Orbit):
     """Segments of (seconds since the epoch, states), in order. None is interpolated across."""
 
     segments: tuple[tuple[np.ndarray, np.ndarray], ...]
+    interpolations: tuple[Interpolation, ...] = ()  # for each segment; by default, all of it
 
     def _states(self, since_epoch_s: np.ndarray) -> np.ndarray:
-        states = np.full((len(since_epoch_s), 6), np.nan)
-        for margin in (1.0, 0.0):  # searches look a little past the ends, where no segment is
-            for times_s, table in self.segments:
+        rules = self.interpolations or [Interpolation(t[0], t[-1]) for t, _ in self.segments]
+        states = np.empty((len(since_epoch_s), 6))
+        missing = np.ones(len(since_epoch_s), bool)
+        for margin in (0.0, 1.0):  # searches look a little past the ends, where no segment is
+            for (times_s, table), rule in zip(self.segments[::-1], rules[::-1], strict=True):
                 slack_s = margin * (times_s[-1] - times_s[0]) / (len(times_s) - 1)
-                inside = since_epoch_s >= times_s[0] - slack_s
-                inside &= since_epoch_s <= times_s[-1] + slack_s
-                states[inside] = _lagrange(times_s, table, since_epoch_s[inside])
-        missing = np.isnan(states[:, 0])
-        if missing.any():
-            spans = ", ".join(
-                f"{iso_utc(later(self.epoch, t[0]))} to {iso_utc(later(self.epoch, t[-1]))}"
-                for t, _ in self.segments[:4]
-            )
-            when = iso_utc(later(self.epoch, since_epoch_s[missing][0]))
-            raise InputError(
-                f"the ephemeris of {self.name} covers {spans}, but {when} is needed. "
-                "Choose times within it."
-            )
-        return states
+                inside = missing & (since_epoch_s >= rule.start_s - slack_s)
+                inside &= since_epoch_s <= rule.stop_s + slack_s
+                if inside.any():
+                    states[inside] = _interpolated(times_s, table, rule, since_epoch_s[inside])
+                    missing &= ~inside
+            if not missing.any():
+                return states
+        needed_s = since_epoch_s[missing][0]
+        first = max(sum(rule.stop_s < needed_s for rule in rules) - 2, 0)
+        spans = ", ".join(
+            " to ".join(iso_utc(later(self.epoch, time_s)) for time_s in rule[:2])
+            for rule in rules[first : first + 4]
+        )
+        raise InputError(
+            f"the ephemeris of {self.name} covers {spans}, but "
+            f"{iso_utc(later(self.epoch, needed_s))} is needed. Choose times within it."
+        )
 
 
-def _lagrange(times_s: np.ndarray, table: np.ndarray, wanted_s: np.ndarray) -> np.ndarray:
-    count = min(8, len(times_s))
+def _interpolated(
+    times_s: np.ndarray, table: np.ndarray, rule: Interpolation, wanted_s: np.ndarray
+) -> np.ndarray:
+    """From the states nearest each wanted time."""
+    count = min(rule.points, len(times_s))
     first = np.clip(np.searchsorted(times_s, wanted_s) - count // 2, 0, len(times_s) - count)
-    nodes_s = [times_s[first + k] for k in range(count)]
+    rows = first + np.arange(count)[:, None]
+    return (_hermite if rule.hermite else _lagrange)(times_s[rows], table, rows, wanted_s)
+
+
+def _lagrange(
+    nodes_s: np.ndarray, table: np.ndarray, rows: np.ndarray, wanted_s: np.ndarray
+) -> np.ndarray:
     total = np.zeros((len(wanted_s), 6))
     for k, node_s in enumerate(nodes_s):
         factors = [(wanted_s - t) / (node_s - t) for j, t in enumerate(nodes_s) if j != k]
-        total += np.prod(factors, axis=0)[:, None] * table[first + k]
+        total += np.prod(factors, axis=0)[:, None] * table[rows[k]]
     return total
+
+
+def _hermite(
+    nodes_s: np.ndarray, table: np.ndarray, rows: np.ndarray, wanted_s: np.ndarray
+) -> np.ndarray:
+    """Newton's divided differences, with each node twice: the first there is the velocity."""
+    twice_s = np.repeat(nodes_s, 2, axis=0)[..., None]
+    positions, velocities = table[rows, :3], table[rows, 3:]
+    differences = np.repeat(velocities, 2, axis=0)[:-1]
+    differences[1::2] = np.diff(positions, axis=0) / np.diff(nodes_s, axis=0)[..., None]
+    coefficients = [positions[0], differences[0]]
+    for order in range(2, len(twice_s)):
+        differences = np.diff(differences, axis=0) / (twice_s[order:] - twice_s[:-order])
+        coefficients.append(differences[0].copy())
+    position, velocity = np.zeros((2, len(wanted_s), 3))
+    for coefficient, node_s in zip(coefficients[::-1], twice_s[::-1], strict=True):
+        since_s = wanted_s[:, None] - node_s
+        position, velocity = position * since_s + coefficient, velocity * since_s + position
+    return np.hstack([position, velocity])

@@ -9,7 +9,7 @@ from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import InputError
 from blastoff.formats.ephemeris.constellation import ELEMENT_RANGES, from_record
 from blastoff.formats.ephemeris.omm import ANGLES, EXPECTED, omm_orbit
-from blastoff.formats.tables.table import read_table
+from blastoff.formats.tables.table import Table, read_table
 
 _COLUMNS = {
     "name": ["name", "object_name", "satellite"],
@@ -22,11 +22,20 @@ _COLUMNS = {
     "raan_deg": ["raan_deg", "raan", "ra_of_asc_node"],
     "arg_perigee_deg": ["arg_perigee_deg", "arg_perigee", "arg_of_pericenter", "argp_deg", "argp"],
     "mean_anomaly_deg": ["mean_anomaly_deg", "mean_anomaly"],
-    **{key: [key] for key in ("MEAN_MOTION", "BSTAR", "NORAD_CAT_ID", *EXPECTED)},
+    **{key: [key] for key in ("MEAN_MOTION", "BSTAR", "NORAD_CAT_ID", "EPHEMERIS_TYPE", *EXPECTED)},
 }
 _ANGLE_KEYS = list(ELEMENT_RANGES)[2:]
+_TEXT_KEYS = ("name", "gravity", "EPHEMERIS_TYPE", *EXPECTED)
+_LEAST_METRES = 100_000  # as metres, the lowest orbit; as kilometres, far above any imager
 _KM = {"km": 1.0, "m": 1e-3}
 _DEG = {"deg": 1.0, "degrees": 1.0, "rad": math.degrees(1), "radians": math.degrees(1)}
+
+
+def _kilometres(table: Table, key: str, most_km: float) -> Any:
+    values_km = table.numbers(key, units=_KM)
+    reason = f"is {most_km:,.0f} km or more. Is it in metres? Then head it {key[:-3]} (m)"
+    table.reject(values_km >= most_km, key, reason)
+    return values_km
 
 
 def read_element_table(path: Path | str) -> list[Orbit]:
@@ -35,7 +44,7 @@ def read_element_table(path: Path | str) -> list[Orbit]:
         "epoch_utc": table.times("epoch_utc").tolist(),
         "eccentricity": table.numbers("eccentricity"),
         **{key: table.numbers(key, units=_DEG) for key in _ANGLE_KEYS},
-        **{key: table.text(key) for key in ("name", "gravity", *EXPECTED) if key in table},
+        **{key: table.text(key) for key in _TEXT_KEYS if key in table},
     }
     is_omm = "MEAN_MOTION" in table and "gravity" not in table
     if is_omm:
@@ -47,9 +56,11 @@ def read_element_table(path: Path | str) -> list[Orbit]:
             numbers = table.numbers("NORAD_CAT_ID", blank=0)
             columns["NORAD_CAT_ID"] = [number or None for number in numbers]
     elif "semi_major_axis_km" in table:
-        columns["semi_major_axis_km"] = table.numbers("semi_major_axis_km", units=_KM)
+        columns["semi_major_axis_km"] = _kilometres(table, "semi_major_axis_km", 1e6)
     elif "altitude_km" in table:
-        columns["semi_major_axis_km"] = EARTH_RADIUS_KM + table.numbers("altitude_km", units=_KM)
+        columns["semi_major_axis_km"] = EARTH_RADIUS_KM + _kilometres(
+            table, "altitude_km", _LEAST_METRES
+        )
     else:
         raise InputError(f"{path} has no column semi_major_axis_km, altitude_km or MEAN_MOTION.")
     make = omm_orbit if is_omm else from_record

@@ -27,8 +27,10 @@ def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf
     return result
 
 
-def moment(value: Any, what: str) -> datetime:
-    """An ISO 8601 time, in calendar or day-of-year form."""
+def moment(value: Any, what: str, first_year: int = 1957) -> datetime:
+    """An ISO 8601 time, in calendar or day-of-year form. 23:59:60 is the next midnight."""
+    if isinstance(value, str) and "23:59:60" in value:
+        return moment(value.replace("23:59:60", "23:59:59"), what) + timedelta(seconds=1)
     try:
         if isinstance(value, str) and (match := _DAY_OF_YEAR.fullmatch(value.strip())):
             result = parse_utc(f"{match[1]}-01-01{match[3]}") + timedelta(days=int(match[2]) - 1)
@@ -36,8 +38,8 @@ def moment(value: Any, what: str) -> datetime:
             result = parse_utc(value)
     except (ValueError, OverflowError):
         raise InputError(f"{what} is {value!r:.40}, not a time like 2026-07-01T12:00:00.") from None
-    if not 1957 <= result.year <= 2200:
-        raise InputError(f"{what} is {value}, outside the years 1957 to 2200.")
+    if not first_year <= result.year <= 2200:
+        raise InputError(f"{what} is {value}, outside the years {first_year} to 2200.")
     return result
 
 

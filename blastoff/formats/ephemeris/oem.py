@@ -11,14 +11,15 @@ from blastoff.astro.time import days_since_j2000, later
 from blastoff.core.errors import InputError
 from blastoff.formats.ephemeris.ccsds import (
     AXES,
-    absurd_rows,
     ahead_of_utc_s,
+    elapsed_in_utc,
+    frame_epoch,
     from_teme,
-    in_teme,
     object_lines,
     time_text,
 )
 from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
+from blastoff.formats.ephemeris.state_table import StateTable, tabulated_orbit
 
 
 @dataclass
@@ -65,48 +66,56 @@ def parse_oem_xml(root: Element, path: object) -> list[TabulatedOrbit]:
 
 
 def _orbits(segments: list[_Segment]) -> list[TabulatedOrbit]:
-    objects: dict[tuple[str, str], list[tuple[datetime, np.ndarray, np.ndarray]]] = {}
+    objects: dict[tuple[str, str], list[StateTable]] = {}
     for segment in segments:
         key = segment.meta.get("OBJECT_NAME") or "unnamed", segment.meta.get("OBJECT_ID", "")
         objects.setdefault(key, []).append(_table(segment))
     orbits = []
     for (name, identifier), tables in objects.items():
-        tables.sort(key=lambda table: table[0])
-        epoch = tables[0][0]
-        parts = tuple((t + (start - epoch).total_seconds(), rows) for start, t, rows in tables)
         catalogue = int(identifier) if identifier.isdecimal() and len(identifier) < 10 else None
-        orbits.append(TabulatedOrbit(name, epoch, parts, number=catalogue))
+        orbits.append(tabulated_orbit(name, tables, "An OEM is in km and km/s.", catalogue))
     return orbits
 
 
-def _table(segment: _Segment) -> tuple[datetime, np.ndarray, np.ndarray]:
-    """A segment's first time, its times in seconds from that, and its TEME states."""
+def _table(segment: _Segment) -> StateTable:
     where, meta = segment.where, {key: value.upper() for key, value in segment.meta.items()}
     if meta.get("CENTER_NAME") != "EARTH":
         raise InputError(f"{where}: CENTER_NAME is {meta.get('CENTER_NAME')!r}, not EARTH.")
     if len(segment.rows) < 2:
         raise InputError(f"{where}: a segment needs at least two states.")
     times = [moment(row[0], f"{place}: the time") for place, row in segment.rows]
-    states = np.array(
-        [
-            [
-                number(x, f"{place}: {axis}", -1e9, 1e9)
-                for axis, x in zip(AXES, row[1:], strict=True)
-            ]
-            for place, row in segment.rows
-        ]
+    states = [
+        [number(x, f"{place}: {axis}", -1e9, 1e9) for axis, x in zip(AXES, row[1:], strict=True)]
+        for place, row in segment.rows
+    ]
+    system = meta.get("TIME_SYSTEM")
+
+    def in_utc(time: datetime) -> datetime:
+        roughly = time - timedelta(seconds=ahead_of_utc_s(system, time, where))
+        return time - timedelta(seconds=ahead_of_utc_s(system, roughly, where))
+
+    if system == "UTC":
+        origin, elapsed_s = elapsed_in_utc(times, [row[0] for _, row in segment.rows])
+    else:
+        origin = in_utc(times[0])
+        elapsed_s = np.array([(time - times[0]).total_seconds() for time in times])
+    start, stop = (
+        in_utc(moment(meta[key], f"{where}: {key}")) if meta.get(key) else None
+        for key in ("USEABLE_START_TIME", "USEABLE_STOP_TIME")
     )
-    times_s = np.array([(time - times[0]).total_seconds() for time in times])
-    if (late := np.flatnonzero(np.diff(times_s) <= 0)).size:
-        raise InputError(f"{segment.rows[late[0] + 1][0]}: the times must increase.")
-    start = times[0] - timedelta(seconds=ahead_of_utc_s(meta.get("TIME_SYSTEM"), times[0], where))
-    states = in_teme(states, meta.get("REF_FRAME", ""), days_since_j2000(start, times_s), where)
-    if (absurd := absurd_rows(states)).size:
-        raise InputError(
-            f"{segment.rows[absurd[0]][0]}: this state is not in orbit about the Earth. "
-            "An OEM is in km and km/s."
-        )
-    return start, times_s, states
+    hermite = meta.get("INTERPOLATION", "").startswith("HERMIT")
+    degree = number(meta.get("INTERPOLATION_DEGREE") or 7, f"{where}: INTERPOLATION_DEGREE", 0, 99)
+    return StateTable(
+        origin,
+        elapsed_s,
+        np.array(states),
+        [place for place, _ in segment.rows],
+        meta.get("REF_FRAME", ""),
+        frame_epoch(meta, where),
+        hermite,
+        points=int(degree // 2 if hermite else degree) + 1,
+        useable=(start, stop),
+    )
 
 
 def format_oem_segment(orbit: Orbit, times_s: np.ndarray, frame: str) -> str:

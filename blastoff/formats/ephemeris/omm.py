@@ -9,7 +9,7 @@ from blastoff.astro.propagation.orbit import Sgp4Orbit
 from blastoff.astro.propagation.sgp4_elements import sgp4_record
 from blastoff.core.errors import InputError
 from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
-from blastoff.formats.ephemeris.tle import sgp4_orbit
+from blastoff.formats.ephemeris.tle import check_ephemeris_type, sgp4_orbit
 
 ANGLES = ("INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
 EXPECTED = {
@@ -23,6 +23,7 @@ EXPECTED = {
 def omm_orbit(record: Mapping[str, Any], where: str) -> Sgp4Orbit:
     """One message, from its keywords."""
     values = {str(key).strip().upper(): value for key, value in record.items()}
+    check_ephemeris_type(values.get("EPHEMERIS_TYPE"), values.get("OBJECT_NAME", ""), where)
     for key, allowed in EXPECTED.items():
         if str(values.get(key) or allowed[0]).strip().upper() not in allowed:
             raise InputError(

@@ -1,6 +1,6 @@
 """CCSDS orbit parameter messages: one state and its manoeuvres. KVN and XML in, KVN out."""
 
-import re
+import warnings
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -11,15 +11,14 @@ import numpy as np
 
 from blastoff.astro.propagation.dynamics import Dynamics, Firing
 from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.propagation.steered import LOCAL_FRAMES, Manoeuvre, SteeredOrbit
 from blastoff.astro.time import days_since_j2000
-from blastoff.core.errors import InputError
+from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.formats.ephemeris import ccsds
 from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
 
 _Fields = dict[str, str]
 _GRAVITY, _F107 = "USER_DEFINED_GRAVITY", "USER_DEFINED_F107"
-_ALONG_TRACK_AXIS = {"TNW": 0, "VNC": 0, "NTW": 1, "RTN": 1, "RSW": 1, "RIC": 1, "QSW": 1}
-_SIDEWAYS = 1e-6  # as a share of a burn; more than this is not rounding
 
 
 class Vehicle(NamedTuple):
@@ -69,14 +68,6 @@ def parse_opm_xml(root: Element, path: object) -> list[Orbit]:
 def _orbit(where: str, fields: _Fields, manoeuvres: list[_Fields]) -> Orbit:
     if fields.get("CENTER_NAME", "").upper() != "EARTH":
         raise InputError(f"{where}: CENTER_NAME is {fields.get('CENTER_NAME')!r}, not EARTH.")
-    if "REF_FRAME_EPOCH" in fields and fields.get("REF_FRAME", "").upper() in (
-        "TOD",
-        "MOD",
-        "TEME",
-    ):
-        frozen = moment(fields["REF_FRAME_EPOCH"], f"{where}: REF_FRAME_EPOCH")
-        if abs(frozen - moment(fields.get("EPOCH"), f"{where}: EPOCH")) > timedelta(days=1):
-            raise InputError(f"{where}: axes of another REF_FRAME_EPOCH are not read. Use EME2000.")
     given = moment(fields.get("EPOCH"), f"{where}: EPOCH")
     system = fields.get("TIME_SYSTEM", "").upper()
     epoch = given - timedelta(seconds=ccsds.ahead_of_utc_s(system, given, where))
@@ -84,16 +75,21 @@ def _orbit(where: str, fields: _Fields, manoeuvres: list[_Fields]) -> Orbit:
         [[number(fields.get(key), f"{where}: {key}", -1e9, 1e9) for key in ccsds.AXES]]
     )
     frame, days = fields.get("REF_FRAME", "").upper(), np.array([days_since_j2000(epoch)])
-    if ccsds.absurd_rows(state := ccsds.in_teme(state, frame, days, where)).size:
+    state = ccsds.in_teme(state, frame, days, where, ccsds.frame_epoch(fields, where))
+    if ccsds.absurd_rows(state).size:
         raise InputError(f"{where}: this state is not in orbit. An OPM is in km and km/s.")
     burns = sorted(
-        _firing(manoeuvre, given, f"{where}, manoeuvre {k}")
+        burn
         for k, manoeuvre in enumerate(manoeuvres, 1)
+        if (burn := _manoeuvre(manoeuvre, fields, given, f"{where}, manoeuvre {k}"))
     )
     if any(a.start_s + a.duration_s > b.start_s + 1e-3 for a, b in pairwise(burns)):
         raise InputError(f"{where}: two manoeuvres overlap in time.")
-    name = fields.get("OBJECT_NAME") or "unnamed"
-    return _dynamics(fields, where).orbit(name, epoch, state[0], burns)
+    name, dynamics = fields.get("OBJECT_NAME") or "unnamed", _dynamics(fields, where)
+    firings = list(filter(None, map(_along_the_velocity, burns)))
+    if len(firings) == len(burns):
+        return dynamics.orbit(name, epoch, state[0], firings)
+    return SteeredOrbit(name, epoch, state[0], dynamics, tuple(burns))
 
 
 def _dynamics(fields: _Fields, where: str) -> Dynamics:
@@ -110,24 +106,39 @@ def _dynamics(fields: _Fields, where: str) -> Dynamics:
     return Dynamics(gravity, ballistic_m2_kg, f107)
 
 
-def _firing(manoeuvre: _Fields, epoch: datetime, where: str) -> Firing:
-    ignition = moment(manoeuvre.get("MAN_EPOCH_IGNITION"), f"{where}: MAN_EPOCH_IGNITION")
-    if ignition < epoch:
+def _manoeuvre(given: _Fields, fields: _Fields, epoch: datetime, where: str) -> Manoeuvre | None:
+    """None for one that was over by the epoch."""
+    ignition = moment(given.get("MAN_EPOCH_IGNITION"), f"{where}: MAN_EPOCH_IGNITION")
+    start_s = (ignition - epoch).total_seconds()
+    duration_s = number(given.get("MAN_DURATION"), f"{where}: MAN_DURATION", 0, 1e8)
+    if start_s < 0 < start_s + duration_s:
+        raise InputError(f"{where} is under way at the EPOCH. Give only the part that is left.")
+    if start_s < 0:
+        message = f"{where} comes before the EPOCH, so it is taken to be in the state already."
+        warnings.warn(message, BlastoffWarning, stacklevel=1)
+        return None
+    dv_km_s = [number(given.get(f"MAN_DV_{k}"), f"{where}: MAN_DV_{k}", -10, 10) for k in (1, 2, 3)]
+    frame = given.get("MAN_REF_FRAME", "").upper()
+    local, _, motion = frame.partition("_")
+    if local in LOCAL_FRAMES:
+        return Manoeuvre(start_s, duration_s, tuple(dv_km_s), local, held=motion == "INERTIAL")
+    frozen = ccsds.frame_epoch(fields, where) if frame == fields["REF_FRAME"].upper() else None
+    vector, days = np.array([[*dv_km_s, 0, 0, 0]]), np.array([days_since_j2000(ignition)])
+    try:
+        turned = ccsds.in_teme(vector, frame, days, where, frozen)
+    except InputError:
         raise InputError(
-            f"{where} comes before the state's EPOCH. Remove it, since it is in the state."
-        )
-    duration_s = number(manoeuvre.get("MAN_DURATION"), f"{where}: MAN_DURATION", 0, 1e8)
-    dv_km_s = [
-        number(manoeuvre.get(f"MAN_DV_{k}"), f"{where}: MAN_DV_{k}", -10, 10) for k in (1, 2, 3)
-    ]
-    frame = re.sub("_.*", "", manoeuvre.get("MAN_REF_FRAME", "").upper())
-    along_km_s = dv_km_s.pop(_ALONG_TRACK_AXIS[frame]) if frame in _ALONG_TRACK_AXIS else 0.0
-    if np.linalg.norm(dv_km_s) > _SIDEWAYS * abs(along_km_s):
-        raise InputError(
-            f"{where} is not along the track in TNW or RTN axes, and only such burns are flown. "
-            "Use an OEM of this orbit."
-        )
-    return Firing((ignition - epoch).total_seconds(), 1000 * along_km_s, duration_s)
+            f"{where}: MAN_REF_FRAME is {frame!r}. Use {', '.join(LOCAL_FRAMES)}, or a frame "
+            "that the state may be in."
+        ) from None
+    return Manoeuvre(start_s, duration_s, tuple(turned[0, :3]))
+
+
+def _along_the_velocity(burn: Manoeuvre) -> Firing | None:
+    axis = LOCAL_FRAMES.get(burn.frame, "").find("V")
+    if axis < 0 or burn.held or any(np.delete(burn.dv_km_s, axis)):
+        return None
+    return Firing(burn.start_s, 1000 * burn.dv_km_s[axis], burn.duration_s)
 
 
 def format_opm(

@@ -10,8 +10,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from sgp4.alpha5 import from_alpha5
 
+from blastoff.astro.constants import DAY_S
 from blastoff.astro.propagation.orbit import Orbit, Sgp4Orbit
 from blastoff.core.errors import BlastoffWarning, InputError, suggest
 from blastoff.core.text import read_start, read_text
@@ -20,9 +22,11 @@ from blastoff.formats.ephemeris.fields import xml_root
 from blastoff.formats.ephemeris.oem import parse_oem_kvn, parse_oem_xml
 from blastoff.formats.ephemeris.omm import parse_omm_json, parse_omm_kvn, parse_omm_xml
 from blastoff.formats.ephemeris.opm import parse_opm_kvn, parse_opm_xml
+from blastoff.formats.ephemeris.stk import parse_stk_ephemeris
 from blastoff.formats.ephemeris.tle import looks_like_tle, parse_tle
 
 STALE_DAYS = 14  # SGP4's error in low orbit has reached tens of kilometres by then
+_PAST_THE_END_S = np.linspace(0, 6000, 60)  # a whole orbit, so that a low perigee is not missed
 
 
 class Orbits(list[Orbit]):
@@ -31,29 +35,32 @@ class Orbits(list[Orbit]):
     at: datetime  # the time asked for, or else the latest epoch
     in_file: list[Orbit]  # chosen or not
     stored: Mapping[str, Any]  # the whole document, if it is one of our constellations
+    notes: tuple[str, ...]  # on satellites that were left out; a warning has said the same
 
 
 def read_orbits(
-    path: Path | str, satellites: Sequence[str] = (), at: datetime | None = None
+    path: Path | str, satellites: Sequence[str] = (), at: datetime | None = None, *, days: float = 0
 ) -> Orbits:
     """The orbits in a file, under distinct names; or those picked by name, pattern or number.
 
     `at` is the study's start, and defaults to the latest epoch of those picked; the list keeps it
     as `.at`. Elements far from it bring a warning, and of several element sets for one satellite
-    the nearest is used. Elements that have decayed by a given `at` are refused.
+    the nearest is used. Elements that have decayed by a given `at`, or within the `days` that
+    follow it, are left out with a warning, unless they were asked for by name or are all there is.
     """
     parsed, stored = _parse(path)
     orbits = _one_set_each(parsed, at)
     if not orbits:
         raise InputError(f"{path} holds no orbits.")
     named = _named_apart(orbits)
-    picks = [k for wanted in satellites for k in _pick(orbits, named, str(wanted).strip(), path)]
-    chosen = Orbits([named[k] for k in dict.fromkeys(picks)] if satellites else named)
+    picks = {str(wanted): _pick(orbits, named, str(wanted).strip(), path) for wanted in satellites}
+    picked = dict.fromkeys(named[k] for found in picks.values() for k in found)
+    chosen = Orbits(picked or named)
     chosen.at = at or max(orbit.epoch for orbit in chosen)
     chosen.in_file, chosen.stored = named, stored
-    element_sets = [orbit for orbit in chosen if isinstance(orbit, Sgp4Orbit)]
-    _refuse_decayed(element_sets, at, path)
-    _warn_of_stale(element_sets, chosen.at, path)
+    by_name = {named[k] for wanted, found in picks.items() if "*" not in wanted for k in found}
+    _leave_out_decayed(chosen, by_name, chosen.at if days else at, days, path)
+    _warn_of_stale([orbit for orbit in chosen if isinstance(orbit, Sgp4Orbit)], chosen.at, path)
     return chosen
 
 
@@ -87,6 +94,8 @@ def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
         return parse_opm_kvn(read_text(path), path)
     if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)\s*=", start, re.MULTILINE):
         return parse_omm_kvn(read_text(path), path)
+    if re.search(r"^[ \t]*BEGIN[ \t]+Ephemeris\b", start, re.MULTILINE | re.IGNORECASE):
+        return parse_stk_ephemeris(read_text(path), path)
     if looks_like_tle(start):
         return parse_tle(read_text(path), path)
     from blastoff.formats.ephemeris.element_table import read_element_table
@@ -97,7 +106,7 @@ def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
         if "has no column headed" not in str(error):
             raise
         raise InputError(
-            f"{path} is not a constellation, TLE, OMM, OEM or OPM file. "
+            f"{path} is not a constellation, TLE, OMM, OEM or OPM file, or an STK ephemeris. "
             f"As a table of elements: {error}"
         ) from None
 
@@ -152,12 +161,36 @@ def _pick(orbits: list[Orbit], named: list[Orbit], wanted: str, path: Path | str
     )
 
 
-def _refuse_decayed(orbits: list[Sgp4Orbit], at: datetime | None, path: Path | str) -> None:
+def _leave_out_decayed(
+    chosen: Orbits, by_name: set[Orbit], at: datetime | None, days: float, path: Path | str
+) -> None:
+    """Most catalogues hold a satellite that is about to re-enter."""
+    times_s = np.append(0.0, days * DAY_S + _PAST_THE_END_S) if days else np.zeros(1)
+    doomed = [orbit for orbit in chosen if orbit not in by_name and _fault(orbit, at, times_s)]
+    if len(doomed) == len(chosen):
+        doomed = []  # the error, now or in flight, says more than an empty fleet would
+    gone = set(doomed)
+    chosen[:] = [orbit for orbit in chosen if orbit not in gone]
+    for orbit in chosen:
+        if (orbit in by_name or not doomed) and (fault := _fault(orbit, at, np.zeros(1))):
+            raise InputError(f"{path}: {fault}")
+    names = ", ".join(orbit.name for orbit in doomed[:20]) + ", ..." * (len(doomed) > 20)
+    note = (
+        f"{Path(path).name}: {len(doomed):,} left out, whose elements have decayed or give absurd "
+        f"positions within the study's time ({names})."
+    )
+    chosen.notes = (note,) * bool(doomed)
+    if doomed:
+        warnings.warn(note, BlastoffWarning, stacklevel=3)
+
+
+def _fault(orbit: Orbit, at: datetime | None, times_s: np.ndarray) -> str:
     try:
-        for orbit in orbits:
-            orbit.states(at or orbit.epoch)
+        if isinstance(orbit, Sgp4Orbit):
+            orbit.states(at or orbit.epoch, times_s)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return str(error)
+    return ""
 
 
 def _warn_of_stale(orbits: list[Sgp4Orbit], at: datetime, path: Path | str) -> None:

@@ -28,6 +28,7 @@ _LAYOUTS = {
     ),
 }
 _ELEMENT_LINE = re.compile(r"^\s*[12]\s+[0-9A-Z]\d{0,4}[A-Z]?\s.*\d\.\d{4}", re.MULTILINE)
+_OTHER_THEORIES = {"4": "SGP4-XP", "6": "special perturbations (SP)"}
 _PASTED = {ord(space): " " for space in "\u00a0\u2007\u2009\u202f"} | {
     ord(dash): "-" for dash in "\u2010\u2011\u2013\u2212"
 }
@@ -58,6 +59,7 @@ def parse_tle(text: str, path: object) -> list[Sgp4Orbit]:
             raise InputError(f"{where}: lines 1 and 2 have different catalogue numbers.")
         number(first[20:32], f"{where}: the epoch's day of the year", 0, 367)
         number(second[8:16], f"{where}: the inclination", 0, 180)
+        check_ephemeris_type(first[62], name, where)
         record = Satrec.twoline2rv(first, second)
         orbits.append(sgp4_orbit(name, record.satnum, record, where))
         name = ""
@@ -80,6 +82,15 @@ def _checked(line: str, kind: str, where: str) -> str:
             f"{compute_checksum(line)}. Copy the line again; if you edited it, mend its last digit."
         )
     return line
+
+
+def check_ephemeris_type(kind: object, name: str, where: str) -> None:
+    """Other theories' elements fit the same columns, and SGP4 would fly them far astray."""
+    if theory := _OTHER_THEORIES.get(str(kind).strip().removesuffix(".0")):
+        raise InputError(
+            f"{where}: {name or 'this set'} has ephemeris type {kind}, so its elements are for "
+            f"{theory}, and only SGP4 elements can be flown. Use type 0 elements, or an OEM."
+        )
 
 
 def sgp4_orbit(name: str, catalogue: int | None, record: Satrec, where: str) -> Sgp4Orbit:

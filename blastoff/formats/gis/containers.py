@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from blastoff.core.errors import InputError
 from blastoff.core.packed import byte_chunks, check_expansion, check_size, is_litter, member_chunks
-from blastoff.core.text import MOST_STREAM_BYTES
+from blastoff.core.text import MOST_STREAM_BYTES, read_text
 
 _MAGIC = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3\x00": ".sqlite", b"fgb\x03": ".fgb"}
 _KML = re.compile(r"\s*(<\?[^>]*>\s*|<!--.{0,2000}?-->\s*){0,9}<(\w+:)?kml\b", re.DOTALL)
@@ -42,7 +42,15 @@ def datasets(path: Path | str) -> Iterator[list[Path]]:
                     copy.writelines(byte_chunks(path, MOST_STREAM_BYTES))
         except OSError as error:
             raise InputError(f"cannot unpack {path}: {error}. Unpack it yourself.") from None
+        for each in found:
+            if each.suffix == ".kml":
+                _to_utf8(each)
         yield found
+
+
+def _to_utf8(kml: Path) -> None:
+    """GDAL knows few encodings. With no declaration, XML is UTF-8."""
+    kml.write_text(re.sub(r"\A\s*<\?xml[^>]*>", "", read_text(kml)), encoding="utf-8")
 
 
 def _main_file(path: Path) -> Path:
@@ -53,12 +61,13 @@ def _main_file(path: Path) -> Path:
 
 def _suffix(path: Path) -> str:
     start = next(byte_chunks(path, MOST_STREAM_BYTES), b"")[:4096]
-    if b"OGRVRT" in start:  # GDAL would follow it to other files, or to servers
+    text = start.replace(b"\0", b"").decode("ascii", "ignore")  # markup, in any encoding
+    if "OGRVRT" in text:  # GDAL would follow it to other files, or to servers
         return ""
     for magic, suffix in _MAGIC.items():
         if start.startswith(magic):
             return ".gpkg" if suffix == ".sqlite" and start[68:70] == b"GP" else suffix
-    return ".kml" if b"kml" in start and _KML.match(start.decode("utf-8-sig", "replace")) else ""
+    return ".kml" if "kml" in text and _KML.match(text) else ""
 
 
 def _opens_in_place(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """A GIS layer, or a table in an SQLite database, as rows of text."""
 
 import contextlib
+import functools
 import math
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -147,7 +148,7 @@ def _connected(database: Path, path: Path | str) -> Iterator[sqlite3.Connection]
     try:
         connection = sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)
         with contextlib.closing(connection):
-            connection.text_factory = lambda raw: raw.decode(errors="replace")
+            connection.text_factory = functools.partial(str, encoding="utf-8", errors="replace")
             yield connection
     except sqlite3.Error as error:
         raise InputError(f"{path} is damaged or cut short ({error}). Download it again.") from None
@@ -163,5 +164,5 @@ def _tables(connection: sqlite3.Connection) -> dict[str, list[str]]:
 def _database_rows(connection: sqlite3.Connection, table: str, wanted: list[str]) -> Iterator[Row]:
     yield 0, wanted
     name, *columns = ('"' + word.replace('"', '""') + '"' for word in (table, *wanted))
-    for number, row in enumerate(connection.execute(f"SELECT {','.join(columns)} FROM {name}"), 1):
-        yield number, list(map(_text, row))
+    texts = ", ".join(f"coalesce(CAST({column} AS TEXT), '')" for column in columns)
+    yield from enumerate(map(list, connection.execute(f"SELECT {texts} FROM {name}")), 1)

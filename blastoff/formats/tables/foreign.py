@@ -14,7 +14,7 @@ _FORMATS = [
     (r"<gpx\b", "GPX", "Export it as KML or CSV."),
     (r"<(rss|feed)\b", "an RSS or Atom feed", "Download it as CSV or GeoJSON."),
     (r"opengis\.net/gml", "GML", "Export it as GeoJSON or GeoPackage."),
-    (r"<(\w+:)?kml\b", "KML", "It is read only for places, and only in UTF-8."),
+    (r"<(\w+:)?kml\b", "KML", "It is read only as a file of places."),
     (r"\A\s*<(!doctype|html|\?xml)", "a web page or XML, not a table", _CSV),
     (r"\Aversion https://git-lfs", "a Git LFS pointer", "Download the file that it stands for."),
     (r"\A#[a-d][PV]\d{4} ", "an SP3 precise orbit", _OEM),

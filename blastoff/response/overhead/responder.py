@@ -28,7 +28,7 @@ S = TypeVar("S", RespondStudy, CompareStudy)
 def responding_fleet(study: RespondStudy | CompareStudy) -> Fleet:
     path = study.constellation or bundled("data/constellation.json")
     layout: Gravity = "two-body" if study.gravity == "two-body" else "j2"
-    return read_fleet(path, study.satellite, study.at, layout)
+    return read_fleet(path, study.satellite, study.at, layout, study.days)
 
 
 class Responder(Generic[S]):

@@ -45,7 +45,7 @@ def notes(result: PearlRecord) -> list[str]:
         found.append("The currents are synthetic. Give real ones with --currents FILE.")
     if not result.study.orbit:
         found.append("The satellites are synthetic. Give real ones with --orbit FILE.")
-    return found + result.problem.waters.notes
+    return [*found, *result.problem.waters.notes, *result.problem.orbit_notes]
 
 
 def sections(

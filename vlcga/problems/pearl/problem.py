@@ -50,7 +50,7 @@ class Pearl(Problem):
 
     def __init__(self, study: PearlStudy) -> None:
         self.study, self.duration_s = study, study.days * DAY_S
-        self.orbits, self.start = load_satellites(study)
+        self.orbits, self.start, self.orbit_notes = load_satellites(study)
         self.waters = waters = waters_of(study, self.start)
         self.speeds = [speed for _, _, speed in study.voyages]
         self.platforms = range(len(self.speeds))

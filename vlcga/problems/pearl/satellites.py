@@ -11,10 +11,14 @@ from vlcga.problems.pearl import synthetic
 from vlcga.problems.pearl.study import MOST_SATELLITES, PearlStudy
 
 
-def load_satellites(study: PearlStudy) -> tuple[list[Orbit], datetime]:
+def load_satellites(study: PearlStudy) -> tuple[list[Orbit], datetime, tuple[str, ...]]:
     if study.orbit is None:
-        return synthetic.synthetic_orbits()[: study.max_satellites], study.start or synthetic.EPOCH
-    orbits = read_orbits(study.orbit, study.satellite, study.start)
+        return (
+            synthetic.synthetic_orbits()[: study.max_satellites],
+            study.start or synthetic.EPOCH,
+            (),
+        )
+    orbits = read_orbits(study.orbit, study.satellite, study.start, days=study.days)
     newest = orbits.at + timedelta(seconds=59.999999)  # so that it rounds up
     start = study.start or newest.replace(second=0, microsecond=0)
     lasting = _lasting(orbits, start, study)
@@ -23,11 +27,11 @@ def load_satellites(study: PearlStudy) -> tuple[list[Orbit], datetime]:
             f"{study.orbit} has over {MOST_SATELLITES:,} satellites, the limit. Choose some with "
             "--satellite or --max-satellites."
         )
-    return lasting, start
+    return lasting, start, orbits.notes
 
 
 def _lasting(orbits: list[Orbit], start: datetime, study: PearlStudy) -> list[Orbit]:
-    """Those whose orbit is known throughout: a catalogue often holds one that soon decays."""
+    """Those whose orbit is known throughout: an ephemeris may end before the voyage does."""
     kept: list[Orbit] = []
     faults = []
     for orbit in orbits:
