@@ -19,6 +19,8 @@ from blastoff.report.result import Result
 from blastoff.response.compare import Comparison
 from blastoff.response.result import Response
 from blastoff.response.studies import CompareStudy, RespondStudy
+from blastoff.sizing.result import SizeResult
+from blastoff.sizing.study import SizeStudy
 
 __version__: str
 __all__ = [
@@ -37,11 +39,14 @@ __all__ = [
     "Result",
     "SaaResult",
     "SaaStudy",
+    "SizeResult",
+    "SizeStudy",
     "compare",
     "export",
     "read_orbits",
     "respond",
     "saa",
+    "size",
     "solve",
     "stochastic",
 ]
@@ -356,6 +361,133 @@ def saa(
         shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km.
         longest_period_min: The highest orbit allowed; 105.1186 is 1,000 km.
         burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def size(
+    study: SizeStudy | Path | str | None = None,
+    /,
+    *,
+    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    within_h: float = 6.0,
+    share: float = 0.9,
+    satellites: int | None = None,
+    objective: Literal["cvar", "mean", "share"] = "share",
+    cvar_level: float = 0.95,
+    max_wait_h: float | None = None,
+    start: str | date | None = None,
+    days: float = 365.0,
+    target_elevation: float = 0,
+    dv_budget_m_s: float | Iterable[float] | str = (),
+    lead_time_min: float = 60.0,
+    max_satellites: int = 100,
+    effort: float = 1.0,
+    method: Literal["extensive", "lshaped"] = "lshaped",
+    slots: int | None = None,
+    replications: int = 4,
+    evaluation_size: int = 65536,
+    altitude_km: float | Iterable[float] | str = (550.0,),
+    inclination: float | Iterable[float] | str = (),
+    sun_synchronous: bool = False,
+    local_time: str | Iterable[str] = (),
+    max_planes: int | None = None,
+    existing: str | PathLike[str] | None = None,
+    satellite: str | Iterable[str] = (),
+    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    build: int | None = None,
+    station_elevation: float = 0,
+    min_contact_s: float = 0,
+    sampling: Literal["antithetic", "lhs", "monte-carlo", "sobol", "stratified"] = "lhs",
+    sample_size: int = 1024,
+    confidence: float = 0.95,
+    target_gap: float | None = None,
+    max_sample_size: int = 131072,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    min_altitude_km: float | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    min_acres: float | None = None,
+    min_magnitude: float | None = None,
+    min_wind_kt: float | None = None,
+    min_category: int | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    agency: str | Iterable[str] = (),
+    event_type: str | Iterable[str] = (),
+    skip_bad_rows: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> SizeResult:
+    """Find the fewest satellites that meet a deadline, or the best orbits for a given count.
+
+    Keywords are the flags of `blastoff size`. A requirement that no fleet can meet raises
+    `InfeasibleError`.
+
+    Args:
+        study: SizeStudy, or the path of a TOML study. Keywords override it.
+        targets: A catalogue of disasters. Default: synthetic US fires.
+        within_h: The deadline, from the alarm to the picture.
+        share: Of alarms, to meet it. 1 makes it a longest gap.
+        satellites: How many to launch. Default: fewest.
+        objective: For that many: best share, mean wait, or mean of the worst.
+        cvar_level: The share of waits that cvar leaves out.
+        max_wait_h: Longer waits count as this. Default: 48, or twice the deadline if more.
+        start: The first alarm. Default: the existing fleet's epoch, or 2026.
+        days: Over which alarms fall.
+        target_elevation: Mask at the disaster, in degrees.
+        dv_budget_m_s: What the satellite that answers may spend. Default: it coasts.
+        lead_time_min: From the alarm to the earliest burn.
+        max_satellites: Give up past this many.
+        effort: Scales the length of the search.
+        method: How each sample's program over the slots is solved.
+        slots: Orbits in that program beside those found. Default: 200; 40 with stations.
+        replications: Samples to solve.
+        evaluation_size: Scenarios on which answers are scored.
+        altitude_km: Mean height above the equator: one value, or LOW,HIGH.
+        inclination: In degrees: one value, or LOW,HIGH. Default: 0,100.
+        sun_synchronous: Use only sun-synchronous orbits.
+        local_time: A sun-synchronous plane on offer, by its descending node: 10:30.
+        max_planes: The most new planes, which is to say launches.
+        existing: An orbit file of a fleet to add to.
+        satellite: Of that file, use these, by name, pattern or number.
+        candidates: Station sites. With them, a picture counts once it is down.
+        build: The most new stations. Default: 2.
+        station_elevation: Mask in degrees, for stations that state none.
+        min_contact_s: The contact that it takes to send a picture.
+        sampling: How scenarios are drawn.
+        sample_size: Scenarios in each replication.
+        confidence: Of every interval.
+        target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
+        max_sample_size: Where that doubling stops.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
+            own if that is lower.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        min_acres: Keep fires this large.
+        min_magnitude: Keep earthquakes this strong.
+        min_wind_kt: Keep storms whose peak wind reached this many knots.
+        min_category: Keep storms of this Saffir-Simpson category or more.
+        first_year: Drop earlier events.
+        last_year: Drop later events.
+        agency: Keep this agency's fires, as NPS.
+        event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
     """

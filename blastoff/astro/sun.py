@@ -8,13 +8,21 @@ from numpy.typing import ArrayLike
 from blastoff.astro.frames import teme_to_ecef, zenith_ecef
 from blastoff.core.jit import formula
 
+MEAN_SUN_DEG_A_DAY = 0.9856474
+
+
+@formula
+def mean_sun_deg(days: Any) -> Any:
+    """The mean Sun's longitude, which is also its right ascension."""
+    return 280.460 + MEAN_SUN_DEG_A_DAY * days
+
 
 @formula
 def sun_direction_teme(days: Any) -> tuple[Any, Any, Any]:
     """The components of the unit vector to the Sun."""
     anomaly = np.radians(357.528 + 0.9856003 * days)
     centre_deg = 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
-    longitude = np.radians(280.460 + 0.9856474 * days + centre_deg)
+    longitude = np.radians(mean_sun_deg(days) + centre_deg)
     obliquity = np.radians(23.439 - 4e-7 * days)
     sine = np.sin(longitude)
     return np.cos(longitude), np.cos(obliquity) * sine, np.sin(obliquity) * sine

@@ -12,8 +12,10 @@ from blastoff.core.bundled import copy_examples
 from blastoff.design.studies import DesignStudy, SaaStudy
 from blastoff.exporting.study import ExportStudy
 from blastoff.response.studies import CompareStudy, RespondStudy
+from blastoff.sizing.study import SizeStudy
 
 app = new_app("Choose orbits before anyone knows where the disaster will be.")
+add_command(app, "size", SizeStudy, "blastoff:size")
 add_command(app, "solve", DesignStudy, "blastoff:solve")
 add_command(app, "saa", SaaStudy, "blastoff:saa")
 add_command(app, "export", ExportStudy, "blastoff:export", argument="result")

@@ -12,6 +12,7 @@ from tests.processes import ROOT
 SEARCH = {"population": 6, "generations": 2}
 SITING = {"days": 0.5}
 CALLS = [
+    (blastoff.size, {"share": 0.4, "effort": 0.02, "evaluation_size": 256, "sample_size": 16}),
     (blastoff.solve, {"satellites": 2, "days": 1, "grid_step": 120}),
     (blastoff.saa, {"sample_size": 8, "replications": 2, "evaluation_size": 32, "days": 1}),
     (blastoff.export, {"result": ROOT / "tests/samples/v1/result.json", "force": True}),

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.system
 NAMES = ["<script>console.error(1)</script>", "=1+1"]
 SEARCH = "--population 12 --generations 2"
 COMMANDS = {
+    "blastoff size": "--existing orbits.csv --candidates sites.csv --satellites 1 --effort 0.05",
     "blastoff solve": "--satellites 2 --days 1 --grid-step 30 --value-of-information",
     "blastoff saa": "--targets sites.csv --sample-size 16 --replications 3 --evaluation-size 64",
     "blastoff respond": "orbits.csv --days 1",

@@ -1,0 +1,1 @@
+"""`blastoff size`: the fewest satellites and stations that deliver a picture in time."""

@@ -1,0 +1,51 @@
+"""What a fleet is judged by. Every objective is a cost, of which less is better."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from blastoff.sizing.study import SizeStudy
+from blastoff.stochastic.risk import cvar_at_threshold, tail_of
+
+HOUR_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Goal:
+    objective: str  # "share" costs 1 for each late picture; "mean" and "cvar" cost hours
+    deadline_s: float
+    max_wait_s: float
+    cvar_level: float
+
+    @classmethod
+    def of(cls, study: SizeStudy) -> Self:
+        assert study.max_wait_h is not None
+        times_s = study.within_h * HOUR_S, study.max_wait_h * HOUR_S
+        return cls(study.objective, *times_s, study.cvar_level)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """A wait's cost does not change below the first of these, nor above the second."""
+        return (self.deadline_s,) * 2 if self.objective == "share" else (0.0, self.max_wait_s)
+
+    def costs(self, waits_s: np.ndarray) -> np.ndarray:
+        if self.objective == "share":
+            return (waits_s > self.deadline_s).astype(float)
+        return np.minimum(waits_s, self.max_wait_s) / HOUR_S
+
+    def score(self, costs: np.ndarray) -> np.ndarray:
+        """Ranks the rows of `costs` (..., scenarios)."""
+        mean = costs.mean(axis=-1)
+        if self.objective != "cvar":
+            return mean
+        first = int(self.cvar_level * costs.shape[-1])
+        tail = np.partition(costs, first, axis=-1)[..., first:].mean(axis=-1)
+        return tail + 1e-3 * mean  # a small fleet's whole tail can lie at the longest wait
+
+    def batch_values(self, costs: np.ndarray) -> np.ndarray:
+        """The objective in each row of `costs` (batches, scenarios). Their mean is the whole's."""
+        if self.objective != "cvar":
+            return costs.mean(axis=1)
+        threshold = tail_of(costs.ravel(), self.cvar_level).value_at_risk
+        return np.array([cvar_at_threshold(row, self.cvar_level, threshold) for row in costs])

@@ -1,0 +1,59 @@
+"""What a reader must know beside the figures."""
+
+from blastoff.sizing.ceiling import Ceiling
+from blastoff.sizing.records import CurvePoint, Manoeuvres
+from blastoff.sizing.scene import Scene
+
+_LITTLE = 0.5  # of a satellite
+
+
+def setting_notes(scene: Scene, most: Ceiling) -> list[str]:
+    study, notes = scene.study, []
+    if most.causes:
+        notes.append(f"No fleet can pass {min(most.share, 0.999):.1%}: {most.causes}.")
+    if not (study.daylight or study.night):
+        notes.append("Pictures count in any light. An optical sensor needs --daylight.")
+    if not scene.sites:
+        notes.append("A picture counts when it is taken. --candidates adds the time to the ground.")
+    if study.share == 1 and not study.limits_the_gap:
+        notes.append("With stations or manoeuvres, a share of 1 is checked on a sample of alarms.")
+    if any(scene.targets.tracks):
+        notes.append("Each storm stands still at its strongest fix.")
+    if scene.existing:
+        notes.append("Existing satellites keep their mean elements of the start, with no drag.")
+    notes.append("Satellites hold their altitude. Cloud, slewing and power are not modelled.")
+    return [*notes, *scene.targets.notes, *(scene.sites.notes if scene.sites else ())]
+
+
+def count_notes(
+    scene: Scene, status: str, count: int, share: float, curve: list[CurvePoint]
+) -> list[str]:
+    study = scene.study
+    if study.satellites is not None:
+        return []
+    if status == "infeasible":
+        return [
+            f"No fleet of up to {study.max_satellites} was found that meets the requirement; the "
+            f"best reaches {share:.1%}. Lower --share, or raise --within-h, --max-satellites, "
+            "--max-planes or --build."
+        ]
+    near = [p for p in curve if p.satellite_count < count and p.share >= study.share]
+    if near:
+        return [
+            f"A fleet of {near[0].satellite_count} reaches {near[0].share:.2%}, which is too near "
+            "the requirement to be sure of. A larger --evaluation-size may settle it."
+        ]
+    return []
+
+
+def manoeuvre_notes(budget_m_s: float, count: int, found: Manoeuvres) -> list[str]:
+    gain = 100 * (found.by_budget[-1].share - found.by_budget[0].share)
+    verdict = "saves little" if found.satellites_saved < _LITTLE else "saves satellites"
+    without = found.coasting_satellite_count
+    return [
+        f"Fuel {verdict} here: {budget_m_s:g} m/s adds {gain:.1f} points of share, which is worth "
+        f"{found.satellites_saved:.2f} of a satellite."
+        + f" Coasting needs {without}, against {count}."
+        * (without is not None),
+        "The budget is for one response, from the designed slot. Returning there costs more.",
+    ]

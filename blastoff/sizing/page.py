@@ -1,0 +1,159 @@
+"""The terminal summary and report of `size`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.report.figures import BLUE, GREEN, GREY, ORANGE
+from blastoff.report.maps import draw_map, extent_of, on_map
+from blastoff.report.page import Page, Plot, Table
+from blastoff.sizing.orbits import descending_node_h, planes_of, rows_of
+from blastoff.sizing.records import SizeRecord
+from blastoff.stochastic.sample_average.problem import Interval
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LARGEST_DOT = 220
+
+
+def orbit_records(record: SizeRecord) -> list[dict[str, Any]]:
+    """The satellites to launch."""
+    scene = record._scene
+    orbits = record.orbits[len(scene.existing) :]
+    rows, records = rows_of(orbits), []
+    for orbit, plane, (altitude_km, *angles) in zip(orbits, planes_of(rows), rows, strict=True):
+        minutes = round(60 * descending_node_h(angles[1], scene.rules.days)) % 1440
+        local_time = f"{minutes // 60:02d}:{minutes % 60:02d}"
+        keys = "inclination_deg", "raan_deg", "arg_latitude_deg"
+        records.append(
+            {"name": orbit.name, "plane": int(plane) + 1, "altitude_km": round(altitude_km, 9)}
+            | dict(zip(keys, np.degrees(angles).round(9).tolist(), strict=True))
+            | {"local_time": local_time if scene.space.sun_synchronous else None}
+        )
+    return records
+
+
+def size_page(record: SizeRecord) -> Page:
+    sections: list[Table | Plot] = [_orbit_table(record)] if record.satellite_count else []
+    if record.curve:
+        caption = "Counts far from the answer get a shorter search."
+        sections += [Plot("Share against fleet size", partial(_draw_curve, record), caption)]
+    sections += [
+        Plot("The wait for a picture", partial(_draw_waits, record)),
+        Plot(
+            "Where pictures are late",
+            partial(_draw_failures, record),
+            "A dot's area is its share of the alarms. Small dots rest on few scenarios.",
+            height_in=5.0,
+        ),
+    ]
+    if record.curve:
+        sections.append(_curve_table(record))
+    if record.manoeuvres:
+        rows = [(b, f"{s:.1%}", f"{saved:.2f}") for b, s, saved in record.manoeuvres.by_budget]
+        sections.append(Table("What fuel buys", ["Budget, m/s", "Share", "Satellites saved"], rows))
+    notes = [record.bound.statement] if record.bound else []
+    return Page("Fleet size", _facts(record), sections, notes + record.notes)
+
+
+def _facts(record: SizeRecord) -> list[tuple[str, str]]:
+    scene, walker, share = record._scene, record.walker, record.share
+    study, planes = scene.study, record.plane_count
+    fleet = f"{record.satellite_count}" + f" in {planes} plane{'s' * (planes > 1)}" * bool(planes)
+    spread = f" ({share.ci_low:.1%} to {share.ci_high:.1%})" * (share.ci_low < share.ci_high)
+    facts = {
+        "Satellites to launch": fleet + f", beside {len(scene.existing)}" * bool(scene.existing),
+        f"{'Down' if scene.sites else 'Seen'} within {study.within_h:g} h": (
+            f"{share.mean:.1%}{spread}"
+        ),
+    }
+    if record.longest_gap_h is not None:
+        facts["Longest gap, as flown"] = f"{record.longest_gap_h:.2f} h"
+    if scene.sites:
+        facts["Stations"] = ", ".join(record.stations)
+    facts["Mean wait"] = _hours(record.mean_wait_h)
+    facts[f"Mean of the worst {100 * (1 - study.cvar_level):g}%"] = _hours(record.cvar_wait_h)
+    if walker.satellite_count:
+        shape = f"{walker.pattern}, {walker.inclination_deg:.1f}°"
+        facts["Best Walker pattern"] = f"{walker.share:.1%} with {walker.satellite_count} ({shape})"
+    facts["Targets"] = f"{len(scene.targets):,}" + " (synthetic)" * scene.targets.synthetic
+    facts["Alarms"] = f"over {study.days:g} d from {scene.start:%Y-%m-%d %H:%M} UTC"
+    return list(facts.items())
+
+
+def _hours(wait_h: Interval) -> str:
+    return f"{wait_h.mean:.2f} ± {wait_h.ci_high - wait_h.mean:.2f} h"
+
+
+def _orbit_table(record: SizeRecord) -> Table:
+    columns = ["Satellite", "Plane", "Altitude, km", "Inclination", "RAAN", "Phase", "Local time"]
+    shown = len(columns) - (not record._scene.space.sun_synchronous)
+    rows = [
+        [f"{cell:.2f}" if isinstance(cell, float) else cell for cell in orbit.values()][:shown]
+        for orbit in orbit_records(record)
+    ]
+    return Table("Mean elements at the start, in degrees", columns[:shown], rows)
+
+
+def _curve_table(record: SizeRecord) -> Table:
+    columns = ["Satellites", "Share", "Walker", "Mean wait, h", "Worst waits, h", "Longest gap, h"]
+    shown = len(columns) - (record.longest_gap_h is None)
+    rows = [
+        [count, f"{share:.1%}", f"{walker:.1%}", *(f"{h or 0:.2f}" for h in hours)][:shown]
+        for count, share, walker, *hours in record.curve
+    ]
+    return Table("Other fleet sizes", columns[:shown], rows)
+
+
+def _draw_curve(record: SizeRecord, figure: "Figure") -> None:
+    axes, study = figure.subplots(), record._scene.study
+    counts, shares, walkers = np.array([point[:3] for point in record.curve]).T
+    axes.plot(counts, 100 * shares, "o-", color=BLUE, label="Best found")
+    axes.plot(counts, 100 * walkers, "s--", color=ORANGE, ms=4, label="Best Walker pattern")
+    answer = record.satellite_count, 100 * record.share.mean
+    axes.plot(*answer, "o", ms=14, mfc="none", mec=BLUE, label="This design")
+    if study.satellites is None:
+        axes.axhline(100 * study.share, color=GREY, lw=1, label="Required")
+    axes.set(xlabel="Satellites to launch", ylabel=f"Share within {study.within_h:g} h, %")
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.legend(loc="lower right")
+
+
+def _draw_waits(record: SizeRecord, figure: "Figure") -> None:
+    axes, study = figure.subplots(), record._scene.study
+    waits_h, shares = record._delivered.T
+    axes.plot(waits_h, 100 * shares, color=BLUE)
+    axes.axvline(study.within_h, color=GREY, lw=1, label="Deadline")
+    axes.set(xlabel="Hours after the alarm", ylabel="Share delivered, %", ylim=(0, 101))
+    axes.set_xlim(0, waits_h[-1])
+    axes.legend(loc="lower right")
+
+
+def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
+    axes, sites, opened = figure.subplots(), record._scene.sites, list(record._network)
+    lat_deg, lon_deg, chances, shares = np.array(record._cells).T
+    stations = np.array([sites.lat_deg, sites.lon_deg])[:, opened] if sites else np.empty((2, 0))
+    extent = extent_of(np.r_[lat_deg, stations[0]], np.r_[lon_deg, stations[1]], 3.0)
+    draw_map(axes, extent)
+    late = 100 * (1 - shares)
+    most = np.quantile(late, 0.99, weights=chances, method="inverted_cdf")
+    dots = axes.scatter(
+        on_map(lon_deg, extent),
+        lat_deg,
+        s=6
+        + _LARGEST_DOT * chances / chances.max() / (1 + 2 * (chances.min() > chances.max() / 2)),
+        c=late,
+        cmap="YlOrRd",
+        vmin=0,
+        vmax=max(most, 1.0),
+        edgecolors=GREY,
+        linewidths=0.4,
+    )
+    figure.colorbar(dots, label="Pictures that are late, %", shrink=0.8)
+    for name, lat, lon in zip(
+        record.stations, stations[0], on_map(stations[1], extent), strict=True
+    ):
+        axes.plot(lon, lat, "^", color=GREEN, ms=9, mec="white")
+        axes.annotate(name, (lon, lat), xytext=(6, 4), textcoords="offset points")

@@ -1,0 +1,111 @@
+"""The program over slots as sample average approximation takes it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from blastoff.core.errors import InputError
+from blastoff.sizing.program.cuts import CoveringProblem
+from blastoff.sizing.program.model import scenario_creator
+from blastoff.sizing.program.slots import Choices
+from blastoff.sizing.scene import Network, Scene
+from blastoff.sizing.subsets import good_subset
+from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.extensive_form import extensive
+from blastoff.stochastic.sample_average.problem import SampledProblem
+
+_MOST_TO_BRANCH = 5000  # first stages. The relaxation is too weak to close the gap on more
+_RELAXED_LIMITS: dict[str, Any] = {"max_iterations": 30, "tolerance": 1e-3}
+_MOST_COSTS = {"lshaped": 40_000_000, "extensive": 30_000}
+_SINGLES_SCENARIOS = 8192
+
+
+def check_size(scene: Scene) -> None:
+    study = scene.study
+    size = max(study.sample_size, study.max_sample_size if study.target_gap else 0)
+    slots = (study.slots or 0) + 2 * (study.satellites or 5)
+    entries = size * slots * max(len(scene.built) + len(scene.buildable), 1)
+    if entries > _MOST_COSTS[study.method]:
+        largest = "--max-sample-size" if study.target_gap else "--sample-size"
+        raise InputError(
+            f"scenarios times slots times stations is about {entries:,}, and method "
+            f"{study.method} takes {_MOST_COSTS[study.method]:,}. Lower {largest} or --slots."
+        )
+
+
+class SampledSizing(SampledProblem):
+    """The first `choices.satellites` slots with `network` are the design to start from."""
+
+    dimension = 2
+
+    def __init__(self, scene: Scene, choices: Choices, network: Network) -> None:
+        self._scene, self._choices = scene, choices
+        self._opened = np.isin(choices.stations, network) if scene.sites else np.ones(1, bool)
+        self._worst = float(scene.goal.costs(np.array(np.inf)))
+        self.relaxed = scene.study.method == "lshaped" and choices.combinations > _MOST_TO_BRANCH
+
+    def design(self, x: np.ndarray) -> tuple[np.ndarray, Network]:
+        choices, slots = self._choices, len(self._choices.orbits)
+        opened = np.compress(x[slots : slots + len(choices.stations)] > 0.5, choices.stations)
+        network = tuple(sorted(opened.tolist())) if self._scene.sites else ()
+        return choices.orbits[x[:slots] > 0.5], network
+
+    def solve(self, points: np.ndarray) -> Solution:
+        return self._solve(points)
+
+    def solve_cvar(self, points: np.ndarray, level: float) -> Solution:
+        return self._solve(points, objective="cvar", cvar_level=level)
+
+    def scenario_objectives(self, x: np.ndarray, points: np.ndarray) -> np.ndarray:
+        scene = self._scene
+        return scene.goal.costs(scene.fleet_waits_s(*self.design(x), scene.scenarios(points)))
+
+    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
+        return float(self.scenario_objectives(x, points).mean())
+
+    def fewest_possible(self) -> int:
+        """No fewer slots reach the share, even if their pictures never overlap."""
+        scene, study = self._scene, self._scene.study
+        points = np.random.default_rng([study.seed, 1 << 22]).random((_SINGLES_SCENARIOS, 2))
+        scenarios, network = scene.scenarios(points), (*scene.built, *scene.buildable)
+        before_s = scene.waits_s(scene.existing_rows[None], network, scenarios)[0]
+        waits_s = scene.waits_s(self._choices.orbits[:, None], network, scenarios, before_s)
+        base = np.mean(before_s <= scene.goal.deadline_s)
+        gain = np.mean(waits_s <= scene.goal.deadline_s, axis=1).max() - base
+        z = special.ndtri((1 + study.confidence) / 2)
+        base, gain = (p + z * np.sqrt((p * (1 - p) + 1e-3) / len(points)) for p in (base, gain))
+        return max(int(np.ceil((study.share - base) / gain)), 0)
+
+    def _solve(self, points: np.ndarray, **risk: Any) -> Solution:
+        costs = self._choices.costs(self._scene, self._scene.scenarios(points))
+        if self._scene.study.method == "extensive":
+            data = {"choices": self._choices, "costs": costs, "worst": self._worst}
+            names = [f"scen{k}" for k in range(len(costs))]
+            return extensive(scenario_creator, names, data, **risk)
+        problem = CoveringProblem(self._choices, costs, self._worst)
+        start = self._by_swaps(costs)[: len(problem.first_stage.cost)]
+        if not self.relaxed:
+            return decompose(problem, start=start, **risk)
+        problem.relax()
+        found = decompose(problem, start=start, **_RELAXED_LIMITS, **risk)
+        value = float(self._scene.goal.batch_values(problem.scenario_cuts(start).values[None])[0])
+        whole = dict(zip(problem.first_stage.names, start.tolist(), strict=True))
+        return replace(found, first_stage=whole, objective=value, upper_bound=value)
+
+    def _by_swaps(self, costs: np.ndarray) -> np.ndarray:
+        """A first stage that no exchange of one slot improves on this sample."""
+        choices, planes = self._choices, self._choices.planes
+        table = costs[:, :, self._opened].min(axis=2, initial=self._worst).T
+
+        def may_join(others: list[int]) -> np.ndarray:
+            used = np.unique(planes[others])
+            return np.isin(planes, used) | (len(used) < choices.max_planes)
+
+        count = choices.satellites
+        chosen = good_subset(self._scene.goal, table[:-1], table[-1], count, range(count), may_join)
+        launched = np.isin(np.arange(len(planes)), chosen)
+        used = np.isin(np.arange(planes.max() + 1), planes[chosen])
+        return np.concatenate([launched, self._opened, used]).astype(float)

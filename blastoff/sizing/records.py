@@ -1,0 +1,88 @@
+"""What `size` finds, as the plain records that its result and its page share."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from blastoff.astro.propagation.orbit import KeplerOrbit
+from blastoff.sizing.scene import Network, Scene
+from blastoff.stochastic.sample_average.problem import Interval
+
+
+class Walker(NamedTuple):
+    """The smallest pattern found that meets the requirement, or else the best at the same count."""
+
+    satellite_count: int
+    share: float
+    pattern: str
+    altitude_km: float | None
+    inclination_deg: float | None
+    share_at_same_count: float
+
+
+class Bound(NamedTuple):
+    """Holds for the slots of the program, and not for every orbit. `statement` says it in words."""
+
+    objective: str
+    value: float  # a share that is not passed, or hours that are not undercut
+    fewest_satellites: int | None
+    slots: int
+    relaxed: bool
+    statement: str
+
+
+class CurvePoint(NamedTuple):
+    satellite_count: int
+    share: float
+    walker_share: float
+    mean_wait_h: float
+    cvar_wait_h: float
+    longest_gap_h: float | None
+
+
+class BudgetPoint(NamedTuple):
+    dv_budget_m_s: float
+    share: float
+    satellites_saved: float  # read off the curve, so a fraction
+
+
+class Manoeuvres(NamedTuple):
+    satellites_saved: float
+    satellites_per_m_s: float
+    coasting_satellite_count: int | None  # from a search of its own, if that met the requirement
+    by_budget: list[BudgetPoint]
+
+
+class Cell(NamedTuple):
+    """The alarms at one target, or in one cell of a grid."""
+
+    lat_deg: float
+    lon_deg: float
+    probability: float
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SizeRecord:
+    """Every figure is from scenarios that played no part in choosing the design."""
+
+    satellite_count: int  # to launch
+    plane_count: int
+    orbits: list[KeplerOrbit]  # the existing satellites, and then the new
+    stations: list[str]
+    share: Interval
+    mean_wait_h: Interval
+    cvar_wait_h: Interval
+    wait_percentiles_h: dict[str, float | None]
+    longest_gap_h: float | None
+    ceiling: float
+    walker: Walker
+    bound: Bound | None
+    curve: list[CurvePoint]
+    manoeuvres: Manoeuvres | None
+    notes: list[str]
+    _scene: Scene
+    _network: Network
+    _cells: list[Cell]
+    _delivered: np.ndarray  # rows of a wait in hours, and the share delivered by then

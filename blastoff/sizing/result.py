@@ -1,0 +1,94 @@
+"""What `size` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from blastoff.formats.ephemeris.constellation import format_constellation
+from blastoff.report.page import Page
+from blastoff.report.result import Result
+from blastoff.sizing.page import orbit_records, size_page
+from blastoff.sizing.records import Cell, CurvePoint, SizeRecord
+from blastoff.sizing.study import SizeStudy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SizeResult(SizeRecord, Result):
+    """`save` also writes constellation.json, which every other command reads."""
+
+    command = "blastoff size"
+    study: SizeStudy
+
+    def __repr__(self) -> str:
+        return (
+            f"<SizeResult {self.status}: {self.satellite_count} satellites, "
+            f"{self.share.mean:.1%} within {self.study.within_h:g} h>"
+        )
+
+    @property
+    def _synthetic(self) -> bool:
+        scene = self._scene
+        return scene.targets.synthetic or bool(scene.sites and scene.sites.synthetic)
+
+    def _payload(self) -> dict[str, Any]:
+        fuel = self.manoeuvres and self.manoeuvres._asdict()
+        if self.manoeuvres and fuel:
+            fuel["by_budget"] = [point._asdict() for point in self.manoeuvres.by_budget]
+        return {
+            "satellite_count": self.satellite_count,
+            "existing_count": len(self._scene.existing),
+            "plane_count": self.plane_count,
+            "share": self.share._asdict(),
+            "walker": self.walker._asdict(),
+            "stations": self.stations,
+            "mean_wait_h": self.mean_wait_h._asdict(),
+            "cvar_wait_h": self.cvar_wait_h._asdict(),
+            "wait_percentiles_h": self.wait_percentiles_h,
+            "longest_gap_h": self.longest_gap_h,
+            "ceiling": self.ceiling,
+            "bound": self.bound and self.bound._asdict(),
+            "curve": [point._asdict() for point in self.curve],
+            "manoeuvres": fuel,
+            "epoch_utc": self._scene.start,
+            "satellites": orbit_records(self),
+            "target_count": len(self._scene.targets),
+            "synthetic": self._synthetic,
+            "notes": self.notes,
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        tables = {
+            "satellites": pd.DataFrame(orbit_records(self) or {"name": []}),
+            "curve": pd.DataFrame(self.curve, columns=CurvePoint._fields),
+            "waits": pd.DataFrame(self._delivered, columns=["wait_h", "share"]),
+            "places": pd.DataFrame(self._cells, columns=Cell._fields),
+        }
+        if sites := self._scene.sites:
+            opened = list(self._network)
+            keys = "lat_deg", "lon_deg", "height_m"
+            stations = {"name": self.stations, **{k: getattr(sites, k)[opened] for k in keys}}
+            masks_deg = sites.min_elevation_deg[opened]
+            stations["min_elevation_deg"] = np.nan_to_num(
+                masks_deg, nan=self.study.station_elevation
+            )
+            stations["status"] = np.where(sites.existing[opened], "existing", "new")
+            tables["stations"] = pd.DataFrame(stations)
+        label = {"synthetic": "yes"} if self._synthetic else {}
+        return {name: table.assign(**label) for name, table in tables.items()}
+
+    def _files(self) -> dict[str, str | bytes]:
+        sized = {
+            "within_h": self.study.within_h,
+            "share": self.share.mean,
+            "synthetic": self._synthetic,
+        }
+        return {"constellation.json": format_constellation(self.orbits, {"sized_for": sized})}
+
+    def _page(self) -> Page:
+        return size_page(self)

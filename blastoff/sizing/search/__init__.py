@@ -1,0 +1,1 @@
+"""The search for a fleet: Walker patterns first, and then free elements."""

@@ -1,0 +1,192 @@
+"""The best design for a count of satellites, and the least count that meets the requirement."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.pool import WorkerPool
+from blastoff.runtime.progress import progress
+from blastoff.sizing.orbits import NO_ORBITS
+from blastoff.sizing.scene import Network, Scene
+from blastoff.sizing.search.jobs import Design, Job, Worker
+from blastoff.stochastic.sample_average.problem import t_interval
+
+_WORTH_POLISHING = 0.02  # a shortfall in share that more sweeps may close
+_WORTH_REFINING = 0.15  # and one that leaving a Walker pattern may
+_WALKER_LOOK_BACK = 3  # a pattern of fewer satellites can be the better one
+_CURVE_POINTS = 8
+
+
+class StoppedError(Exception):
+    """A signal arrived, and the work so far is saved."""
+
+
+class Search:
+    """Use it in a `with` block. Every design that it makes is judged on one shared sample."""
+
+    def __init__(self, scene: Scene, checkpoint: Checkpoint, should_stop: Callable[[], bool]):
+        self._scene, self._study = scene, scene.study
+        self._checkpoint, self._should_stop = checkpoint, should_stop
+        self._pool = WorkerPool(Worker(scene), scene.study.workers)
+        self._saved = dict(checkpoint.load() or {})
+        self._designs: dict[int, dict[str, Design]] = defaultdict(dict)
+        self._refined: set[int] = set()
+
+    def __enter__(self) -> "Search":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._pool.__exit__()
+
+    def meets(self, design: Design) -> bool:
+        """With room for the sample's error, so that fresh scenarios should bear it out."""
+        if design.longest_gap_s is not None:
+            return design.longest_gap_s <= self._scene.goal.deadline_s
+        late = t_interval(design.values.tolist(), 1 - self._study.confidence)
+        return 1 - late.ci_high >= self._study.share
+
+    def walker(self, count: int) -> Design:
+        return self._run([Job("walker", count)])[0]
+
+    def known_walker(self, count: int) -> Design | None:
+        return self._designs[count].get(Job("walker", count).name)
+
+    def fewest_walker(self) -> Design | None:
+        walkers = (self.known_walker(count) for count in self.counts)
+        return next((walker for walker in walkers if walker and self.meets(walker)), None)
+
+    @property
+    def counts(self) -> list[int]:
+        return sorted(count for count, designs in self._designs.items() if designs)
+
+    def best(self, count: int) -> Design:
+        """The Walker pattern stands unless another is better by more than the sample's error."""
+        best, walker = min(self._designs[count].values(), key=self._rank), self.known_walker(count)
+        if walker is None or best.longest_gap_s is not None or self._gains_the_share(best, walker):
+            return best
+        saving = t_interval((walker.values - best.values).tolist(), 1 - self._study.confidence)
+        return best if saving.ci_low > 0 else walker
+
+    def answer(self) -> Design:
+        """Of all the designs so far."""
+        if self._study.satellites is not None:
+            return self.best(self._study.satellites)
+        designs = [self.best(count) for count in self.counts]
+        return next(filter(self.meets, designs), None) or min(designs, key=self._rank)
+
+    def solve(self, polish: bool = True) -> None:
+        """Without `polish`, stop as soon as the count is known."""
+        if self._study.satellites is not None:
+            self._refine(self._study.satellites)
+            self._polish(self._study.satellites)
+            return
+        if self._scene.existing and self.meets(self.walker(0)):
+            return
+        count = self._fewest_by_walker()
+        if 1 - self.walker(count).cost + _WORTH_REFINING < self._study.share:
+            return
+        if not self._can_meet(count):
+            return
+        count, step = len(self.answer().fleet), max(count // 12, 1)
+        while count - step > 0 and self._can_meet(count - step):
+            count -= step
+        count = _least(self._can_meet, max(count - step, 0), count)
+        if polish:
+            self._refine(count)
+            self._polish(count)
+
+    def consider(self, fleet: np.ndarray, network: Network) -> None:
+        """Judge a design from elsewhere beside the others."""
+        self._run([Job("judge", len(fleet), 0, Design(fleet, network, "", np.empty(0), None))])
+
+    def curve_counts(self) -> list[int]:
+        """Sketch the designs on either side of the answer, and say which counts those are."""
+        answer = self.answer()
+        count, least = len(answer.fleet), 0 if self._scene.existing else 1
+        spread = np.linspace(least, count + max(count // 3, 2), _CURVE_POINTS).round().astype(int)
+        counts = {*spread.tolist(), count - 1, count, count + 1}
+        counts = {k for k in counts if least <= k <= max(self._study.max_satellites, count)}
+        sketches = [Job("sketch", k, 0, answer) for k in sorted(counts - self._refined - {0})]
+        self._run([*(Job("walker", k) for k in sorted(counts)), *sketches])
+        return sorted(counts)
+
+    def _fewest_by_walker(self) -> int:
+        """Or else the largest count allowed. Counts that fill the planes evenly come first."""
+        space, most = self._scene.space, self._study.max_satellites
+        planes = min(space.max_planes, len(space.nodes) or space.max_planes)
+        low, count = 0, 1
+        while not self.meets(self.walker(count)):
+            larger = min(2 * count, most)
+            larger -= larger % planes if larger >= planes else 0
+            if larger <= count:
+                return most
+            low, count = count, larger
+        count = _least(lambda k: self.meets(self.walker(k)), low, count)
+        while True:
+            below = range(max(count - _WALKER_LOOK_BACK, 1), count)
+            if not (met := list(filter(self.meets, self._run(Job("walker", k) for k in below)))):
+                return count
+            count = len(met[0].fleet)
+
+    def _can_meet(self, count: int) -> bool:
+        if not self.meets(self.walker(count)):
+            self._refine(count)
+            best = self.best(count)
+            if not self.meets(best) and 1 - best.cost + _WORTH_POLISHING >= self._study.share:
+                self._polish(count)
+        return self.meets(self.best(count))
+
+    def _refine(self, count: int) -> None:
+        walker = self.walker(count)
+        if count in self._refined or not count:
+            return
+        bare = replace(walker, fleet=NO_ORBITS)
+        nearest = min(self._refined, key=lambda k: (abs(k - count), k), default=None)
+        starts = [walker, bare, bare if nearest is None else self.best(nearest)]
+        jobs = [Job("grow", count, number, start) for number, start in enumerate(starts)]
+        jobs += [Job("lattice", count, 0, bare), *(Job("split", count, k, bare) for k in (0, 1))]
+        self._run(jobs)
+        self._refined.add(count)
+
+    def _polish(self, count: int) -> None:
+        if count:
+            designs = [d for name, d in self._designs[count].items() if "polish" not in name]
+            leaders = sorted(designs, key=self._rank)[:2]
+            self._run(Job("polish", count, k, design) for k, design in enumerate(leaders))
+
+    def _rank(self, design: Design) -> tuple[float, float]:
+        if design.longest_gap_s is not None and self.meets(design):
+            return -1.0, design.longest_gap_s
+        return design.cost, 0.0
+
+    def _gains_the_share(self, design: Design, walker: Design) -> bool:
+        return self._study.satellites is None and self.meets(design) and not self.meets(walker)
+
+    def _run(self, asked: Iterable[Job]) -> list[Design]:
+        jobs = list(asked)
+        waiting = [job for job in jobs if job.name not in self._saved]
+        for job in jobs:
+            if job.name in self._saved:
+                self._designs[job.satellites].setdefault(job.name, Design.of(self._saved[job.name]))
+        with progress("Sizing", len(waiting)) as update:
+            for done, design in enumerate(self._pool.stream(waiting) if waiting else ()):
+                job = waiting[done]
+                self._designs[job.satellites][job.name] = design
+                self._saved[job.name] = vars(design)
+                update(done + 1, f"{job.satellites} satellites")
+                stopping = self._should_stop()
+                self._checkpoint.save(self._saved, stopping=stopping)
+                if stopping:
+                    raise StoppedError
+        return [self._designs[job.satellites][job.name] for job in jobs]
+
+
+def _least(passes: Callable[[int], bool], fails: int, count: int) -> int:
+    """By bisection between a count that fails and one that passes."""
+    while count - fails > 1:
+        middle = (fails + count) // 2
+        fails, count = (fails, middle) if passes(middle) else (middle, count)
+    return count

@@ -1,0 +1,159 @@
+"""`blastoff size`: search, bound, and then measure on fresh scenarios."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from blastoff.core.keywords import study_keywords
+from blastoff.core.study import identity
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.stopping import stop_requests
+from blastoff.sizing import notes
+from blastoff.sizing.ceiling import Ceiling, ceiling, refuse_impossible
+from blastoff.sizing.evidence import Evidence, gap_h
+from blastoff.sizing.orbits import plane_count
+from blastoff.sizing.program import sampled
+from blastoff.sizing.program.slots import Choices
+from blastoff.sizing.records import Bound
+from blastoff.sizing.result import SizeResult
+from blastoff.sizing.scene import Scene
+from blastoff.sizing.search import gaps
+from blastoff.sizing.search.counts import Search, StoppedError
+from blastoff.sizing.search.journal import Section
+from blastoff.sizing.study import SizeStudy
+from blastoff.stochastic.sample_average.options import saa_keywords
+from blastoff.stochastic.sample_average.replications import saa
+
+_SCREENING_SCENARIOS = 4096  # the winner is judged again beside the search's designs
+
+
+@dataclass
+class _Findings:
+    """Whatever was finished before any signal."""
+
+    status: str = "interrupted"
+    bound: Bound | None = None
+    curve_counts: list[int] = field(default_factory=list)
+    coasting_count: int | None = None
+
+
+@study_keywords
+def size(study: SizeStudy | Path | str | None = None, /, **options: Any) -> SizeResult:
+    """Find the fewest satellites that meet a deadline, or the best orbits for a given count.
+
+    Keywords are the flags of `blastoff size`. A requirement that no fleet can meet raises
+    `InfeasibleError`.
+    """
+    study = SizeStudy.of(study, **options)
+    with stop_requests() as should_stop:
+        scene = Scene.of(study)
+        sampled.check_size(scene)
+        most = ceiling(scene)
+        if study.satellites is None:
+            refuse_impossible(scene, most)
+        if study.limits_the_gap:
+            gaps.check_size(scene)
+        checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
+        section = functools.partial(Section, checkpoint, checkpoint.load() or {})
+        search, found = Search(scene, section("search"), should_stop), _Findings()
+        with contextlib.suppress(StoppedError), search:
+            _find(scene, search, section, should_stop, found)
+    return _result(scene, search, found, most)
+
+
+def _find(
+    scene: Scene,
+    search: Search,
+    section: Callable[[str], Checkpoint],
+    should_stop: Callable[[], bool],
+    found: _Findings,
+) -> None:
+    search.solve()
+    wants_fewest = scene.study.satellites is None
+    if wants_fewest and not search.meets(search.answer()):
+        found.curve_counts, found.status = search.counts, "infeasible"
+        return
+    if len(search.answer().fleet):
+        found.bound = _bound(scene, search, section("saa"))
+    found.curve_counts = search.curve_counts()
+    if wants_fewest and scene.study.budget_m_s:
+        with Search(scene.with_budget(0.0), section("coasting"), should_stop) as coasting:
+            coasting.solve(polish=False)
+        if coasting.meets(answer := coasting.answer()):
+            found.coasting_count = len(answer.fleet)
+    found.status = "complete"
+
+
+def _bound(scene: Scene, search: Search, checkpoint: Checkpoint) -> Bound:
+    """Solve the program over slots on fresh samples, and let its answer compete."""
+    study, answer = scene.study, search.answer()
+    count, walker = len(answer.fleet), search.walker(len(answer.fleet))
+    known = answer.fleet if answer is walker else np.concatenate([answer.fleet, walker.fleet])
+    choices = Choices.of(scene, known, count)
+    problem = sampled.SampledSizing(scene, choices, answer.network)
+    options = saa_keywords(study)
+    options["evaluation_size"] = min(study.evaluation_size, _SCREENING_SCENARIOS)
+    if study.objective == "cvar":
+        options |= {"objective": "cvar", "cvar_level": study.cvar_level}
+    solution = saa(problem, checkpoint=checkpoint, **options)
+    if solution.status == "interrupted":
+        raise StoppedError
+    fleet, network = problem.design(np.array(list(solution.first_stage.values())))
+    if len(fleet) == count:
+        search.consider(fleet, network)
+
+    least, slots = max(solution.lower_bound.ci_low, 0.0), len(choices.orbits)
+    by_share = study.objective == "share"
+    value, fewest = (1 - least, problem.fewest_possible()) if by_share else (least, None)
+    claims = {
+        "share": f"no {count} pass {value:.1%}, and it takes at least {fewest} to reach "
+        f"{100 * study.share:g}%",
+        "mean": f"no {count} have a mean wait under {value:.2f} h",
+        "cvar": f"no {count} bring the worst waits under {value:.2f} h",
+    }
+    statement = (
+        f"Bound, at {100 * study.confidence:g}% confidence: of {slots} candidate orbits, which "
+        f"include these, {claims[study.objective]}. Other orbits are not covered."
+    ) + " It comes from the linear relaxation, which is weak." * problem.relaxed
+    return Bound(study.objective, value, fewest, slots, problem.relaxed, statement)
+
+
+def _result(scene: Scene, search: Search, found: _Findings, most: Ceiling) -> SizeResult:
+    study, evidence, design = scene.study, Evidence(scene), search.answer()
+    count, share = len(design.fleet), evidence.share(design)
+    same_count = search.known_walker(count) or design
+    walker = (search.fewest_walker() if study.satellites is None else None) or same_count
+    designs = [search.best(k) for k in found.curve_counts]
+    curve = [evidence.curve_point(d, search.known_walker(len(d.fleet)) or d) for d in designs]
+    remarks, manoeuvres = notes.count_notes(scene, found.status, count, share.mean, curve), None
+    if study.budget_m_s and curve:
+        manoeuvres = evidence.manoeuvres(design, designs, found.coasting_count)
+        remarks += notes.manoeuvre_notes(study.budget_m_s, count, manoeuvres)
+    return SizeResult(
+        study=study,
+        status=found.status,
+        satellite_count=count,
+        plane_count=plane_count(design.fleet),
+        orbits=scene.constellation(design.fleet),
+        stations=[scene.sites.names[k] for k in design.network] if scene.sites else [],
+        share=share,
+        mean_wait_h=evidence.wait_h(design, "mean"),
+        cvar_wait_h=evidence.wait_h(design, "cvar"),
+        wait_percentiles_h=evidence.percentiles_h(design),
+        longest_gap_h=gap_h(design),
+        ceiling=most.share,
+        walker=evidence.walker(walker, same_count),
+        bound=found.bound,
+        curve=curve,
+        manoeuvres=manoeuvres,
+        notes=remarks + notes.setting_notes(scene, most),
+        _scene=scene,
+        _network=design.network,
+        _cells=evidence.cells(design),
+        _delivered=evidence.delivered(design),
+    )

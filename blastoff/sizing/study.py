@@ -1,0 +1,200 @@
+"""The study of `blastoff size`."""
+
+import re
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.spacecraft import ManoeuvreLimits
+from blastoff.core.study import Utc, flag
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.stochastic.sample_average.options import SamplingOptions
+
+MOST_SATELLITES = 200
+USUAL_INCLINATIONS_DEG = (0.0, 100.0)  # few launches go further retrograde
+_MOST_BUDGET_M_S = 300.0  # `respond` plans no more
+
+
+class Launches(SamplingOptions):
+    """The orbits that can be bought."""
+
+    altitude_km: tuple[float, ...] = Field(
+        default=(550.0,), description="Mean height above the equator: one value, or LOW,HIGH."
+    )
+    inclination: tuple[float, ...] = Field(
+        default=(), description="In degrees: one value, or LOW,HIGH. Default: 0,100."
+    )
+    sun_synchronous: bool = Field(default=False, description="Use only sun-synchronous orbits.")
+    local_time: tuple[str, ...] = Field(
+        default=(), description="A sun-synchronous plane on offer, by its descending node: 10:30."
+    )
+    max_planes: int | None = Field(
+        default=None, ge=1, description="The most new planes, which is to say launches."
+    )
+    existing: Path | None = Field(default=None, description="An orbit file of a fleet to add to.")
+    satellite: tuple[str, ...] = Field(
+        default=(), description="Of that file, use these, by name, pattern or number."
+    )
+
+    @property
+    def local_times_h(self) -> list[float]:
+        return sorted({_hours(text) for texts in self.local_time for text in texts.split(",")})
+
+    @property
+    def follows_the_sun(self) -> bool:
+        return self.sun_synchronous or bool(self.local_times_h)
+
+    @model_validator(mode="after")
+    def _orbits_exist(self) -> Self:
+        _check_range("altitude_km", self.altitude_km, 200, 2000)
+        if self.inclination:
+            _check_range("inclination", self.inclination, 0, 180)
+        if self.follows_the_sun and self.inclination:
+            raise ValueError(
+                "a sun-synchronous orbit's altitude sets its inclination. Leave out --inclination"
+            )
+        if self.satellite and not self.existing:
+            raise ValueError("satellite picks from --existing. For a count, use --satellites")
+        return self
+
+
+def _hours(text: str) -> float:
+    if not (match := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", text.strip())):
+        raise ValueError(f"local-time = {text!r}: should be a time of day such as 10:30")
+    return int(match[1]) + int(match[2]) / 60
+
+
+def _check_range(key: str, values: tuple[float, ...], low: float, high: float) -> None:
+    if len(values) not in (1, 2) or not low <= values[0] <= values[-1] <= high:
+        raise ValueError(
+            f"{flag(key)} = {list(values)}: give one value, or LOW,HIGH, from {low:g} to {high:g}"
+        )
+
+
+class Downlink(SamplingOptions):
+    """The stations on offer. Without them a picture counts as soon as it is taken."""
+
+    candidates: tuple[Path, ...] = Field(
+        default=(), description="Station sites. With them, a picture counts once it is down."
+    )
+    build: int | None = Field(
+        default=None, ge=0, le=50, description="The most new stations. Default: 2."
+    )
+    station_elevation: float = Field(
+        default=0, ge=-10, lt=90, description="Mask in degrees, for stations that state none."
+    )
+    min_contact_s: float = Field(
+        default=0, ge=0, le=3600, description="The contact that it takes to send a picture."
+    )
+
+    @model_validator(mode="after")
+    def _stations_have_sites(self) -> Self:
+        if self.candidates and self.build is None:
+            self._derive(build=2)
+        stated = self.build is not None or self.station_elevation or self.min_contact_s
+        if stated and not self.candidates:
+            raise ValueError("build, station-elevation and min-contact-s need --candidates")
+        return self
+
+
+class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
+    """Find the fewest satellites, and their orbits, that deliver a picture in time.
+
+    Example: blastoff size --targets fires.csv --within-h 6 --share 0.9 --half-angle 30
+
+    With --satellites, find the best orbits for that many. With no limit on its view, the sensor
+    has a half-angle of 30 degrees.
+    """
+
+    targets: tuple[Path, ...] = Field(
+        default=(), description="A catalogue of disasters. Default: synthetic US fires."
+    )
+    within_h: float = Field(
+        default=6.0, ge=0.01, le=240, description="The deadline, from the alarm to the picture."
+    )
+    share: float = Field(
+        default=0.9, gt=0, le=1, description="Of alarms, to meet it. 1 makes it a longest gap."
+    )
+    satellites: int | None = Field(
+        default=None, ge=0, le=MOST_SATELLITES, description="How many to launch. Default: fewest."
+    )
+    objective: Literal["share", "mean", "cvar"] = Field(
+        default="share", description="For that many: best share, mean wait, or mean of the worst."
+    )
+    cvar_level: float = Field(
+        default=0.95, ge=0, le=0.999, description="The share of waits that cvar leaves out."
+    )
+    max_wait_h: float | None = Field(
+        default=None,
+        gt=0,
+        le=480,
+        description="Longer waits count as this. Default: 48, or twice the deadline if more.",
+    )
+    start: Utc | None = Field(
+        default=None, description="The first alarm. Default: the existing fleet's epoch, or 2026."
+    )
+    days: float = Field(default=365.0, ge=0.01, le=3660, description="Over which alarms fall.")
+    target_elevation: float = Field(
+        default=0, ge=0, lt=90, description="Mask at the disaster, in degrees."
+    )
+    dv_budget_m_s: tuple[float, ...] = Field(
+        default=(), description="What the satellite that answers may spend. Default: it coasts."
+    )
+    lead_time_min: float = Field(
+        default=60.0, ge=0, description="From the alarm to the earliest burn."
+    )
+    max_satellites: int = Field(
+        default=100, ge=1, le=MOST_SATELLITES, description="Give up past this many."
+    )
+    effort: float = Field(
+        default=1.0, ge=0.01, le=100, description="Scales the length of the search."
+    )
+    method: Literal["lshaped", "extensive"] = Field(
+        default="lshaped", description="How each sample's program over the slots is solved."
+    )
+    slots: int | None = Field(
+        default=None,
+        ge=0,
+        le=5000,
+        description="Orbits in that program beside those found. Default: 200; 40 with stations.",
+    )
+    replications: int = Field(default=4, ge=2, le=1000, description="Samples to solve.")
+    evaluation_size: int = Field(
+        default=65536, ge=64, le=1 << 20, description="Scenarios on which answers are scored."
+    )
+
+    @property
+    def budget_m_s(self) -> float:
+        return self.dv_budget_m_s[0] if self.dv_budget_m_s else 0.0
+
+    @property
+    def limits_the_gap(self) -> bool:
+        """Whether every alarm is checked, as a revisit gap, and not just a sample of them."""
+        plain = self.objective == "share" and not (self.candidates or self.budget_m_s)
+        return self.share == 1 and plain
+
+    @model_validator(mode="after")
+    def _question_is_whole(self) -> Self:
+        if not (self.half_angle or self.swath_km or self.max_range or self.target_elevation):
+            self._derive(half_angle=30.0)
+        if self.max_wait_h is None:
+            self._derive(max_wait_h=max(48.0, 2 * self.within_h))
+        elif self.max_wait_h <= self.within_h:
+            raise ValueError(f"max-wait-h must be longer than within-h, {self.within_h:g}")
+        if self.slots is None:
+            self._derive(slots=40 if self.candidates else 200)
+        if self.objective != "share" and self.satellites is None:
+            raise ValueError(f"objective {self.objective} needs a count. Give --satellites")
+        if self.satellites == 0 and not self.existing:
+            raise ValueError("satellites = 0 scores a fleet that is in orbit. Give --existing")
+        if len(self.dv_budget_m_s) > 1 or self.budget_m_s > _MOST_BUDGET_M_S:
+            raise ValueError(f"dv-budget-m-s: give one value, of at most {_MOST_BUDGET_M_S:g}")
+        if self.min_altitude_km and self.min_altitude_km > self.altitude_km[0]:
+            raise ValueError("altitude-km is below min-altitude-km. Raise it, or lower the floor")
+        if self.share == 1 and 24 * self.days <= self.within_h:
+            raise ValueError("with share 1, days must be longer than the gap, within-h")
+        if self.start and not 1957 <= self.start.year <= 2199:
+            raise ValueError(f"start = {self.start:%Y-%m-%d}: the year must be from 1957 to 2199")
+        return self
