@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
 from blastoff.astro.propagation.orbit import Orbit
-from blastoff.response.records import Plan
+from blastoff.response.records import Plan, first_and_count
 from blastoff.response.studies import RespondStudy
 
 _BUNCHED_S = 60.0
@@ -23,17 +23,17 @@ def cautions(study: RespondStudy, orbits: Sequence[Orbit], plans: Sequence[Plan]
 
 
 def _stand_in(study: RespondStudy) -> str:
-    note = "No orbit file was given, so a built-in design of two satellites stands in for a fleet."
-    return note * (study.constellation is None)
+    if study.constellation:
+        return ""
+    return "No orbit file was given, so a built-in design of two satellites stands in for a fleet."
 
 
 def _guessed_drag(study: RespondStudy, orbits: Sequence[Orbit]) -> str:
     unknown = [orbit.name for orbit in orbits if own_ballistic_m2_kg(orbit) is None]
     if study.gravity != "full" or study.ballistic_m2_kg is not None or not unknown:
         return ""
-    who = unknown[0] + f" and {len(unknown) - 1} more" * (len(unknown) > 1)
     return (
-        f"The drag of {who} is a guess, at {TYPICAL_AREA_M2_KG:g} m2/kg. "
+        f"The drag of {first_and_count(unknown)} is a guess, at {TYPICAL_AREA_M2_KG:g} m2/kg. "
         "Give --area-m2 and --dry-mass-kg."
     )
 
@@ -53,12 +53,13 @@ def _dark(study: RespondStudy, plans: Sequence[Plan]) -> str:
     lit = [flyover.sun_elevation_deg > 0 for plan in plans for flyover in plan.flyovers]
     if all(lit):
         return ""
-    cure = "If the sensor needs light, add --daylight"
-    if not study.names_a_sensor:
+    if study.names_a_sensor:
+        cure = "If the sensor needs light, add --daylight"
+    elif any(lit) or study.passes == "both":
+        cure = _TRY_A_SENSOR
+    else:
         other = "descending" if study.passes == "ascending" else "ascending"
-        cure = _TRY_A_SENSOR + f", or try --passes {other}" * (
-            not any(lit) and study.passes != "both"
-        )
+        cure = f"{_TRY_A_SENSOR}, or try --passes {other}"
     return f"{lit.count(False)} of {len(lit)} flyovers are in the dark. {cure}."
 
 

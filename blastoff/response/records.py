@@ -96,7 +96,7 @@ class FleetViews:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ResponseRecord:
-    """The fields from `targets` on are those of a response to a requirement."""
+    """The fields from `longest_gap_h` on are those of a response to a requirement."""
 
     study: RespondStudy
     status: str
@@ -105,6 +105,7 @@ class ResponseRecord:
     refusals: dict[str, str]  # satellites with no plan, and why
     notes: list[str]
     first_view_h: float | None
+    cautions: Sequence[str] = ()  # those of the notes that were also raised as warnings
     longest_gap_h: float | None = None
     targets: list[Target] = field(default_factory=list)
     coasting: Service | None = None
@@ -138,6 +139,10 @@ class ComparisonRecord:
     epoch_utc: datetime
     fleets: list[FleetViews]
     notes: list[str]
+
+
+def first_and_count(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
 
 
 def place_name(lat_deg: float, lon_deg: float) -> str:

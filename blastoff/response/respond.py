@@ -29,9 +29,8 @@ def respond(study: RespondStudy | Path | str | None = None, /, **options: Any) -
     doubts = cautions(study, fleet.orbits, plans)
     for doubt in doubts:
         warnings.warn(doubt, BlastoffWarning, stacklevel=2)
-    return Response(
-        **vars(replace(record, satellites=plans, notes=[*record.notes, *doubts, *fleet.notes]))
-    )
+    notes = [*record.notes, *doubts, *fleet.notes]
+    return Response(**vars(replace(record, satellites=plans, notes=notes, cautions=doubts)))
 
 
 def _plan_overhead(study: RespondStudy, fleet: Fleet) -> ResponseRecord:

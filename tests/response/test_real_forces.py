@@ -117,6 +117,34 @@ def test_a_satellite_that_comes_down_is_left_out(tmp_path):
     assert "down by 2026-07-04" in result.refusals["S0"]
 
 
+@pytest.mark.system
+def test_burns_that_would_bring_a_satellite_down_are_passed_over(tmp_path):
+    asked = {"half_angle": 10, "days": 4, "every_h": 14, "front_points": 0, "min_altitude_km": 150}
+    result = blastoff.respond(fleet_file(tmp_path, (290, 96.7, 80, 160)), **FIRE, **asked)
+    assert result.longest_gap_h < result.coasting.longest_gap_h
+    assert result.satellites[0].lowest_altitude_km >= 150
+
+
+@pytest.mark.system
+def test_a_satellite_below_the_floor_climbs_and_returns_to_its_decaying_slot(tmp_path):
+    path = fleet_file(tmp_path, (300, 96.7, 80, 160))
+    asked = {"half_angle": 30, "days": 2, "every_h": 48, "front_points": 0, "return_to_slot": True}
+    result = blastoff.respond(path, **FIRE, **CRAFT, **asked)
+    (mover,) = result.to_dict()["satellites"]
+    assert result.status == "complete" and mover["burns"][0]["dv_m_s"] > 1
+    moved, stayed = (
+        simulator.brahe_earth_fixed(each, result.epoch_utc, [4 * 86400], 0.022)[0, :3]
+        for each in (mover, mover | {"burns": []})
+    )
+    assert np.linalg.norm(moved - stayed) < 20
+
+
+def test_a_molniya_satellite_counts_as_it_coasts_and_its_views_hold(tmp_path):
+    path = fleet_file(tmp_path, (20200, 63.4, 200, 0, 0.72))
+    result = blastoff.respond(path, **FIRE, half_angle=20, days=1, workers=1)
+    assert result.status == "complete" and result.chance == 1 and result.replan_utc is None
+
+
 def test_the_overhead_plan_can_be_made_with_real_forces(tmp_path):
     path = fleet_file(tmp_path, (560, 97.6, 80, 0))
     printed = blastoff.respond(

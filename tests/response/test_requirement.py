@@ -1,6 +1,7 @@
 """Responses to a requirement under J2, against SciPy, Skyfield and enumeration."""
 
 import itertools
+import warnings
 from datetime import UTC, datetime
 
 import numpy as np
@@ -279,6 +280,33 @@ def test_gap_by_gap_meets_what_one_program_does(tmp_path, monkeypatch):
     assert whole.status == stepped.status == "complete" and "limited" in stepped.notes[0]
     assert 0 < 0.98 * whole.total_dv_m_s <= stepped.total_dv_m_s <= 2 * whole.total_dv_m_s
     assert_views_hold(stepped.to_dict())
+
+
+def test_a_short_watch_is_not_satisfied_with_no_view(pair):
+    asked = {"satellite": "S1", "days": 1, "every_h": None, "daylight": False, "half_angle": 10}
+    moved, stuck = respond(pair, **asked), respond(pair, **asked, dv_budget_m_s=0)
+    assert moved.coasting.first_view_h is None and moved.study.every_h > 24
+    assert moved.status == "complete" and moved.first_view_h < 24
+    assert stuck.status == "infeasible"
+    assert_views_hold(moved.to_dict())
+
+
+def test_no_fuel_is_spent_while_a_geostationary_satellite_watches(tmp_path):
+    path = fleet_file(tmp_path, *PAIR, (35786, 0, 0, 250, 0))
+    result = respond(path, daylight=False, every_h=0.5, days=2)
+    assert (result.status, result.total_dv_m_s) == ("complete", 0)
+    assert result.first_view_h < 0.02 and result.longest_gap_h <= 0.5
+    assert sum(view.duration_s for view in result.satellites[2].flyovers) == approx(2 * 86400)
+    assert any(note.startswith("S2 can only coast") for note in result.notes)
+    assert 8 < respond(path, every_h=12, days=2).longest_gap_h < 10  # a July night at 40 N
+
+
+def test_a_caution_is_shown_once_and_kept_in_the_result(cli, pair, tmp_path):
+    warnings.simplefilter("always", blastoff.BlastoffWarning)
+    words = "--lat 39.8 --lon -121.4 --days 3 --half-angle 45 --every-h 70 --gravity j2"
+    run = cli("blastoff", "respond", pair, *words.split(), "--front-points", 0, "--out", tmp_path)
+    assert "in the dark" in run.stderr and "in the dark" not in run.stdout
+    assert all("in the dark" in (tmp_path / f).read_text() for f in ("result.json", "report.html"))
 
 
 def test_the_answer_does_not_depend_on_workers_and_replays(pair, usual):

@@ -77,13 +77,12 @@ def _service(service: Service) -> str:
 
 def _risk_facts(result: ResponseRecord) -> list[tuple[str, str]]:
     study = result.study
-    errors = [f"{study.burn_error:.0%} in each burn"] * bool(
-        result.total_dv_m_s and study.burn_error
-    )
-    errors += [f"{study.density_error:.0%} in density"] * (
-        study.gravity == "full" and study.density_error > 0
-    )
-    if not errors:
+    errors = []
+    if result.total_dv_m_s and study.burn_error:
+        errors.append(f"{100 * study.burn_error:g}% in each burn")
+    if study.gravity == "full" and study.density_error:
+        errors.append(f"{100 * study.density_error:g}% in density")
+    if not (errors and any(plan.flyovers for plan in result.satellites)):
         return []
     again = f"by {clock(result.replan_utc)}" if result.replan_utc else "not within these days"
     chance = f"{_percent(result.chance)}%, with errors of {' and '.join(errors)}"
@@ -198,6 +197,7 @@ def _draw_gaps(axes: Any, row: int, edges_h: np.ndarray, result: ResponseRecord)
     limits_h = np.full(len(edges_h) - 1, result.study.every_h or np.inf)
     limits_h[0] = result.study.first_within_h or limits_h[0]
     long = np.diff(edges_h) > limits_h
+    long |= np.diff(edges_h) >= 24 * result.study.days  # never seen
     axes.hlines(
         [row] * long.sum(), edges_h[:-1][long], edges_h[1:][long], color=ORANGE, lw=12, alpha=0.25
     )

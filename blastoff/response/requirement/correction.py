@@ -1,10 +1,11 @@
 """From burns that meet the limits in the linear model, to burns that meet them in flight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from blastoff.astro.propagation.dynamics import DecayError
 from blastoff.response.requirement.gaps import Revisit, Views
 from blastoff.response.requirement.satellite import Trajectory, manoeuvre
 from blastoff.response.requirement.scene import Scene
@@ -37,14 +38,19 @@ def corrected(scene: Scene, coasting: Search, limits: Revisit, choice: Choice) -
     for _ in range(_MOST_ROUNDS):
         if not choice.movers:
             break
-        for k, trajectory in zip(choice.movers, _flights(scene, coasting, choice), strict=True):
-            latest[k] = trajectory
+        flights = _flights(scene, coasting, choice)
+        for k, trajectory in zip(choice.movers, flights, strict=True):
+            latest[k] = trajectory or _kept_higher(latest[k], choice.dv_m_s[k])
         search = Search(list(latest), coasting.return_s)
+        if None in flights:
+            limits, choice = search.best(limits)
+            continue
         fleet = [latest[k] if k in choice.movers else t for k, t in enumerate(coasting.fleet)]
         flown = Flown(fleet, Choice(choice.dv_m_s, proved))
         safe = all(_is_safe(fleet[k], coasting.return_s) for k in choice.movers)
         holds = safe and not any(map(limits.open_gaps, (flown.views, search.views(choice))))
-        trials += [(not holds, flown)] * safe
+        if safe:
+            trials.append((not holds, flown))
         if not (revised := _revised(search, choice, limits)):
             if holds:
                 break
@@ -60,18 +66,29 @@ def corrected(scene: Scene, coasting: Search, limits: Revisit, choice: Choice) -
     return min(trials, key=rank)[1]
 
 
-def _flights(scene: Scene, coasting: Search, choice: Choice) -> Sequence[Trajectory]:
-    def flight(k: int) -> Trajectory:
-        return manoeuvre(scene, coasting.fleet[k].satellite, choice.dv_m_s[k])
+def _flights(scene: Scene, coasting: Search, choice: Choice) -> Sequence[Trajectory | None]:
+    """One for each satellite that moves. None if its burns let drag bring it down."""
+
+    def flight(k: int) -> Trajectory | None:
+        try:
+            return manoeuvre(scene, coasting.fleet[k].satellite, choice.dv_m_s[k])
+        except DecayError:
+            return None
 
     slow = scene.study.physics == "full" and len(choice.movers) > 1
     with WorkerPool(flight, scene.study.workers if slow else 1) as pool:
         return pool.map(choice.movers)
 
 
+def _kept_higher(trajectory: Trajectory, fatal_m_s: np.ndarray) -> Trajectory:
+    """It may now descend only half as far as the burns that brought it down."""
+    return replace(trajectory, lowest_m_s=np.cumsum(fatal_m_s).min(initial=0.0) / 2)
+
+
 def _is_safe(trajectory: Trajectory, return_s: float | None) -> bool:
     """Above its floor, unless it has only climbed, and back in its slot if it must be."""
-    only_climbs = np.cumsum(trajectory.dv_m_s).min() > -_IN_SLOT_M_S
+    away_m_s = trajectory.dv_m_s[:-1] if return_s else trajectory.dv_m_s
+    only_climbs = np.cumsum(away_m_s).min(initial=0.0) > -_IN_SLOT_M_S
     late_s, high_m_s = trajectory.off_slot
     in_slot = not return_s or (abs(late_s) < _IN_SLOT_S and abs(high_m_s) < _IN_SLOT_M_S)
     return in_slot and bool(only_climbs or trajectory.lowest_km >= trajectory.satellite.floor_km)

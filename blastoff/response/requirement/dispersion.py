@@ -7,7 +7,7 @@ import numpy as np
 
 from blastoff.response.requirement.gaps import Revisit, Views
 from blastoff.response.requirement.satellite import Trajectory, drag_delay_s
-from blastoff.response.requirement.scene import Scene
+from blastoff.response.requirement.scene import EDGE, Scene
 
 TRIALS = 1000
 _SAME_PASS_S = 300.0
@@ -48,6 +48,8 @@ def trials_of(scene: Scene, trajectory: Trajectory, number: int) -> Trials:
 
 def _tolerances_s(scene: Scene, trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
     """How early and how late the satellite may be for each view."""
+    if not trajectory.satellite.can_move:  # bands are only for low, near-circular orbits
+        return -EDGE * trajectory.durations_s, EDGE * trajectory.durations_s
     finder = trajectory.satellite.finder(scene, trajectory.orbit)
     bands = finder.find(np.zeros_like, np.zeros_like, margin_deg=0.0)
     tolerances_s = np.zeros((len(trajectory.durations_s), 2))
@@ -63,9 +65,8 @@ def _tolerances_s(scene: Scene, trajectory: Trajectory) -> tuple[np.ndarray, np.
 def chance_of(limits: Revisit, views: Views, trials: Sequence[Trials]) -> float:
     """The share of trials in which the views that hold, at their planned times, meet the limits."""
     holds = np.hstack([each.holds for each in trials])
-    outcomes, counts = (
-        np.unique(holds, axis=0, return_counts=True) if holds.size else (holds[:1], [TRIALS])
-    )
-    return float(
-        np.dot(counts, [not limits.open_gaps(views.take(held)) for held in outcomes]) / TRIALS
-    )
+    if holds.all():
+        return float(not limits.open_gaps(views))
+    outcomes, counts = np.unique(holds, axis=0, return_counts=True)
+    met = [not limits.open_gaps(views.take(held)) for held in outcomes]
+    return float(counts[met].sum() / TRIALS)

@@ -66,6 +66,7 @@ def response_model(
     candidates = []
     for block, trajectory in zip(model.satellite.values(), trajectories, strict=True):
         _add_burns(block, trajectory, cap_m_s)
+        _add_floor(block, trajectory, returns=bool(return_s))
         candidates += _add_views(block, trajectory, gaps, cap_m_s)
         if return_s:
             _add_return(block, trajectory, return_s)
@@ -89,9 +90,15 @@ def _add_burns(block: Any, trajectory: Trajectory, cap_m_s: float) -> None:
         expr=block.total_dv == sum(block.raising.values()) + sum(block.lowering.values())
     )
     block.budget = pyo.Constraint(expr=block.total_dv <= cap_m_s * block.moves)
-    if trajectory.lowest_m_s > -cap_m_s:
+
+
+def _add_floor(block: Any, trajectory: Trajectory, returns: bool) -> None:
+    """The last transfer of a return is free of it, since it ends on the coasting orbit. Having
+    flown higher through thinner air, the satellite must come down by more than it climbed."""
+    if trajectory.lowest_m_s > -block.total_dv.ub:
         block.floor = pyo.Constraint(
-            each, rule=lambda b, k: _weighted_dv(b, np.ones(k + 1)) >= trajectory.lowest_m_s
+            range(len(block.raising) - returns),
+            rule=lambda b, k: _weighted_dv(b, np.ones(k + 1)) >= trajectory.lowest_m_s,
         )
 
 

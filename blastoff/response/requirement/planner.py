@@ -1,6 +1,6 @@
 """A response to a requirement, from the fleet's orbits to the record of its plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -42,11 +42,13 @@ def plan_for_requirement(study: RespondStudy, fleet: Fleet) -> ResponseRecord:
     trajectories, refusals = _coasting(scene, fleet.orbits)
     search = Search(trajectories, study.end_s if study.return_to_slot else None)
     with progress("Planning", 3) as update:
-        limits, choice, others = _chosen(search, scene, update)
+        limits, choice = search.best(scene.required)
+        update(1, "finding the front")
+        others = search.front(limits, study.front_points, limits is not scene.required)
         update(2, "flying the plan")
         flown = corrected(scene, search, limits, choice)
     trials = [trials_of(scene, trajectory, k) for k, trajectory in enumerate(flown.fleet)]
-    plans = list(map(_plan, [scene] * len(trials), flown.fleet, trials))
+    plans = [_plan(scene, *each) for each in zip(flown.fleet, trials, strict=True)]
     coasting = search.views(search.coasting)
     claimed = scene.required.loosened_to(scene.required.measured(flown.views))
     return ResponseRecord(
@@ -64,23 +66,6 @@ def plan_for_requirement(study: RespondStudy, fleet: Fleet) -> ResponseRecord:
         replan_utc=_replan_time(scene.start, plans),
         synthetic=scene.targets.synthetic,
     )
-
-
-def _chosen(
-    search: Search, scene: Scene, update: Callable[..., None]
-) -> tuple[Revisit, Choice, list[Choice]]:
-    """The limits to fly to, the burns that meet them in the linear model, and the front."""
-    required = limits = scene.required
-    if not (choice := search.cheapest(required)):
-        update(0.5, "finding the nearest that can be met")
-        limits, choice = search.nearest(required)
-    update(1, "finding the front")
-    others = search.front(limits, scene.study.front_points)
-    # Every search is limited, so a point of the front may be nearer than the nearest was.
-    nearest = min([choice, *others], key=lambda other: required.excess_s(search.views(other)))
-    if nearest is not choice:
-        limits = required.loosened_to(search.given_by(nearest, required))
-    return limits, nearest, others
 
 
 def _coasting(scene: Scene, orbits: Sequence[Orbit]) -> tuple[list[Trajectory], dict[str, str]]:

@@ -33,7 +33,8 @@ class Satellite:
     state: np.ndarray  # at the alarm
     dynamics: Dynamics
     limits: Limits
-    budget_m_s: float  # 0 if it cannot manoeuvre
+    can_move: bool  # its orbit is low and round enough for the model of delay
+    budget_m_s: float  # 0 if it cannot move
     floor_km: float
     raan_rate_rad_s: float
     slots: BurnSlots
@@ -101,6 +102,7 @@ def coast(scene: Scene, given: Orbit, budget_m_s: float) -> Trajectory:
         state=state,
         dynamics=dynamics,
         limits=limits,
+        can_move=bool(can_move),
         budget_m_s=min(budget_m_s, MOST_DV_M_S) if can_move else 0.0,
         floor_km=min(study.min_altitude_km or SAFE_ALTITUDE_KM, _lowest_km(scene, orbit)),
         raan_rate_rad_s=float(circular_rates_rad_s(a, inclination, dynamics.j2)[0]),

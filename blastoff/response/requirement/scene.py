@@ -5,7 +5,6 @@ from datetime import datetime
 
 import numpy as np
 
-from blastoff.astro.constants import DAY_S
 from blastoff.astro.frames import ecef_to_teme, geodetic
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sun import sun_elevation_deg
@@ -20,7 +19,10 @@ from blastoff.response.records import place_name
 from blastoff.response.requirement.gaps import Revisit, Views
 from blastoff.response.studies import MOST_TARGETS, RespondStudy
 
-_EDGE = 0.1  # a view's time is kept this share of its window away from either end
+EDGE = 0.1  # a view's time is kept this share of its window away from either end
+_LONG_WINDOW_S = 2400.0  # longer than any pass of a satellite that can manoeuvre
+_REPEAT_S = 600.0, 3600.0  # the least and the most time between the views of a long window
+_INSIDE_S = 60.0  # from either end of a long window to its nearest view
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,38 +40,37 @@ class Scene:
 
     @classmethod
     def of(cls, study: RespondStudy, start: datetime) -> "Scene":
-        horizon_s = study.days * DAY_S
+        horizon_s = study.horizon_s
         targets, ground = _targets_under_way(study, start, horizon_s)
-        start_s, end_s = np.clip(ground.spans_s(), 0.0, horizon_s)
-        first_s, every_s = (
-            np.full(len(targets), 3600 * (hours or np.inf))
-            for hours in (study.first_within_h, study.every_h)
-        )
-        exempt = (study.first_within_h or 0) > (study.every_h or np.inf)
         times_s = sample_times_s(horizon_s)
         days = days_since_j2000(start, times_s)
         fixed_km = np.array([ground.position_km(k, times_s) for k in range(len(targets))])
         sun_deg = sun_elevation_deg(*geodetic(fixed_km)[:2], days)
-        required = Revisit(start_s, end_s, first_s, every_s, exempt)
+        required = _required(study, ground)
         sites_km = ecef_to_teme(fixed_km, days)
         return cls(study, start, targets, ground, required, times_s, sites_km, sun_deg)
 
-    @property
-    def horizon_s(self) -> float:
-        return float(self.times_s[-1])
-
     def views(self, orbit: Orbit, limits: Limits) -> tuple[Views, np.ndarray]:
         """Every view in order of time, and the duration of each."""
-        windows = find_windows([orbit], self.start, self.horizon_s, self.ground, limits, workers=1)
-        durations_s = windows.end_s - windows.start_s
-        times_s = np.clip(
-            windows.peak_s,
-            windows.start_s + _EDGE * durations_s,
-            windows.end_s - _EDGE * durations_s,
-        )
+        horizon_s = self.study.horizon_s
+        windows = find_windows([orbit], self.start, horizon_s, self.ground, limits, workers=1)
+        each_s = list(map(self._view_times_s, windows.start_s, windows.peak_s, windows.end_s))
+        counts = np.array([len(times_s) for times_s in each_s], dtype=int)
+        times_s = np.concatenate([np.empty(0), *each_s])
+        targets = np.repeat(windows.site, counts)
+        durations_s = np.repeat((windows.end_s - windows.start_s) / counts, counts)
         order = np.argsort(times_s, kind="stable")
         order = order[self.is_wanted_pass(orbit.states(self.start, times_s[order]))]
-        return Views(windows.site[order], times_s[order]), durations_s[order]
+        return Views(targets[order], times_s[order]), durations_s[order]
+
+    def _view_times_s(self, start_s: float, peak_s: float, end_s: float) -> np.ndarray:
+        """A pass is one view. A high orbit's long window is a series, since it leaves no gap."""
+        duration_s = end_s - start_s
+        if duration_s < _LONG_WINDOW_S:
+            return np.clip([peak_s], start_s + EDGE * duration_s, end_s - EDGE * duration_s)
+        repeat_s = np.clip(self.required.every_s.min(), *_REPEAT_S)
+        count = int(np.ceil(duration_s / repeat_s)) + 1
+        return np.linspace(start_s + _INSIDE_S, end_s - _INSIDE_S, count)
 
     def is_wanted_pass(self, states: np.ndarray) -> np.ndarray:
         northbound = states[:, 5] > 0
@@ -81,6 +82,19 @@ class Scene:
         """The Earth-fixed position of each view's target."""
         places = [self.ground.position_km(k, np.array([t]))[0] for k, t in zip(*views, strict=True)]
         return np.reshape(places, (-1, 3))
+
+
+def _required(study: RespondStudy, ground: Ground) -> Revisit:
+    start_s, end_s = np.clip(ground.spans_s(), 0.0, study.horizon_s)
+    first_s, every_s = (
+        np.full(len(start_s), 3600 * (hours or np.inf))
+        for hours in (study.first_within_h, study.every_h)
+    )
+    exempt = (study.first_within_h or 0) > (study.every_h or np.inf)
+    longest_wait_s = first_s if exempt else np.minimum(first_s, every_s)
+    # Else a watch that is shorter than the limits would be satisfied with no view at all.
+    first_s[np.minimum(longest_wait_s, end_s - start_s) >= study.horizon_s] = study.horizon_s - 1
+    return Revisit(start_s, end_s, first_s, every_s, exempt)
 
 
 def _targets_under_way(
@@ -100,9 +114,10 @@ def _targets_under_way(
             f"that is {under_way.size:,} targets, and one response serves at most {MOST_TARGETS}. "
             "Filter them; `vlcga reconfigure` plans for many."
         )
-    left_out = len(targets) - under_way.size
-    note = f"{left_out:,} of {len(targets):,} tracks are not under way in these days."
-    targets = replace(targets.take(under_way), notes=(*targets.notes, *[note] * bool(left_out)))
+    notes = list(targets.notes)
+    if left_out := len(targets) - under_way.size:
+        notes.append(f"{left_out:,} of {len(targets):,} tracks are not under way in these days.")
+    targets = replace(targets.take(under_way), notes=tuple(notes))
     return targets, target_ground(targets, dated_from)
 
 

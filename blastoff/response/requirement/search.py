@@ -21,6 +21,7 @@ from blastoff.stochastic.lp.matrices import compile_model
 MOST_AT_ONCE = 12  # satellites in one program
 _GAPS_AT_ONCE, _SATELLITES_AT_ONCE = 4, 8  # in each of the programs of a larger fleet
 _FIRST_CAP_M_S, _CAP_GROWTH = 4.0, 3.0
+_MOST_BISECTIONS = 20
 _LEAST_STEP = 0.05  # of the longest gap, from one point of the front to the next
 _NEAR_S, _NEAR_SHARE = 900.0, 0.02  # so small a gain in revisit is not worth more fuel
 
@@ -108,6 +109,11 @@ class Search:
         changed = dict(zip(free, found.dv_m_s, strict=True))
         return Choice([changed.get(k, dv) for k, dv in enumerate(choice.dv_m_s)], found.proved)
 
+    def best(self, limits: Revisit) -> tuple[Revisit, Choice]:
+        """The cheapest burns for these limits or, failing that, for the nearest."""
+        choice = self.cheapest(limits)
+        return (limits, choice) if choice else self.nearest(limits)
+
     def nearest(self, limits: Revisit) -> tuple[Revisit, Choice]:
         """The tightest limits found that can be met, and their burns. First views come first."""
         limits = limits.loosened_to(self._bound(limits))
@@ -116,14 +122,19 @@ class Search:
             early, choice = self._bisected(limits.with_every(np.inf), choice)
             limits = replace(limits, first_s=early.first_s)
         limits, choice = self._bisected(limits, choice)
-        polished = self.cheapest(limits) or choice
-        return limits, min(
-            polished, replace(choice, proved=False), key=lambda c: c.total_m_s - 1e-3 * c.proved
-        )
+        polished = self.cheapest(limits)
+        if polished and polished.total_m_s <= choice.total_m_s + SMALLEST_M_S:
+            return limits, polished
+        return limits, replace(choice, proved=False)
 
-    def front(self, limits: Revisit, count: int) -> list[Choice]:
-        """Burns that shorten the longest gap in steps, within the limits on the first view."""
+    def front(self, limits: Revisit, count: int, is_nearest: bool) -> list[Choice]:
+        """Burns that shorten the longest gap in steps, within the limits on the first view.
+
+        If the limits are the nearest that could be met, the steps stop short of them.
+        """
         bound = self._bound(limits)
+        if is_nearest:
+            bound = bound.loosened_to(replace(bound, every_s=_nearly(limits.every_s)))
         seen = np.isin(np.arange(len(bound.every_s)), self._every_chance().target)
         choices: list[Choice] = []
         choice = self.coasting
@@ -141,7 +152,7 @@ class Search:
             choices.append(choice := found)
         return choices
 
-    def given_by(self, choice: Choice, limits: Revisit) -> Revisit:
+    def _given_by(self, choice: Choice, limits: Revisit) -> Revisit:
         """The tightest limits of this kind that the burns meet."""
         given = limits.measured(self.views(choice))
         return replace(
@@ -212,16 +223,17 @@ class Search:
         """Limits between `wanted` and what `choice` already gives."""
         if found := self.cheapest(wanted, ROUGH):
             return wanted, found
-        while True:
-            given = self.given_by(choice, wanted)
+        for _ in range(_MOST_BISECTIONS):
+            given = self._given_by(choice, wanted)
             given_s, wanted_s = (np.append(r.first_s, r.every_s) for r in (given, wanted))
             if np.all(given_s < _nearly(wanted_s)):
-                return wanted.loosened_to(given), choice
+                break
             middle = wanted.loosened_to(given, 0.5)
             if found := self.cheapest(middle, ROUGH):
                 choice = found
             else:
                 wanted = middle
+        return wanted.loosened_to(self._given_by(choice, wanted)), choice
 
 
 def _nearly(limit_s: np.ndarray) -> np.ndarray:
