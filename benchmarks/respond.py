@@ -2,7 +2,7 @@
 
 Whole commands on one core, start-up included, for a week's daylight views of a Californian fire.
 The fleets are Planet's of August 2024. Under J2 the baseline is the overhead plan for the same
-eight SkySats. Growth is measured with a 5 degree cone, so that every fleet has gaps to close.
+eight SkySats. Growth is measured with a 2 degree cone, so that every fleet has gaps to close.
 """
 
 from benchmarks.harness import Run, public_data, report, run_command
@@ -35,7 +35,7 @@ def main() -> None:
         run = respond(SKYSATS, *LIGHT, "--half-angle", 30, "--every-h", 20, "--gravity", gravity)
         report(f"Eight SkySats, no gap over 20 h, {gravity}", described(run, overhead))
     names = [orbit.name for orbit in read_orbits(public_data() / "tle/planet_2024-08.txt")]
-    asked = *LIGHT, "--half-angle", 5, "--every-h", 26, "--gravity", "j2"
+    asked = *LIGHT, "--half-angle", 2, "--every-h", 26, "--gravity", "j2"
     runs = {count: respond(names[:count], *asked) for count in (25, 50, 100)}
     for count, run in runs.items():
         report(f"{count} satellites, no gap over 26 h, j2", described(run, runs[25]))

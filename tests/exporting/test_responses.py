@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import blastoff
+from blastoff.response.records import flown
 from tests import simulator
 from tests.processes import ROOT
 from tests.response.fleets import fleet_file
@@ -53,6 +54,16 @@ def test_access_on_the_exported_orbits_finds_the_planned_views(cli, response, tm
         assert start < view.time_utc < end and window["duration_s"] == approx(
             view.duration_s, abs=0.2
         )
+
+
+def test_an_ephemeris_is_not_interpolated_across_a_burn(response, tmp_path):
+    orbits = blastoff.read_orbits(response.export(tmp_path / "plan.oem"))
+    for plan, orbit in zip(response.satellites, orbits, strict=True):
+        times_s = np.add.outer([burn.time_s for burn in plan.burns], [-5, 5]).ravel()
+        if plan.burns:
+            planned = flown(plan, response.epoch_utc, response.study)
+            read, true = (o.states(response.epoch_utc, times_s)[:, 3:] for o in (orbit, planned))
+            assert read == approx(true, abs=2e-5)  # under J2 an arc is steps of up to 0.02 m/s
 
 
 def test_other_readers_take_the_messages(response, tmp_path):

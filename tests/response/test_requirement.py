@@ -282,6 +282,11 @@ def test_gap_by_gap_meets_what_one_program_does(tmp_path, monkeypatch):
     assert_views_hold(stepped.to_dict())
 
 
+def test_a_plan_leaves_room_for_its_errors(pair):
+    exact, sloppy = (respond(pair, burn_error=error, margin_deg=0) for error in (0, 0.05))
+    assert sloppy.total_dv_m_s > 1.03 * exact.total_dv_m_s and sloppy.chance > 0.95
+
+
 def test_a_short_watch_is_not_satisfied_with_no_view(pair):
     asked = {"satellite": "S1", "days": 1, "every_h": None, "daylight": False, "half_angle": 10}
     moved, stuck = respond(pair, **asked), respond(pair, **asked, dv_budget_m_s=0)
