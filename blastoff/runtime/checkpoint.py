@@ -1,7 +1,10 @@
 """Work saved as JSON, and given back only to the study that made it."""
 
+import contextlib
 import hashlib
 import json
+import os
+import tempfile
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -30,20 +33,40 @@ class Checkpoint:
         self._identity = plain(identity)
         self._routine = path is not None
         self._resume = resume
+        self.failing = False  # whether the last write failed
         self.path = Path(path or f"blastoff-{_digest(self._identity)[:8]}.checkpoint.json")
 
     def load(self) -> dict[str, Any] | None:
-        """The saved state, or None for a fresh start. Every rank must call it."""
+        """The saved state, or None for a fresh start. Every rank must call it, before the work.
+
+        A path that could not be written is refused here.
+        """
         return from_root(self._read() if is_root() else None)
 
     def save(self, state: Mapping[str, Any], *, stopping: bool = False) -> None:
-        """Store `state`, in which arrays become lists and NaN and infinity become null."""
-        if is_root() and (self._routine or stopping):
+        """Store `state`, in which arrays become lists and NaN and infinity become null.
+
+        A failure only warns, since the work in hand is still good.
+        """
+        if not (is_root() and (self._routine or stopping)):
+            return
+        try:
             state = plain(state)
             content = {"identity": self._identity, "sha256": _digest(state), "state": state}
             write_files({self.path: json.dumps(stamp(_KIND, content))}, force=True)
+        except (InputError, TypeError) as error:  # the latter is a value that JSON cannot hold
+            if not self.failing:
+                message = f"the checkpoint was not saved: {str(error).rstrip('.')}."
+                warnings.warn(message, BlastoffWarning, stacklevel=2)
+            self.failing = True
+        else:
+            self.failing = False
 
     def _read(self) -> dict[str, Any] | None:
+        if self._routine:
+            _check_writable(self.path)
+        elif self._resume and not self.path.exists():
+            self.path = self._of_earlier_release() or self.path
         if not self.path.exists():
             if self._resume:
                 message = f"there is no checkpoint at {self.path}; starting afresh."
@@ -59,11 +82,38 @@ class Checkpoint:
         saved, state = document.get("identity"), document.get("state")
         if not isinstance(saved, dict) or document.get("sha256") != _digest(state):
             raise InputError(f"{self.path} is damaged. Delete it to start afresh.")
-        # Keys that a later release adds are absent from old checkpoints, and are not compared.
-        for key, value in saved.items():
-            if self._identity.get(key) != value:
-                raise InputError(
-                    f"{self.path} is the checkpoint of another study: its {key} is {value!r}, "
-                    f"not {self._identity.get(key)!r}. Restore that, or choose another place."
-                )
+        if key := self._first_difference(saved):
+            raise InputError(
+                f"{self.path} is the checkpoint of another study: its {key} is {saved[key]!r}, "
+                f"not {self._identity.get(key)!r}. Restore that, or choose another place."
+            )
         return state
+
+    def _first_difference(self, saved: Mapping[str, Any]) -> str | None:
+        """Keys that a later release adds are absent from old checkpoints, and are not compared."""
+        return next((key for key in saved if self._identity.get(key) != saved[key]), None)
+
+    def _of_earlier_release(self) -> Path | None:
+        """This study's file in the working directory, named before the study gained a key."""
+        for path in sorted(Path().glob("blastoff-????????.checkpoint.json")):
+            with contextlib.suppress(InputError):
+                saved = read_stored(path, _KIND).get("identity")
+                if saved and isinstance(saved, dict) and not self._first_difference(saved):
+                    return path
+        return None
+
+
+def _check_writable(path: Path) -> None:
+    """Try a write, since permissions do not tell of a full disk or too long a name.
+
+    It is made in the nearest folder that exists, so that a refused run leaves nothing behind.
+    """
+    refusal = f"cannot write the checkpoint {path}"
+    if os.path.lexists(path) and not os.path.isfile(path):
+        raise InputError(f"{refusal}: it is not a regular file. Give a file's name.")
+    folder = next(place for place in path.absolute().parents if os.path.lexists(place))
+    try:
+        with tempfile.NamedTemporaryFile(dir=folder, prefix=f".{path.name}.", suffix=".tmp") as f:
+            os.write(f.fileno(), b"{}")
+    except OSError as error:
+        raise InputError(f"{refusal}: {error.strerror}. Choose another place.") from error

@@ -130,6 +130,7 @@ def test_workers_do_not_change_the_result(threads):
     [
         ({"score": lambda w, v: (w,)}, "one number for each of: weight, worth"),
         ({"score": lambda w, v: None}, "returned None"),
+        ({"score": lambda w, v: {w + 0.5, v}}, "one number for each of: weight, worth"),
         ({"maximize": ("value",)}, "'value', which is not an objective"),
         ({"maximize": "worth"}, "comma missing"),
         ({"gene": tuple}, "NamedTuple"),

@@ -1,5 +1,6 @@
 """What an algorithm tells the generation loop, and what it sees of a run."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from random import Random
@@ -40,6 +41,8 @@ class Run:
     reference: tuple[float, ...] = ()  # the hypervolume's corner, as costs
     history: list[tuple[int, float]] = field(default_factory=list)  # evaluations, hypervolume
     gauges: list[float] = field(default_factory=list)  # what the stall rule watches
+    _gains: list[float] = field(default_factory=list)  # and the progress that a gauge may hide
+    _least_violation: float = math.inf  # of any plan but the empty one
 
 
 class Algorithm(ABC):

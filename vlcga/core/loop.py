@@ -4,6 +4,7 @@ import math
 import time
 import warnings
 from operator import mul
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -13,11 +14,12 @@ from blastoff.runtime.progress import progress
 from blastoff.runtime.ranks import on_any_rank
 from blastoff.runtime.stopping import stop_requests
 from vlcga.core.algorithm import Algorithm, Individual, Run, check_algorithm
-from vlcga.core.checkpoint import checkpoint_of, from_state, to_state
+from vlcga.core.checkpoint import SearchCheckpoint
 from vlcga.core.outcome import Outcome, outcome_of
 from vlcga.core.problem import Problem, signs
 from vlcga.core.ranking import best_front, cost_matrix, hypervolume
 from vlcga.core.scoring import Scorer, check_problem
+from vlcga.core.stall import has_stalled, note_progress
 from vlcga.core.study import SearchStudy
 
 LEAST_ARCHIVE = 300  # the front holds this many plans, or a population if that is more
@@ -32,47 +34,48 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
         raise InputError(
             f"evaluations = {study.evaluations}: should exceed the population, {study.population}."
         )
-    checkpoint = checkpoint_of(problem, algorithm, study)
+    checkpoint = SearchCheckpoint(problem, algorithm, study)
     run = Run(problem, study.population, Random(f"{study.seed}/0"))
-    scorer, saved = Scorer(problem, study.workers), checkpoint.load()
+    scorer, resumed = Scorer(problem, study.workers), checkpoint.restore(run)
     started_s = saved_s = time.monotonic()
     bar = progress(algorithm.name, study.planned_generations)
     with scorer.pool, stop_requests() as stopping, bar as show:
-        if saved is None:
-            _begin(run, algorithm, scorer)
-        else:
-            from_state(run, algorithm, saved)
+        if resumed:
             _check_same_fitness(run, scorer, str(checkpoint.path))
+        else:
+            _begin(run, algorithm, scorer, study)
         while not (reason := _limit_met(run, study, time.monotonic() - started_s, stopping())):
             run.rng = Random(f"{study.seed}/{run.generation + 1}")
             if not (run.population and (children := algorithm.breed(run))):
                 reason = "exhausted"
                 break
             run.generation += 1
-            _advance(run, algorithm, scorer, children)
+            _advance(run, algorithm, scorer, study, children)
             show(run.generation, f"{len(run.archive)} plans, hypervolume {run.history[-1][1]:.5g}")
             if time.monotonic() - saved_s > _SAVE_EVERY_S:
-                checkpoint.save(to_state(run, algorithm))
+                checkpoint.save(run)
                 saved_s = time.monotonic()
-        if study.checkpoint or reason == "interrupted":
-            checkpoint.save(to_state(run, algorithm), stopping=True)
-    _report_oddities(run, scorer, reason, str(checkpoint.path))
+        saved = checkpoint.save(run, stopping=reason == "interrupted")
+    _report_oddities(run, scorer, reason, checkpoint.path if saved else None)
+    _drop_inactive_genes(run, scorer)
     return outcome_of(run, algorithm, reason)
 
 
-def _begin(run: Run, algorithm: Algorithm, scorer: Scorer) -> None:
+def _begin(run: Run, algorithm: Algorithm, scorer: Scorer, study: SearchStudy) -> None:
     """Score the first population, and the empty plan, which goes straight to the archive."""
     if run.problem.allow_empty:
         run.archive, run.evaluations = [Individual(())], 1
         scorer(run.archive)
-    _advance(run, algorithm, scorer, algorithm.start(run))
+    _advance(run, algorithm, scorer, study, algorithm.start(run))
     if not run.archive:
         raise InputError(
             f"{type(run.problem).__name__} has no plan to start from: every gene drawn is inactive."
         )
 
 
-def _advance(run: Run, algorithm: Algorithm, scorer: Scorer, children: list[Individual]) -> None:
+def _advance(
+    run: Run, algorithm: Algorithm, scorer: Scorer, study: SearchStudy, children: list[Individual]
+) -> None:
     if children:
         scorer(children)
     run.evaluations += len(children)
@@ -87,6 +90,7 @@ def _advance(run: Run, algorithm: Algorithm, scorer: Scorer, children: list[Indi
         volume = hypervolume(cost_matrix(feasible), run.reference)
     run.history.append((run.evaluations, volume))
     run.gauges.append(algorithm.gauge(run))
+    note_progress(run, before, children, study)
 
 
 def _reference(problem: Problem, members: list[Individual]) -> tuple[float, ...]:
@@ -105,10 +109,8 @@ def _limit_met(run: Run, study: SearchStudy, elapsed_s: float, signalled: bool) 
         return "generations"
     if study.evaluations is not None and run.evaluations + run.size > study.evaluations:
         return "evaluations"
-    if study.stall is not None and len(run.gauges) > study.stall:
-        recent = run.gauges[-study.stall - 1 :]
-        if max(recent) - min(recent) <= study.stall_tolerance * abs(recent[-1]):
-            return "stall"
+    if has_stalled(run, study):
+        return "stall"
     if study.time_limit_s is not None and on_any_rank(elapsed_s >= study.time_limit_s):
         return "time limit"
     return "interrupted" if signalled else ""
@@ -117,14 +119,34 @@ def _limit_met(run: Run, study: SearchStudy, elapsed_s: float, signalled: bool) 
 def _check_same_fitness(run: Run, scorer: Scorer, path: str) -> None:
     """A study cannot tell when the code or data behind a user's own problem has changed."""
     member = run.archive[-1]
-    if not np.allclose(scorer.score(member.plan)[0], member.costs, rtol=1e-6):
+    costs, violation = scorer.score(member.plan)
+    if not np.allclose((*costs, violation), (*member.costs, member.violation), rtol=1e-6):
         raise InputError(
             f"a plan saved in {path} now scores differently, so the problem has changed since. "
             "Restore the problem, or delete the checkpoint to start afresh."
         )
 
 
-def _report_oddities(run: Run, scorer: Scorer, reason: str, path: str) -> None:
+def _drop_inactive_genes(run: Run, scorer: Scorer) -> None:
+    """Shorten the front's plans, but only where scoring them again shows nothing to be lost."""
+    altered = 0
+    for member in run.archive:
+        if (plan := tuple(run.problem.reduce(member.plan))) == member.plan:
+            continue
+        if scorer.confirms(plan, member):
+            member.plan = plan
+        else:
+            altered += 1
+    if altered:
+        warnings.warn(
+            f"{type(run.problem).__name__}.reduce changed the scores of {altered:,} plans on the "
+            "front, which are shown whole. Write a reduce that drops only genes with no effect.",
+            BlastoffWarning,
+            stacklevel=4,
+        )
+
+
+def _report_oddities(run: Run, scorer: Scorer, reason: str, saved_in: Path | None) -> None:
     evaluate = f"{type(run.problem).__name__}.evaluate"
     if run.archive[0].violation == math.inf:
         raise BlastoffError(
@@ -139,6 +161,7 @@ def _report_oddities(run: Run, scorer: Scorer, reason: str, path: str) -> None:
     if run.evaluations > 1 and (constant := scorer.constant_objectives()):
         messages.append(f"every plan tried had the same {' and '.join(constant)}.")
     if reason == "interrupted":
-        messages.append(f"stopped at generation {run.generation}. --resume goes on from {path}.")
+        advice = f" --resume goes on from {saved_in}." if saved_in else ""
+        messages.append(f"stopped at generation {run.generation}.{advice}")
     for message in messages:
         warnings.warn(message, BlastoffWarning, stacklevel=4)

@@ -39,7 +39,7 @@ def outcome_of(run: Run, algorithm: Algorithm, stopped_by: str) -> Outcome:
     members = sorted(run.archive, key=lambda member: member.costs)
     return Outcome(
         algorithm=algorithm.name,
-        front=tuple(Solution(natural(m.costs), tuple(run.problem.reduce(m.plan))) for m in members),
+        front=tuple(Solution(natural(m.costs), tuple(m.plan)) for m in members),
         violation=members[0].violation,
         stopped_by=stopped_by,
         generations=run.generation,

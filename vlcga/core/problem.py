@@ -1,12 +1,16 @@
 """What a planning problem tells the search."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from random import Random
 from typing import Any
 
 Gene = Any  # an instance of the problem's NamedTuple
 Plan = tuple[Gene, ...]
+
+_PROBES = ((1, 2), (2, 7), (6, 2), (40, 2))  # the genes drawn for a plan, and the copies of each
 
 
 class Problem(ABC):
@@ -50,8 +54,12 @@ class Problem(ABC):
         return self.random_gene(rng)
 
     def reduce(self, plan: Plan) -> Plan:
-        """`plan` without its inactive genes, which by default are the repeated ones."""
-        return tuple(dict.fromkeys(plan))
+        """`plan` without its inactive genes, so with the same scores.
+
+        By default those are the repeated ones, unless a trial shows that repeats count.
+        """
+        distinct = tuple(dict.fromkeys(plan))
+        return plan if len(distinct) < len(plan) and self._repeats_count else distinct
 
     def repair(self, plan: Plan) -> Plan:
         """A child made fit to score. Unlike `reduce`, this may change what the plan does."""
@@ -68,6 +76,37 @@ class Problem(ABC):
     def describe(self, gene: Gene) -> dict[str, Any]:
         """A gene as results show it."""
         return dict(gene._asdict())
+
+    @cached_property
+    def _repeats_count(self) -> bool:
+        """Score a few plans with and without repeats. If all score alike, that shows nothing."""
+        rng, seen = Random(0), set()
+        for length, copies in _PROBES:
+            plan = tuple(sorted({self.random_gene(rng) for _ in range(length)}))
+            once, repeated = (_trial(self, tuple(sorted(plan * n))) for n in (1, copies))
+            if once and repeated and once != repeated:
+                return True
+            seen.add(once)
+        return len(seen - {None}) < 2
+
+
+def _trial(problem: Problem, plan: Plan) -> tuple[float, ...] | None:
+    """None for a plan that cannot be scored, as one with two genes at one time may not be."""
+    try:
+        values = values_of(problem.evaluate(plan))
+    except Exception:  # the search will report it, if it ever makes such a plan
+        return None
+    return values if all(map(math.isfinite, values)) else None
+
+
+def values_of(answer: Any) -> tuple[float, ...]:
+    """The numbers that `evaluate` returned, or none if they are not numbers in an order."""
+    if isinstance(answer, str | bytes | set | frozenset | dict):
+        return ()
+    try:
+        return tuple(map(float, answer)) if hasattr(answer, "__iter__") else (float(answer),)
+    except (TypeError, ValueError):
+        return ()
 
 
 def signs(problem: Problem) -> tuple[float, ...]:

@@ -8,6 +8,8 @@ import numpy as np
 from vlcga.core.algorithm import Individual
 
 _MOST_EXACT_OBJECTIVES = 5
+_MOST_APPROXIMATED, _MOST_RANKED = 31, 255  # moocore's limits on objectives
+_SAMPLES = 1024
 
 
 def cost_matrix(members: Sequence[Individual]) -> np.ndarray:
@@ -18,7 +20,18 @@ def pareto_ranks(costs: np.ndarray) -> np.ndarray:
     """0 for the non-dominated rows, 1 for those that only they dominate, and so on."""
     if costs.shape[1] == 1:
         return np.unique(costs[:, 0], return_inverse=True)[1]
+    if costs.shape[1] > _MOST_RANKED:
+        return _plain_ranks(costs)
     return np.asarray(moocore.pareto_rank(costs), dtype=int)
+
+
+def _plain_ranks(costs: np.ndarray) -> np.ndarray:
+    """In lexical order, every row comes after those that dominate it."""
+    rank = np.zeros(len(costs), dtype=int)
+    for row in np.lexsort(costs.T):
+        dominating = (costs <= costs[row]).all(axis=1) & (costs < costs[row]).any(axis=1)
+        rank[row] = rank[dominating].max(initial=-1) + 1
+    return rank
 
 
 def ranks(members: Sequence[Individual]) -> np.ndarray:
@@ -98,9 +111,22 @@ def hypervolume(costs: np.ndarray, reference: Sequence[float]) -> float:
         return 0.0
     if len(reference) == 1:
         return float(reference[0] - inside.min())
+    if len(reference) > _MOST_APPROXIMATED:
+        return _sampled_volume(np.subtract(reference, inside))
     if len(reference) > _MOST_EXACT_OBJECTIVES:
         return float(moocore.hv_approx(inside, ref=reference, nsamples=4096))
     return float(moocore.hypervolume(inside, ref=reference))
+
+
+def _sampled_volume(sides: np.ndarray) -> float:
+    """The union of boxes that share a corner: a point of each counts 1 / the boxes that hold it.
+
+    Its relative error does not grow with the number of objectives.
+    """
+    draws = np.random.default_rng(0).random((-(-_SAMPLES // len(sides)), 1, sides.shape[1]))
+    own = [np.mean(1 / (draws * box <= sides).all(axis=2).sum(axis=1)) for box in sides]
+    with np.errstate(over="ignore"):
+        return float(np.exp(np.log(sides).sum(axis=1)) @ own)
 
 
 def knee(costs: np.ndarray) -> int:

@@ -11,7 +11,7 @@ from blastoff.core.errors import BlastoffError, InputError
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.ranks import world
 from vlcga.core.algorithm import Individual
-from vlcga.core.problem import Plan, Problem, signs
+from vlcga.core.problem import Plan, Problem, signs, values_of
 
 Score = tuple[tuple[float, ...], float]  # costs and violation
 
@@ -78,10 +78,7 @@ class Scorer:
             raise BlastoffError(
                 f"{self._blame(plan)} raised {type(error).__name__}: {error}.{hint}"
             ) from error
-        try:
-            values = list(map(float, answer)) if hasattr(answer, "__iter__") else [float(answer)]  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            values = []
+        values = values_of(answer)
         if len(values) != len(self._names):
             raise InputError(
                 f"{self._blame(plan)} returned {reprlib.repr(answer)}. It should return one "
@@ -92,6 +89,12 @@ class Scorer:
             return (math.inf,) * count, math.inf
         violation = sum(v for v in values[count:] if v > 0) if len(values) > count else 0
         return tuple(map(mul, values, self._signs)), float(violation)
+
+    def confirms(self, plan: Plan, member: Individual) -> bool:
+        """Whether `plan` scores as `member` did, but for rounding."""
+        costs, violation = self.score(plan)
+        pairs = zip((*costs, violation), (*member.costs, member.violation), strict=True)
+        return all(math.isclose(now, then, rel_tol=1e-9, abs_tol=1e-12) for now, then in pairs)
 
     def _blame(self, plan: Plan) -> str:
         shown = ", ".join(map(repr, plan[:5])) + (", ..." if len(plan) > 5 else "")

@@ -1,6 +1,5 @@
 """What the two reconfiguration problems share: one manoeuvre a satellite, and cached windows."""
 
-import functools
 from abc import abstractmethod
 from collections.abc import Sequence
 from random import Random
@@ -22,6 +21,7 @@ from blastoff.astro.propagation.secular import drift
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues.targets import Targets
 from vlcga.algorithms.slots import SlotProblem
+from vlcga.core.memo import Memo
 from vlcga.core.problem import Gene, Plan
 from vlcga.fleets.fleet import Fleet
 from vlcga.fleets.metrics import Coverage
@@ -60,8 +60,8 @@ class FleetProblem(SlotProblem):
         each = (self._arc_windows(k, self.first_arcs[k : k + 1]) for k in range(count))
         self._static = self.scene.gather(each, count)
         entries = min(CACHE_BYTES * count // (self._static.nbytes * 5 // 4 + 1), _MOST_CACHED)
-        self.transfer = functools.lru_cache(_MOST_CACHED)(self._new_transfer)
-        self._windows = functools.lru_cache(entries)(self._new_windows)
+        self.transfer = Memo(self._new_transfer, _MOST_CACHED)
+        self._windows = Memo(self._new_windows, entries)
 
     @abstractmethod
     def purposes(self, gene: Gene) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The result that every planner gives: a front of plans, of which one is chosen."""
 
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -74,10 +75,15 @@ class FrontResult(FrontRecord, Result):
 
         numbers = range(len(self.front))
         front = [(n, *p.objectives, len(p.genes), n == self.knee) for n, p in enumerate(self.front)]
-        genes = [{"plan": number, **gene} for number in numbers for gene in self._genes(number)]
+        genes = [
+            dict(zip(["plan", *_apart(gene, ["plan"], "gene")], [n, *gene.values()], strict=True))
+            for n in numbers
+            for gene in self._genes(n)
+        ]
+        objectives = _apart(self.objectives, ["plan", "genes", "knee"], "objective")
         history = [(number, *row) for number, row in enumerate(self.outcome.history)]
         return {
-            "front": pd.DataFrame(front, columns=["plan", *self.objectives, "genes", "knee"]),
+            "front": pd.DataFrame(front, columns=["plan", *objectives, "genes", "knee"]),
             "genes": pd.DataFrame(genes, columns=None if genes else ["plan"]),
             "history": pd.DataFrame(history, columns=["generation", "evaluations", "hypervolume"]),
         }
@@ -100,3 +106,12 @@ class FrontResult(FrontRecord, Result):
         sections = [*front, front_page.front_table(self), *self._sections()]
         history = front_page.history_plot(self)
         return Page(self.title, self._facts(), [*sections, history], self._notes())
+
+
+def _apart(names: Collection[str], ours: Collection[str], prefix: str) -> list[str]:
+    """The problem's names as columns, with a prefix on any that a column of ours has taken."""
+
+    def free(name: str) -> str:
+        return free(f"{prefix}_{name}") if name in ours or name in names else name
+
+    return [free(name) if name in ours else name for name in names]

@@ -62,8 +62,8 @@ def front_table(result: FrontRecord) -> Table:
 
 
 def gene_table(number: int, genes: Sequence[dict[str, Any]], in_terminal: bool = True) -> Table:
-    columns = list(genes[0]) if genes else ["This plan does nothing."]
-    rows = [plain(list(gene.values())) for gene in genes]
+    columns = list({key: None for gene in genes for key in gene}) or ["This plan does nothing."]
+    rows = [plain([gene.get(key, "") for key in columns]) for gene in genes]
     return Table(f"Genes of plan {number}", columns, rows, in_terminal)
 
 

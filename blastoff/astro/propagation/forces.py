@@ -5,7 +5,7 @@ which are set before every flight.
 """
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -73,6 +73,10 @@ class ForceModel:
         except (brahe.BraheError, brahe.PanicException):
             raise ReentryError from None
         return np.array(states_m) @ from_teme / 1e3
+
+    def __getstate__(self) -> dict[str, Any]:
+        """brahe's objects cannot be pickled, and are made again when needed."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def _axes(self) -> tuple[Any, np.ndarray]:

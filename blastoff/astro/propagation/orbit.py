@@ -1,5 +1,6 @@
 """Orbits as objects that give TEME states at any time, whatever they were made from."""
 
+import copyreg
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -7,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sgp4.api import WGS72, Satrec
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, LOWEST_ALTITUDE_KM, POLAR_RADIUS_KM
 from blastoff.astro.elements import to_elements, to_mean_elements, to_state
@@ -183,3 +185,34 @@ def _hermite(
         since_s = wanted_s[:, None] - node_s
         position, velocity = position * since_s + coefficient, velocity * since_s + position
     return np.hstack([position, velocity])
+
+
+_SGP4_ELEMENTS = ("bstar", "ndot", "nddot", "ecco", "argpo", "inclo", "mo", "no_kozai", "nodeo")
+_SGP4_LABELS = (
+    "jdsatepoch",
+    "jdsatepochF",
+    "epochyr",
+    "epochdays",
+    "classification",
+    "intldesg",
+    "ephtype",
+    "elnum",
+    "revnum",
+)
+_SGP4_EPOCH_JD = 2433281.5
+
+
+def _satrec_from(values: dict[str, Any]) -> Satrec:
+    record, days = Satrec(), values["jdsatepoch"] + values["jdsatepochF"] - _SGP4_EPOCH_JD
+    record.sgp4init(WGS72, "i", values["satnum"], days, *(values[key] for key in _SGP4_ELEMENTS))
+    for key in _SGP4_LABELS:
+        setattr(record, key, values[key])
+    return record
+
+
+def _satrec_values(record: Satrec) -> tuple[Any, ...]:
+    keys = "satnum", *_SGP4_ELEMENTS, *_SGP4_LABELS
+    return _satrec_from, ({key: getattr(record, key) for key in keys},)
+
+
+copyreg.pickle(Satrec, _satrec_values)  # so that whatever holds a TLE can go to another process

@@ -12,6 +12,7 @@ import numpy as np
 from blastoff.astro.constants import DAY_S
 from blastoff.astro.time import later
 from blastoff.core.errors import InfeasibleError
+from vlcga.core.memo import Memo
 from vlcga.core.problem import Plan, Problem
 from vlcga.problems.pearl.calibration import Calibration
 from vlcga.problems.pearl.homing import best_entry, way_home
@@ -60,7 +61,7 @@ class Pearl(Problem):
         self.quickest_s = [self._quickest_s(platform) for platform in self.platforms]
         self._box = waters.area.bounds
         self.calibration = Calibration(study, self.orbits, self.start, self._box)
-        self._sailed = functools.lru_cache(maxsize=1000)(self.voyage)
+        self._sailed = Memo(self.voyage, 1000)
         self.direct = distance_km, calibration_s = self.evaluate(())
         farthest_km = max(distance_km, sum(self.speeds) * self.duration_s / 1e3)
         self.reference = (1.25 * farthest_km, 0.9 * calibration_s)

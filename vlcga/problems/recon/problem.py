@@ -1,6 +1,5 @@
 """ReCon's genes and fitness. Information adds over satellites, so each one's is cached."""
 
-import functools
 import math
 from datetime import UTC, datetime
 from random import Random
@@ -20,6 +19,7 @@ from blastoff.astro.propagation.secular import circular_rates_rad_s
 from blastoff.astro.time import later
 from blastoff.astro.transfers.hohmann_arcs import add_transfer_to_slot
 from blastoff.core.errors import InputError
+from vlcga.core.memo import Memo
 from vlcga.core.problem import Plan, Problem
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
 from vlcga.problems.recon.information import uncertainties_km
@@ -65,9 +65,9 @@ class Recon(Problem):
         self.first_length = min(2 * count, 200)
         self.first_plans: list[Plan] = []
         self._inclinations = self.fleet.elements[:, 2].tolist()
-        self._trajectory = functools.lru_cache(50_000)(self._new_trajectory)
+        self._trajectory = Memo(self._new_trajectory, 50_000)
         entries = min(CACHE_BYTES // (48 * sites), 50_000)
-        self._information = functools.lru_cache(entries)(self._new_information)
+        self._information = Memo(self._new_information, entries)
         self.baseline = self.evaluate(())
         self.reference = (1000 * sum(self.fleet.budgets_km_s), self.baseline[1])
 

@@ -1,6 +1,5 @@
 """The sites, the Sun and the imager of a campaign, laid out for the kernels."""
 
-import functools
 import math
 from datetime import datetime
 
@@ -20,6 +19,7 @@ from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000, gmst_rad
 from blastoff.astro.visibility.closest_approaches import SUN_STEP_S, SiteIndex, index_sites
 from blastoff.formats.catalogues.targets import Targets
+from vlcga.core.memo import Memo
 from vlcga.problems.recon.information import Imager, track_information
 from vlcga.problems.recon.study import ReconStudy
 
@@ -44,7 +44,7 @@ class ImagingScene:
             math.sin(math.radians(study.min_sun_elevation)),
         )
         self._gmst_rad = gmst_rad(days_since_j2000(start))
-        self._index = functools.cache(self._new_index)
+        self._index = Memo(self._new_index)
 
     def information(self, arcs: np.ndarray, inclination_rad: float) -> np.ndarray:
         """What one satellite collects on each site."""

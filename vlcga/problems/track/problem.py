@@ -1,6 +1,5 @@
 """Which passes to measure, and how often, so that the last covariance has the least trace."""
 
-import functools
 from random import Random
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from blastoff.astro.time import later
 from blastoff.core.errors import InfeasibleError, InputError
 from vlcga.algorithms.structured_chromosomes import StructuredProblem, express, random_chromosome
+from vlcga.core.memo import Memo
 from vlcga.core.problem import Plan
 from vlcga.problems.track.linear_covariance import final_trace, measurement_rows
 from vlcga.problems.track.network import Network, Pass
@@ -40,7 +40,7 @@ class Tracking(StructuredProblem):
         self._open = self._affordable_passes()
         self._noise = orbit.noise(orbit.knots_s if study.process_noise_m2_s3 else np.empty(0))
         self._to_end = orbit.sensitivity(orbit.duration_s)
-        self._rows = functools.lru_cache(maxsize=20_000)(self._measurement_rows)
+        self._rows = Memo(self._measurement_rows, 20_000)
         self.reference = (1.1 * study.budget, 10 * self._fair_trace_km2())[-len(self.objectives) :]
 
     def evaluate(self, plan: Plan) -> tuple[float, ...]:
