@@ -3,6 +3,7 @@
 from blastoff.sizing.ceiling import Ceiling
 from blastoff.sizing.records import CurvePoint, Manoeuvres
 from blastoff.sizing.scene import Scene
+from blastoff.sizing.study import SizeStudy
 
 _LITTLE = 0.5  # of a satellite
 
@@ -48,12 +49,29 @@ def count_notes(
 
 def manoeuvre_notes(budget_m_s: float, count: int, found: Manoeuvres) -> list[str]:
     gain = 100 * (found.by_budget[-1].share - found.by_budget[0].share)
-    verdict = "saves little" if found.satellites_saved < _LITTLE else "saves satellites"
     without = found.coasting_satellite_count
-    return [
-        f"Fuel {verdict} here: {budget_m_s:g} m/s adds {gain:.1f} points of share, which is worth "
-        f"{found.satellites_saved:.2f} of a satellite."
-        + f" Coasting needs {without}, against {count}."
-        * (without is not None),
-        "The budget is for one response, from the designed slot. Returning there costs more.",
-    ]
+    little = found.satellites_saved < _LITTLE if without is None else without <= count
+    note = "Fuel saves little here. " * little + (
+        f"{budget_m_s:g} m/s adds {gain:.1f} points of share, as {found.satellites_saved:.2f} of a "
+        "satellite would."
+    )
+    if without is not None:
+        note += f" A fleet that only coasts needs {without}" + (
+            " as well." if without == count else f", against {count}."
+        )
+    return [note, "The budget is for one response, from the designed slot. Returning costs more."]
+
+
+def bound_statement(
+    study: SizeStudy, count: int, value: float, fewest: int | None, slots: int, relaxed: bool
+) -> str:
+    claim = {
+        "share": f"it takes at least {fewest} to reach {100 * study.share:g}%"
+        + f", and no {count} pass {value:.1%}" * (value < 0.999),
+        "mean": f"no {count} have a mean wait under {value:.2f} h",
+        "cvar": f"no {count} bring the mean of the worst waits under {value:.2f} h",
+    }[study.objective]
+    return (
+        f"Bound, at {100 * study.confidence:g}% confidence: of {slots} candidate orbits, which "
+        f"include those chosen, {claim}. It says nothing of other orbits"
+    ) + (", and comes from a weak relaxation." if relaxed else ".")

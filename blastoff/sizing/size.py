@@ -110,16 +110,7 @@ def _bound(scene: Scene, search: Search, checkpoint: Checkpoint) -> Bound:
     least, slots = max(solution.lower_bound.ci_low, 0.0), len(choices.orbits)
     by_share = study.objective == "share"
     value, fewest = (1 - least, problem.fewest_possible()) if by_share else (least, None)
-    claims = {
-        "share": f"no {count} pass {value:.1%}, and it takes at least {fewest} to reach "
-        f"{100 * study.share:g}%",
-        "mean": f"no {count} have a mean wait under {value:.2f} h",
-        "cvar": f"no {count} bring the worst waits under {value:.2f} h",
-    }
-    statement = (
-        f"Bound, at {100 * study.confidence:g}% confidence: of {slots} candidate orbits, which "
-        f"include these, {claims[study.objective]}. Other orbits are not covered."
-    ) + " It comes from the linear relaxation, which is weak." * problem.relaxed
+    statement = notes.bound_statement(study, count, value, fewest, slots, problem.relaxed)
     return Bound(study.objective, value, fewest, slots, problem.relaxed, statement)
 
 

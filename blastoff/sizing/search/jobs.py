@@ -75,6 +75,7 @@ class Worker:
             racer.resample()
             if sweep % 4 == 1:
                 racer.choose_stations()
+        racer.merge_planes()
         return self._judged(racer.fleet, racer.network)
 
     def _walker(self, racer: Racer, count: int, rng: np.random.Generator) -> str:

@@ -10,6 +10,7 @@ from blastoff.sizing.waits import INCLINATION, PHASE, RAAN
 
 _LARGEST_STEPS = np.array([100.0, 0.15, 0.5, 1.0])  # in km and radians
 _STEP_DECADES = 1.5
+_NEIGHBOURLY_RAD = 0.15
 
 
 class Move(NamedTuple):
@@ -74,6 +75,19 @@ def move_rigidly(
     if len(space.nodes):
         steps[:, RAAN] = 0
     return Move(members, space.allowed(fleet[members] + steps[:, None]))
+
+
+def merged_with_neighbour(space: OrbitSpace, fleet: np.ndarray, member: int) -> np.ndarray | None:
+    """The fleet with this member's plane and the nearest in its shell made one, if any is near."""
+    planes, shell = planes_of(fleet), shell_of(fleet, member)
+    others = shell[planes[shell] != planes[member]]
+    offsets = (fleet[:, RAAN] - fleet[member, RAAN] + np.pi) % TAU - np.pi
+    if not len(others) or np.abs(offsets[others]).min() > _NEIGHBOURLY_RAD:
+        return None
+    joined = np.isin(planes, planes[[member, others[np.abs(offsets[others]).argmin()]]])
+    merged = fleet.copy()
+    merged[joined, RAAN] = fleet[member, RAAN] + offsets[joined].mean()
+    return space.allowed(merged)
 
 
 def shell_of(fleet: np.ndarray, member: int) -> np.ndarray:

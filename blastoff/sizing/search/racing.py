@@ -17,6 +17,7 @@ _FIRST_HEAT = 192  # scenarios
 _FINALISTS = 2
 _OPTIONS = 48
 _SITING_SCENARIOS = 4096
+_MERGING_COST = 0.01  # as a share of the objective
 
 
 class Racer:
@@ -91,6 +92,14 @@ class Racer:
         if 1 < len(members) < len(self.fleet):
             self._try(moves.lay_out_afresh(space, self.fleet, members, rng, _OPTIONS))
         assert plane_count(self.fleet) <= space.max_planes
+
+    def merge_planes(self) -> None:
+        """A plane is a launch, so join neighbours wherever that costs next to nothing."""
+        allowed = self._score(self._waits_s(self.fleet)) * (1 + _MERGING_COST)
+        for member in range(len(self.fleet)):
+            merged = moves.merged_with_neighbour(self._space, self.fleet, member)
+            if merged is not None and self._score(self._waits_s(merged)) <= allowed:
+                self.fleet = merged
 
     def _try(self, move: Move) -> None:
         scenarios, before_s = self._left_by(np.delete(self.fleet, move.members, axis=0))
