@@ -5,6 +5,7 @@ from typing import Any
 
 from blastoff.stochastic.lp.pyomo_core import pyo
 from ground_stations.constraints import Constraints
+from ground_stations.recourse.deadline import pieces_of
 from ground_stations.recourse.segments import RecourseData, Segment
 
 
@@ -30,6 +31,8 @@ def first_stage_model(constraints: Constraints) -> Any:
 def scenario_model(constraints: Constraints, recourse: RecourseData, scenario: int) -> Any:
     """Both stages for one disaster, with a block for each satellite that sees it."""
     model = first_stage_model(constraints)
+    if recourse.deadline_s is not None:
+        return _with_deadline(model, recourse, scenario)
     model.satellite = pyo.Block(recourse.chains_of(scenario).tolist())
     for chain, block in model.satellite.items():
         segments = list(recourse.segments(chain))
@@ -49,6 +52,21 @@ def scenario_creator(name: str, constraints: Constraints, recourse: RecourseData
     model = scenario_model(constraints, recourse, scenario)
     sputils.attach_root_node(model, 0 * model.open[0], [model.open])
     model._mpisppy_probability = float(recourse.probabilities[scenario])
+    return model
+
+
+def _with_deadline(model: Any, recourse: RecourseData, scenario: int) -> Any:
+    """Maximal covering: a piece of the time in view counts if an open station serves it."""
+    shares, servers = pieces_of(recourse)
+    row = shares[[scenario]]
+    weights = dict(zip(row.indices.tolist(), row.data.tolist(), strict=True))
+    model.in_time = pyo.Var(list(weights), bounds=(0, 1))
+    model.served = pyo.ConstraintList()
+    for piece in weights:
+        stations = servers.indices[servers.indptr[piece] : servers.indptr[piece + 1]].tolist()
+        model.served.add(model.in_time[piece] <= sum(model.open[j] for j in stations))
+    terms = (weight * model.in_time[piece] for piece, weight in weights.items())
+    model.objective.expr = sum(terms, 0 * model.open[0])
     return model
 
 

@@ -67,6 +67,14 @@ class NetworkStudy(VisibilityStudy):
     holding_cost: float = Field(
         default=0, ge=0, le=3600, description="Share of its worth that data loses each hour aboard."
     )
+    deadline_min: float | None = Field(
+        default=None,
+        gt=0,
+        description="Judge a network by the share of pictures down this soon after being taken.",
+    )
+    min_contact_s: float = Field(
+        default=0, ge=0, le=3600, description="The shortest pass over a station that is of use."
+    )
     existing: tuple[str, ...] = Field(default=(), description="A candidate that is already built.")
     station_access: tuple[Path, ...] = Field(
         default=(), description="STK or GMAT report, or table, of the stations' windows."
@@ -98,6 +106,14 @@ class NetworkStudy(VisibilityStudy):
             )
         if self.target_access and self.names_a_sensor:
             raise ValueError("the sensor's limits cannot be applied to a target-access report")
+        return self
+
+    @model_validator(mode="after")
+    def _deadline_can_be_met(self) -> Self:
+        if self.deadline_min and self.holding_cost:
+            raise ValueError("deadline-min and holding-cost are two prices on delay. Give one")
+        if self.deadline_min and 60 * self.deadline_min < self.min_contact_s:
+            raise ValueError("deadline-min is shorter than min-contact-s, which a picture takes")
         return self
 
 
@@ -138,7 +154,10 @@ class _Sampling(SamplingOptions):
 
 
 class SitingStudy(_Sampling, ChoiceStudy):
-    """Choose the stations that bring down the most data, on average over the disasters."""
+    """Choose the stations that bring down the most data, on average over the disasters.
+
+    With --deadline-min, choose those that bring down the largest share of pictures in time.
+    """
 
     build: _Count | None = Field(
         default=None, description="Most new stations. Default: 2, or any number within a budget."

@@ -133,7 +133,11 @@ class SweepResult(_NetworkResult):
         def cell(value: Any) -> Any:
             return "; ".join(value) if isinstance(value, list) else value
 
-        records = [record | {"ties": len(record["ties"])} for record in self._records()]
+        records = self._records()
+        for record in records:
+            record["ties"] = len(record["ties"])
+            percentiles = record.pop("latency_percentiles_s") or {}
+            record |= {f"latency_{name}_s": time_s for name, time_s in percentiles.items()}
         return self._frames(sweep=[{k: cell(v) for k, v in record.items()} for record in records])
 
     def _page(self) -> Page:

@@ -16,7 +16,7 @@ from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.sample_average.problem import SaaSolution
 from ground_stations.commands.results import SitingResult, SweepResult
 from ground_stations.constraints import Constraints
-from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting import neighbours
 from ground_stations.siting.information import information_value
 from ground_stations.siting.instance import Instance
@@ -108,7 +108,7 @@ def _search(study: ChoiceStudy, case: Case, constraints: Constraints) -> Solutio
         solution = by_lshaped(case, constraints, study.workers, study.time_limit_s, watch)
     if solution.status != "time limit":
         return solution
-    evaluator = Evaluator(case.recourse, study.workers)
+    evaluator = evaluator_of(case.recourse, study.workers)
     network = neighbours.local_search(evaluator, constraints, solution.x > 0.5)
     value = evaluator.expected(network)
     opened = zip(solution.first_stage, network * 1.0, strict=True)
@@ -122,7 +122,7 @@ def _outcome(
     constraints: Constraints,
     network: np.ndarray,
 ) -> Outcome:
-    network = neighbours.simplest(Evaluator(case.recourse, study.workers), constraints, network)
+    network = neighbours.simplest(evaluator_of(case.recourse, study.workers), constraints, network)
     outcome = describe(instance, case, constraints, network, find_ties=True)
     if not study.value_of_information:
         return outcome

@@ -56,6 +56,8 @@ class RecourseData:
     collect_rate: float
     buffer: float
     holding_per_s: float = 0.0
+    deadline_s: float | None = None  # with one, the objective is the share delivered in time
+    min_contact_s: float = 0.0
 
     @property
     def terms(self) -> tuple[np.ndarray, float, float, float]:

@@ -19,6 +19,8 @@ def setting_notes(setting: Setting, case: Case) -> list[str]:
 
 
 def objective_label(case: Case) -> str:
+    if case.recourse.deadline_s:
+        return f"Share down within {case.recourse.deadline_s / 60:g} min"
     return "Download less holding cost" if case.recourse.holding_per_s else "Expected download"
 
 
@@ -49,6 +51,9 @@ def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
     }
     if outcome.mean_latency_s is not None:
         facts["Mean latency"] = f"{outcome.mean_latency_s / 60:,.1f} min"
+    if outcome.latency_percentiles_s:
+        minutes = (f"{time_s / 60:,.1f}" for time_s in outcome.latency_percentiles_s.values())
+        facts[f"Latency {', '.join(outcome.latency_percentiles_s)}"] = f"{'; '.join(minutes)} min"
     if outcome.cost is not None:
         facts["Cost of new stations"] = cell_text(outcome.cost)
     if outcome.information:
@@ -69,6 +74,12 @@ def setting_facts(setting: Setting, case: Case) -> list[tuple[str, str]]:
 
 def network_notes(outcome: Outcome, chosen: bool) -> list[str]:
     notes = []
+    if outcome.share_of_download_in_time is not None:
+        notes.append(
+            "The share in time is for a picture that goes ahead of any backlog. Sent first in, "
+            f"first out, {outcome.share_of_download_in_time:.1%} of the download is in time, and "
+            "the latencies are for that order."
+        )
     if outcome.ties:
         ours = set(outcome.stations)
         swaps = [f"{min(tie - ours)} for {min(ours - tie)}" for tie in map(set, outcome.ties)]

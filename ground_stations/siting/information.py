@@ -8,6 +8,7 @@ import numpy as np
 from blastoff.astro.frames import zenith_ecef
 from blastoff.formats.catalogues.targets import Targets
 from ground_stations.constraints import Constraints, toggled
+from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.recourse.evaluation import FOR_ADDING, Evaluator
 from ground_stations.siting import neighbours
 from ground_stations.siting.instance import Instance
@@ -22,7 +23,7 @@ def information_value(
     instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
 ) -> dict[str, Any]:
     """Equations 5.37 and 5.38. VSS needs positions, which an access report lacks."""
-    evaluator = Evaluator(case.recourse, instance.study.workers)
+    evaluator = evaluator_of(case.recourse, instance.study.workers)
     objective = evaluator.expected(network)
     low, high = wait_and_see(evaluator, constraints, network)
     found: dict[str, Any] = {"wait_and_see": low, "evpi": low - objective}
@@ -30,7 +31,7 @@ def information_value(
     if not instance.study.target_access:
         mean = instance.case(mean_target(case.targets), case.recourse.buffer)
         best_for_mean = by_lshaped(mean, constraints).x > 0.5
-        best_for_mean = neighbours.simplest(Evaluator(mean.recourse), constraints, best_for_mean)
+        best_for_mean = neighbours.simplest(evaluator_of(mean.recourse), constraints, best_for_mean)
         found["vss"] = objective - evaluator.expected(best_for_mean)
         found["mean_value_stations"] = instance.names_of(best_for_mean)
     return found

@@ -43,6 +43,11 @@ class Instance:
             from ground_stations.windows.joint import Manoeuvring
 
             self.source = Manoeuvring(study, self.sites)
+        if 60 * (study.deadline_min or 0) >= self.source.horizon_s:
+            raise InputError(
+                f"deadline-min = {study.deadline_min:g} is no shorter than the horizon, so no "
+                "picture falls due. Raise --days."
+            )
         self.setting = Setting(
             sites=self.sites,
             scenario_count=len(self.targets),
@@ -57,6 +62,9 @@ class Instance:
         study, links = self.study, self.source.links(targets)
         terms = self.sites.downlink_rate, study.collect_rate, buffer, study.holding_cost / 3600
         recourse = RecourseData(links.timelines, links.chains, targets.probabilities, *terms)
+        if study.deadline_min:
+            deadline_s = 60 * study.deadline_min
+            recourse = replace(recourse, deadline_s=deadline_s, min_contact_s=study.min_contact_s)
         return Case(targets, recourse, links.dv_m_s, links.notes)
 
     def whole_case(self, buffer: float) -> Case:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ground_stations.constraints import Constraints
 from ground_stations.recourse.accounts import accounts
-from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting import neighbours
 from ground_stations.siting.instance import Instance
 from ground_stations.siting.records import MOST_TIES, Case, Outcome
@@ -21,9 +21,11 @@ def describe(
     *,
     find_ties: bool = False,
 ) -> Outcome:
-    evaluator = Evaluator(case.recourse, instance.study.workers)
+    evaluator = evaluator_of(case.recourse, instance.study.workers)
     weights = case.recourse.probabilities
-    flows, built = accounts(evaluator, network), network & ~constraints.existing
+    flows, latencies = accounts(evaluator, network)
+    built, deadline_s = network & ~constraints.existing, case.recourse.deadline_s
+    objective = evaluator.expected(network)
     means: dict[str, Any] = {
         key: float(weights @ column) for key, column in flows._asdict().items()
     }
@@ -35,10 +37,15 @@ def describe(
         stations=instance.names_of(network),
         new_stations=instance.names_of(built),
         cost=None if np.isnan(cost) or np.isnan(instance.sites.cost).all() else cost,
-        objective=evaluator.expected(network),
+        objective=objective,
         ceiling=evaluator.expected(~constraints.forbidden),
         **{f"expected_{key}": value for key, value in means.items()},
         mean_latency_s=waiting_s / means["download"] if means["download"] else None,
+        latency_percentiles_s=latencies.percentiles_s() if latencies else None,
+        share_in_time=objective if deadline_s else None,
+        share_of_download_in_time=(
+            latencies.share_within(deadline_s) if latencies and deadline_s else None
+        ),
         ties=[instance.names_of(other) for other in itertools.islice(tied, MOST_TIES)],
         network=network,
         by_scenario=flows,
@@ -49,7 +56,7 @@ def build_curve(
     instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
 ) -> list[tuple[str, float]]:
     """Each station in its order of building, with the objective then. The first entry has none."""
-    evaluator = Evaluator(case.recourse, instance.study.workers)
+    evaluator = evaluator_of(case.recourse, instance.study.workers)
     order = neighbours.build_order(evaluator, constraints, network, beyond=2)
     added = [(instance.sites.names[station], value) for station, value in order]
     return [("", evaluator.expected(constraints.existing)), *added]

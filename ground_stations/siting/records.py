@@ -53,7 +53,7 @@ class Outcome:
     stations: list[str]  # all that are open
     new_stations: list[str]
     cost: float | None
-    objective: float  # the download less the holding cost
+    objective: float  # the download less the holding cost, or with a deadline `share_in_time`
     ceiling: float  # the objective with every allowed station open
     expected_download: float
     expected_in_view: float
@@ -61,6 +61,9 @@ class Outcome:
     expected_lost_to_full_buffer: float
     expected_passed_while_sending: float
     mean_latency_s: float | None
+    latency_percentiles_s: dict[str, float] | None
+    share_in_time: float | None  # of pictures, each sent ahead of any backlog
+    share_of_download_in_time: float | None  # of all the data sent, first in, first out
     ties: list[list[str]]  # some networks, one swap away, that are worth as much
     information: dict[str, Any] | None = None
     network: np.ndarray = field(repr=False, compare=False)

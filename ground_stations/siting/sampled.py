@@ -12,7 +12,7 @@ from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProbl
 from blastoff.stochastic.sample_average.replications import saa
 from blastoff.stochastic.sample_average.sampling import latin_hypercube
 from ground_stations.constraints import Constraints
-from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting.instance import Instance
 from ground_stations.siting.records import Case
 from ground_stations.siting.search import by_lshaped
@@ -44,7 +44,7 @@ class _Sampled(SampledProblem):
         return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit_s)
 
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
-        return Evaluator(self.case(points).recourse).expected(x)
+        return evaluator_of(self.case(points).recourse).expected(x)
 
 
 def by_sampling(

@@ -12,6 +12,7 @@ from blastoff.stochastic.benders.problem import Cuts, Iteration, Solution, TwoSt
 from blastoff.stochastic.lp.matrices import compile_model
 from ground_stations import model
 from ground_stations.constraints import Constraints, toggled
+from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.recourse.evaluation import FOR_SWAPPING, Evaluator
 from ground_stations.siting.records import Case
 
@@ -26,7 +27,7 @@ class SitingProblem(TwoStageProblem):
     def __init__(self, case: Case, constraints: Constraints, workers: int | None) -> None:
         first = model.first_stage_model(constraints)
         self.first_stage = compile_model(first, list(first.open.values()))
-        self.evaluator = Evaluator(case.recourse, workers)
+        self.evaluator = evaluator_of(case.recourse, workers)
         self._ceilings = self.evaluator.values(~constraints.forbidden)
         self.unit = float(case.recourse.probabilities @ self._ceilings) / _CEILING or 1.0
         self._weights = case.recourse.probabilities / self.unit

@@ -39,7 +39,8 @@ class Source(Protocol):
 
 
 def station_limits(study: NetworkStudy, sites: Sites) -> Limits:
-    return Limits(inputs.or_default(sites.min_elevation_deg, study.station_elevation))
+    masks_deg = inputs.or_default(sites.min_elevation_deg, study.station_elevation)
+    return Limits(masks_deg, min_duration_s=study.min_contact_s)
 
 
 class Coasting:
@@ -71,6 +72,7 @@ class Coasting:
         self._orbits = [o for o in orbits if o.name in self.satellites] if len(reports) < 2 else []
         if station_report:
             passes = self._reported(station_report, sites.names)
+            passes = passes.take(passes.end_s - passes.start_s >= study.min_contact_s)
         else:
             passes = self._found(inputs.site_ground(sites), station_limits(study, sites))
         rates, count = sites.downlink_rate, len(self.satellites)

@@ -94,7 +94,9 @@ def test_accounts_and_latency_of_a_case_worked_by_hand():
     rates = np.ones(1)
     lines = cut_timelines(windows([(0, 0, 20, 25), (0, 0, 40, 60), (0, 0, 70, 80)]), 1, rates, 100)
     chains = link_chains(windows([(0, 0, 0, 10), (0, 0, 90, 92)]))
-    flows = accounts(Evaluator(RecourseData(lines, chains, np.ones(1), rates, 2, 12)), np.ones(1))
+    flows, _ = accounts(
+        Evaluator(RecourseData(lines, chains, np.ones(1), rates, 2, 12)), np.ones(1)
+    )
     assert np.ravel(flows[:5]).tolist() == [24, 12, 4, 8, 0]
     assert flows.waiting_s[0] == 5 * 22.5 + 7 * 50 - 12 * 5  # each step's data moves evenly
 
