@@ -29,6 +29,11 @@ class Goal:
         """A wait's cost does not change below the first of these, nor above the second."""
         return (self.deadline_s,) * 2 if self.objective == "share" else (0.0, self.max_wait_s)
 
+    @property
+    def worst(self) -> float:
+        """The cost of no picture."""
+        return float(self.costs(np.array(np.inf)))
+
     def costs(self, waits_s: np.ndarray) -> np.ndarray:
         if self.objective == "share":
             return (waits_s > self.deadline_s).astype(float)

@@ -1,0 +1,49 @@
+"""The sizing model in mpi-sppy's convention. From this folder:
+
+    python -m mpisppy.generic_cylinders --module-name fleet_size --num-scens 20 \\
+        --study size-small.toml --EF --EF-solver-name highs
+
+It chooses the study's `satellites` among its `slots`, which are drawn from the orbits on offer.
+The scenarios are a Latin hypercube of --num-scens disasters and alarm times.
+"""
+
+import numpy as np
+
+from blastoff import SizeStudy
+from blastoff.sizing.orbits import NO_ORBITS
+from blastoff.sizing.program.model import scenario_creator
+from blastoff.sizing.program.slots import Choices
+from blastoff.sizing.scene import Scene
+from blastoff.stochastic.sample_average.sampling import latin_hypercube
+
+__all__ = [
+    "inparser_adder",
+    "kw_creator",
+    "scenario_creator",
+    "scenario_denouement",
+    "scenario_names_creator",
+]
+
+
+def scenario_names_creator(count, start=None):
+    return [f"scen{k + (start or 0)}" for k in range(count)]
+
+
+def inparser_adder(cfg):
+    cfg.num_scens_required()
+    cfg.add_to_config("study", description="A study of blastoff size", domain=str, default=None)
+
+
+def kw_creator(cfg):
+    study = SizeStudy.of(cfg.get("study"))
+    if not (study.satellites and study.slots) or study.objective == "cvar":
+        raise ValueError("the study needs satellites and slots, and an objective of share or mean.")
+    scene = Scene.of(study)
+    choices = Choices.of(scene, NO_ORBITS, study.satellites)
+    points = latin_hypercube(np.random.default_rng(study.seed), cfg.num_scens, 2)
+    costs = choices.costs(scene, scene.scenarios(points))
+    return {"choices": choices, "costs": costs, "worst": scene.goal.worst}
+
+
+def scenario_denouement(rank, name, model):
+    """mpi-sppy requires this hook, and there is nothing to tidy."""
