@@ -103,6 +103,8 @@ def score(
     target_elevation: float = 20,
     station_elevation: float = 0,
     holding_cost: float = 0,
+    deadline_min: float | None = None,
+    min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
     station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
@@ -146,6 +148,8 @@ def score(
         target_elevation: Mask at the disaster, in degrees.
         station_elevation: Mask in degrees, for stations that state none.
         holding_cost: Share of its worth that data loses each hour aboard.
+        deadline_min: Judge a network by the share of pictures down this soon after being taken.
+        min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
         target_access: The same for the disasters, in place of --targets.
@@ -203,6 +207,8 @@ def solve(
     target_elevation: float = 20,
     station_elevation: float = 0,
     holding_cost: float = 0,
+    deadline_min: float | None = None,
+    min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
     station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
@@ -259,6 +265,8 @@ def solve(
         target_elevation: Mask at the disaster, in degrees.
         station_elevation: Mask in degrees, for stations that state none.
         holding_cost: Share of its worth that data loses each hour aboard.
+        deadline_min: Judge a network by the share of pictures down this soon after being taken.
+        min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
         target_access: The same for the disasters, in place of --targets.
@@ -306,6 +314,8 @@ def sweep(
     target_elevation: float = 20,
     station_elevation: float = 0,
     holding_cost: float = 0,
+    deadline_min: float | None = None,
+    min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
     station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
@@ -352,6 +362,8 @@ def sweep(
         target_elevation: Mask at the disaster, in degrees.
         station_elevation: Mask in degrees, for stations that state none.
         holding_cost: Share of its worth that data loses each hour aboard.
+        deadline_min: Judge a network by the share of pictures down this soon after being taken.
+        min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
         target_access: The same for the disasters, in place of --targets.
