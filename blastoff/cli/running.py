@@ -60,7 +60,7 @@ def run(kind: type[Study], solver: str, source: Path | None, given: dict[str, An
     if check:
         print("The study is valid.", *[RESUMABLE] * isinstance(study, ResumableStudy))
         return
-    ranks.world()
+    ranks.meet()
     if isinstance(study, ResumableStudy):
         study = _with_checkpoint(study, out)
     if out and ranks.is_root():

@@ -5,7 +5,6 @@ import multiprocessing
 import os
 import signal
 import sys
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +12,8 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, Self, TypeVar
 
 from blastoff.core.errors import BlastoffError
-from blastoff.runtime.ranks import world
+from blastoff.runtime import ranks
+from blastoff.runtime.portable import PortableError
 from blastoff.runtime.stopping import STOP_SIGNALS
 
 Item = TypeVar("Item")
@@ -41,8 +41,8 @@ class WorkerPool(Generic[Item, Answer]):
         self, task: Callable[[Item], Answer], workers: int | None = None, *, threads: bool = False
     ) -> None:
         self._task = task
-        self._comm = None if _inside_task else world()
-        local = 1 if _inside_task else workers or usable_cores()
+        self._comm = None if _inside_task else ranks.world()
+        local = 1 if _inside_task else workers or (1 if ranks.is_one_of_many() else usable_cores())
         self.size: int = local if self._comm is None else self._comm.size
         self._threaded = threads or sys.platform != "linux"
         self._children: list[tuple[Any, Connection]] = []
@@ -61,7 +61,8 @@ class WorkerPool(Generic[Item, Answer]):
         """All the answers at once."""
         items = list(items)
         if self._comm is not None:
-            shares = self._comm.allgather(_alone(self._task, items[self._comm.rank :: self.size]))
+            own = items[self._comm.rank :: self.size]
+            shares = ranks.gathered(lambda: _alone(self._task, own))
         elif self.size == 1 or self._threaded:
             return list(self.stream(items))
         else:
@@ -125,7 +126,7 @@ class WorkerPool(Generic[Item, Answer]):
         if error is None:
             return answers
         self.__exit__()
-        raise error
+        raise error.rebuilt() if isinstance(error, PortableError) else error
 
     def _fork(self) -> None:
         context = multiprocessing.get_context("fork")
@@ -146,7 +147,8 @@ def _alone(task: Callable[[Item], Answer], items: list[Item]) -> list[Answer]:
     global _inside_task
     _inside_task = True
     try:
-        return [task(item) for item in items]
+        with ranks.alone():
+            return [task(item) for item in items]
     finally:
         _inside_task = False
 
@@ -163,15 +165,7 @@ def _serve(task: Callable[[Any], Any], pipe: Connection, inherited: list[Connect
             try:
                 pipe.send((_alone(task, items), None))
             except Exception as error:
-                pipe.send((None, _portable(error)))
+                pipe.send((None, PortableError.of(error, "In a worker")))
                 return
     except (EOFError, ConnectionError):
         return
-
-
-def _portable(error: Exception) -> Exception:
-    """The error in a form that can cross a pipe, with the worker's traceback as a note."""
-    if type(error).__module__ not in ("builtins", BlastoffError.__module__):
-        error = RuntimeError(f"{type(error).__name__}: {error}")
-    error.add_note("In a worker:\n" + traceback.format_exc())
-    return error
