@@ -15,6 +15,8 @@ from blastoff.design.studies import DesignStudy, SaaStudy
 from blastoff.exporting.export import ExportResult
 from blastoff.exporting.study import ExportStudy
 from blastoff.formats.ephemeris.orbits import read_orbits
+from blastoff.modelling.solve import ModelResult
+from blastoff.modelling.study import ModelStudy
 from blastoff.report.result import Result
 from blastoff.response.compare import Comparison
 from blastoff.response.result import Response
@@ -34,6 +36,8 @@ __all__ = [
     "ExportStudy",
     "InfeasibleError",
     "InputError",
+    "ModelResult",
+    "ModelStudy",
     "RespondStudy",
     "Response",
     "Result",
@@ -43,6 +47,7 @@ __all__ = [
     "SizeStudy",
     "compare",
     "export",
+    "model",
     "read_orbits",
     "respond",
     "saa",
@@ -153,6 +158,61 @@ def export(
         step_s: Step of an OEM.
         frame: Of an OEM or OPM.
         force: Overwrite earlier files.
+        seed: Fixes every random choice.
+        workers: Local workers. Default: every usable core.
+    """
+
+def model(
+    study: ModelStudy | Path | str | None = None,
+    /,
+    *,
+    module: str | PathLike[str] | None = None,
+    scenarios: int | None = None,
+    option: str | Iterable[str] = (),
+    method: Literal["extensive", "lshaped", "saa"] = "lshaped",
+    objective: Literal["cvar", "mean"] = "mean",
+    cvar_level: float = 0.95,
+    start: str | PathLike[str] | None = None,
+    first_stage: str | PathLike[str] | None = None,
+    tolerance: float = 1e-07,
+    time_limit_s: float | None = None,
+    max_iterations: int = 1000,
+    sample_size: int = 64,
+    replications: int = 10,
+    evaluation_size: int = 1024,
+    sampling: Literal["antithetic", "lhs", "monte-carlo", "sobol", "stratified"] = "lhs",
+    confidence: float = 0.95,
+    target_gap: float | None = None,
+    max_sample_size: int = 131072,
+    checkpoint: str | PathLike[str] | None = None,
+    resume: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+) -> ModelResult:
+    """Solve a module in mpi-sppy's convention. Keywords are the flags of `blastoff model`.
+
+    Args:
+        study: ModelStudy, or the path of a TOML study. Keywords override it.
+        module: A Python file with a scenario_creator. Default: models/initial_orbit.py.
+        scenarios: How many to make. saa draws from these, or without it from an endless supply.
+        option: One of the module's own options, as NAME=VALUE.
+        method: How to solve. Integer recourse needs extensive or saa.
+        objective: The mean of all outcomes, or of the worst.
+        cvar_level: The share of outcomes that cvar leaves out.
+        start: Try this first stage first: a result.json, or values by name.
+        first_stage: Only score this first stage, given as for --start.
+        tolerance: The relative gap to stop at.
+        time_limit_s: Give the best answer after solving for this long.
+        max_iterations: Of the L-shaped method.
+        sample_size: Scenarios in each replication.
+        replications: Samples to solve.
+        evaluation_size: Scenarios on which answers are scored.
+        sampling: How scenarios are drawn.
+        confidence: Of every interval.
+        target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
+        max_sample_size: Where that doubling stops.
+        checkpoint: Checkpoint file. Default: checkpoint.json under --out.
+        resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
     """

@@ -11,6 +11,7 @@ from blastoff.cli.slurm import slurm
 from blastoff.core.bundled import copy_examples
 from blastoff.design.studies import DesignStudy, SaaStudy
 from blastoff.exporting.study import ExportStudy
+from blastoff.modelling.study import ModelStudy
 from blastoff.response.studies import CompareStudy, RespondStudy
 from blastoff.sizing.study import SizeStudy
 
@@ -21,6 +22,7 @@ add_command(app, "saa", SaaStudy, "blastoff:saa")
 add_command(app, "export", ExportStudy, "blastoff:export", argument="result")
 add_command(app, "respond", RespondStudy, "blastoff:respond", argument="constellation")
 add_command(app, "compare", CompareStudy, "blastoff:compare", argument="constellation")
+add_command(app, "model", ModelStudy, "blastoff:model", argument="module")
 app.command(context_settings={"allow_interspersed_args": False})(slurm)
 
 

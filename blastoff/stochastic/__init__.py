@@ -16,20 +16,22 @@ __all__ = [
     "extensive",
     "lshaped",
     "saa",
+    "score",
     "value_of_information",
 ]
 
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "benders.lshaped": "lshaped",
         "benders.problem": (
             "Cuts FeasibilityCuts ScenarioCuts Solution TwoStageProblem UnboundedError"
         ),
         "extensive_form": "extensive",
         "information": "InformationValue value_of_information",
         "lp.matrices": "compile_model",
+        "lshaped_method": "lshaped",
         "sample_average.problem": "SaaSolution SampledProblem",
         "sample_average.replications": "saa",
+        "scoring": "score",
     },
 )

@@ -1,7 +1,6 @@
 """Two-stage stochastic programs. Nothing here knows of satellites."""
 # Written by `make stubs`. Edit the studies instead.
 
-from blastoff.stochastic.benders.lshaped import lshaped
 from blastoff.stochastic.benders.problem import (
     Cuts,
     FeasibilityCuts,
@@ -13,8 +12,10 @@ from blastoff.stochastic.benders.problem import (
 from blastoff.stochastic.extensive_form import extensive
 from blastoff.stochastic.information import InformationValue, value_of_information
 from blastoff.stochastic.lp.matrices import compile_model
+from blastoff.stochastic.lshaped_method import lshaped
 from blastoff.stochastic.sample_average.problem import SaaSolution, SampledProblem
 from blastoff.stochastic.sample_average.replications import saa
+from blastoff.stochastic.scoring import score
 
 __all__ = [
     "Cuts",
@@ -30,5 +31,6 @@ __all__ = [
     "extensive",
     "lshaped",
     "saa",
+    "score",
     "value_of_information",
 ]

@@ -1,24 +1,23 @@
 """All scenarios as one program."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from blastoff.core.errors import InfeasibleError
+from blastoff.runtime import ranks
+from blastoff.stochastic.benders.decomposition import checked_deadline
+from blastoff.stochastic.benders.given import FirstStage, checked_point
+from blastoff.stochastic.benders.monitor import shown
+from blastoff.stochastic.benders.outcomes import Outcomes
 from blastoff.stochastic.benders.problem import Iteration, Solution, UnboundedError
-from blastoff.stochastic.benders.scenarios import (
-    Scenario,
-    ScenarioCreator,
-    compile_scenarios,
-    first_stage_of,
-    second_stage_of,
-)
-from blastoff.stochastic.lp.highs import Solver
-from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
+from blastoff.stochastic.lp.verified import Limits, solve_verified
 from blastoff.stochastic.risk import Objective, tail_level
+from blastoff.stochastic.scenarios.assembly import assembled, second_stages
+from blastoff.stochastic.scenarios.compiling import ScenarioCreator, compile_scenarios
+from blastoff.stochastic.scenarios.stages import Stages
 
 
 def extensive(
@@ -28,8 +27,12 @@ def extensive(
     *,
     objective: Objective = "mean",
     cvar_level: float = 0.95,
+    start: FirstStage | None = None,
+    tolerance: float = 1e-9,
+    time_limit_s: float | None = None,
+    callback: Callable[[int, Iteration], bool | None] | None = None,
 ) -> Solution:
-    """Solve all scenarios as one program. Recourse may be integer.
+    """Solve all scenarios as one program, on this rank alone. Recourse may be integer.
 
     Args:
         scenario_creator: Makes the Pyomo model of a named scenario, in mpi-sppy's convention.
@@ -37,67 +40,58 @@ def extensive(
         scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
         objective: "mean", or "cvar" for the mean of the worst outcomes.
         cvar_level: The share of outcomes that "cvar" leaves out.
+        start: A first stage for branching to start from, and to fall back on at a limit.
+        tolerance: The gap at which branching stops, relative to the objective.
+        time_limit_s: Seconds of solving after which to give the best point so far, if any.
+        callback: Gets 0 and the bounds now and then, and stops the run by returning True.
+
+    Raises:
+        InfeasibleError: There is no optimum. `UnboundedError` is a subclass.
     """
     level = tail_level(objective, cvar_level)
-    scenarios = compile_scenarios(scenario_creator, names, scenario_creator_kwargs)
-    first = first_stage_of(scenarios)
-    solver = Solver(_assembled(first, scenarios, level))
-    if (outcome := solver.solve()) != "optimal":
-        raise (UnboundedError if outcome == "unbounded" else InfeasibleError)(
-            f"the problem is {outcome}."
+    checked_deadline(tolerance, time_limit_s)
+    stages = Stages(compile_scenarios(scenario_creator, names, scenario_creator_kwargs))
+    x = None if start is None else checked_point(start, stages.first_stage, stages.units, "start")
+    with shown(tolerance, callback) as show:
+
+        def watch(lower: float, upper: float) -> bool:
+            return bool(show(0, Iteration(*stages.in_own_sense(lower, upper))))
+
+        limits = Limits(tolerance, checked_deadline(tolerance, time_limit_s), watch, bool(callback))
+        return solve_extensive(stages, level, limits, x)
+
+
+def solve_extensive(
+    stages: Stages, level: float | None, limits: Limits, start: np.ndarray | None = None
+) -> Solution:
+    batch, units, offset = assembled(stages, level)
+    found = solve_verified(batch, units, offset=offset, limits=limits, start=start)
+    if found.status == "infeasible":
+        raise InfeasibleError(
+            "the problem is infeasible: no first stage leaves a feasible recourse in every "
+            "scenario. Allow a shortfall at a cost, or widen the first stage."
         )
-    value = first.sign * solver.objective
-    bounds = Iteration(*sorted([value, first.sign * solver.bound]))
-    x = solver.values[: len(first.names)] + 0.0
-    return Solution(
-        "optimal", value, dict(zip(first.names, x.tolist(), strict=True)), *bounds, [bounds]
-    )
+    if found.status == "unbounded":
+        raise UnboundedError("the problem is unbounded. Bound its variables.")
+    x, cost, outcomes = np.empty(0), found.objective, None
+    if found.values is not None:
+        x = found.values[: stages.count] + 0.0
+        outcomes = Outcomes(stages, x, second_stages(stages, found.values))
+        # A scenario that has no weight in the objective has had no reason to do its best.
+        if level is not None or not stages.probabilities.all():
+            best = _scored(stages, x)
+            outcomes = outcomes if best.infeasible else best
+            cost = min(cost, stages.sign * outcomes.objective(level))
+    if start is not None and found.status != "optimal":
+        fallback = _scored(stages, start)
+        if stages.sign * fallback.objective(level) < cost:
+            x, outcomes, cost = start, fallback, stages.sign * fallback.objective(level)
+    bounds = Iteration(*stages.in_own_sense(min(found.bound, cost), cost))
+    values = dict(zip(stages.first_stage.names, x.tolist(), strict=False))
+    solution = Solution(found.status, stages.sign * cost, values, *bounds, [bounds])
+    return outcomes.attached(solution) if outcomes else solution
 
 
-def _assembled(
-    first: LinearProgram, scenarios: Sequence[Scenario], level: float | None
-) -> LinearProgram:
-    count, lead = len(first.cost), first.minimising()
-    seconds = [second_stage_of(scenario) for scenario in scenarios]
-    linking = sparse.vstack([second.matrix[:, :count] for second in seconds])
-    recourse = sparse.block_diag([second.matrix[:, count:] for second in seconds])
-
-    def columns(part: str) -> np.ndarray:
-        own = (getattr(scenario.program, part)[count:] for scenario in scenarios)
-        return np.concatenate([getattr(lead, part), *own])
-
-    costs = [s.probability * p.cost[count:] for s, p in zip(scenarios, seconds, strict=True)]
-    program = replace(
-        lead,
-        cost=np.concatenate([lead.cost, *costs]),
-        lower=columns("lower"),
-        upper=columns("upper"),
-        integer=columns("integer"),
-        matrix=sparse.block_array([[lead.matrix, None], [linking, recourse]], format="csr"),
-        row_lower=np.concatenate([part.row_lower for part in (lead, *seconds)]),
-        row_upper=np.concatenate([part.row_upper for part in (lead, *seconds)]),
-    )
-    if level is None:
-        return program
-    # Each scenario's cost is at most the threshold plus an excess of its own.
-    own = [scenario.program.minimising() for scenario in scenarios]
-    size = len(own)
-    totals = sparse.hstack(
-        [
-            sparse.csr_array(np.array([p.cost[:count] for p in own])),
-            sparse.block_diag([p.cost[None, count:] for p in own]),
-        ]
-    )
-    excesses = sparse.hstack([sparse.csr_array(np.ones((size, 1))), sparse.eye_array(size)])
-    weights = np.array([scenario.probability for scenario in scenarios]) / (1 - level)
-    return replace(
-        program,
-        cost=np.r_[0 * program.cost, 1.0, weights],
-        offset=0.0,
-        lower=np.r_[program.lower, -np.inf, np.zeros(size)],
-        upper=np.r_[program.upper, np.full(1 + size, np.inf)],
-        integer=np.r_[program.integer, np.zeros(1 + size, dtype=bool)],
-        matrix=sparse.block_array([[program.matrix, None], [totals, -excesses]], format="csr"),
-        row_lower=np.r_[program.row_lower, np.full(size, -np.inf)],
-        row_upper=np.r_[program.row_upper, [-p.offset for p in own]],
-    )
+def _scored(stages: Stages, x: np.ndarray) -> Outcomes:
+    with ranks.alone():
+        return Outcomes(stages, x, ScenarioProblem(stages, workers=1).decisions(x))

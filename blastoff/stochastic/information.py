@@ -1,23 +1,24 @@
 """What knowing the future would be worth, and what modelling its uncertainty is worth."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from blastoff.core.errors import InfeasibleError, InputError
-from blastoff.stochastic.benders.decomposition import decompose
+from blastoff.core.errors import BlastoffWarning
+from blastoff.runtime import ranks
+from blastoff.stochastic.benders.given import objection
 from blastoff.stochastic.benders.problem import FeasibilityCuts, TwoStageProblem
-from blastoff.stochastic.benders.scenarios import (
-    Scenario,
-    ScenarioCreator,
-    ScenarioProblem,
-    compile_scenarios,
-)
-from blastoff.stochastic.lp.highs import Solver
-from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
+from blastoff.stochastic.extensive_form import solve_extensive
+from blastoff.stochastic.lp.verified import Limits, solve_verified
+from blastoff.stochastic.lshaped_method import solve_scenarios
+from blastoff.stochastic.scenarios.average import average_scenario
+from blastoff.stochastic.scenarios.compiling import ScenarioCreator, agreed_scenarios
+from blastoff.stochastic.scenarios.stages import Stages
+from blastoff.stochastic.scoring import scenario_objectives
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class InformationValue:
 
     objective: float  # of the stochastic solution
     wait_and_see: float  # with the first stage chosen after the scenario is known
-    mean_value_objective: float  # of the first stage that is best for the average scenario
+    mean_value_objective: float  # of the first stage that is best for the average scenario, or NaN
 
     @property
     def evpi(self) -> float:
@@ -43,6 +44,7 @@ def value_of_information(
     scenario_creator_kwargs: Mapping[str, Any] | None = None,
     *,
     workers: int | None = None,
+    comm: Any = None,
 ) -> InformationValue:
     """EVPI and VSS. The average scenario has the mean of every coefficient and bound.
 
@@ -51,52 +53,50 @@ def value_of_information(
         names: The scenarios' names.
         scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
         workers: Processes for the subproblems, by default one a core. The answer is the same.
+        comm: The mpi4py communicator of the ranks that share this problem; by default all do.
     """
-    scenarios = compile_scenarios(scenario_creator, names, scenario_creator_kwargs)
-    problem = ScenarioProblem(scenarios, workers)
-    with problem.pool:
-        objective = decompose(problem).objective
-        likely = [scenario for scenario in scenarios if scenario.probability > 0]
-        wait_and_see = sum(s.probability * _optimum(s.program) for s in likely)
-        average = Solver(_average(likely).minimising())
-        if (outcome := average.solve()) != "optimal":
-            raise InfeasibleError(f"the average scenario is {outcome}, so VSS is not defined.")
-        x = average.values[: scenarios[0].count]
-        return InformationValue(objective, wait_and_see, expected_objective(problem, x))
+    with ranks.using(comm):
+        stages = Stages(agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, {}))
+        problem = ScenarioProblem(stages, workers)
+        with problem.pool:
+            if stages.integer_recourse:
+                objective = solve_extensive(stages, None, Limits()).objective
+            else:
+                objective = solve_scenarios(problem).objective
+            return InformationValue(objective, _wait_and_see(stages), _mean_value(problem))
 
 
 def expected_objective(problem: TwoStageProblem, x: np.ndarray) -> float:
     """The objective of a given first stage: infinitely bad if some scenario rules it out."""
     first, answer = problem.first_stage, problem.evaluate(x)
-    if isinstance(answer, FeasibilityCuts) or not first.admits(x, 1e-6):
+    if isinstance(answer, FeasibilityCuts) or objection(x, first, None):
         return first.sign * np.inf
     return float(first.offset + first.cost @ x + answer.values.sum())
 
 
-def scenario_objectives(problem: TwoStageProblem, x: np.ndarray) -> np.ndarray | None:
-    """Both stages' objective in each scenario, or None if some scenario rules x out."""
-    first, answer = problem.first_stage, problem.scenario_cuts(x)
-    if isinstance(answer, FeasibilityCuts) or not first.admits(x, 1e-6):
-        return None
-    return first.offset + first.cost @ x + answer.values
+def _wait_and_see(stages: Stages) -> float:
+    total = float(stages.probabilities @ stages.offsets)
+    for block in stages.whole_blocks:
+        chances = stages.probabilities[block.members]
+        for k in np.flatnonzero(chances):
+            alone = block.batch.take(np.array([k]))
+            total += float(chances[k]) * solve_verified(alone, block.units).objective
+    return stages.sign * total
 
 
-def _optimum(program: LinearProgram) -> float:
-    solver = Solver(program.minimising())
-    return program.sign * (solver.objective if solver.solve() == "optimal" else -np.inf)
-
-
-def _average(scenarios: Sequence[Scenario]) -> LinearProgram:
-    lead = scenarios[0].program
-    for scenario in scenarios:
-        if (scenario.program.names, scenario.program.row_names) != (lead.names, lead.row_names):
-            raise InputError(
-                f"scenarios {scenarios[0].name!r} and {scenario.name!r} use different variables "
-                "or constraints, so they have no average."
-            )
-
-    def mean(part: str) -> Any:
-        return sum(s.probability * getattr(s.program, part) for s in scenarios)
-
-    parts = ("cost", "lower", "upper", "row_lower", "row_upper", "offset")
-    return replace(lead, matrix=sparse.csr_array(mean("matrix")), **{p: mean(p) for p in parts})
+def _mean_value(problem: ScenarioProblem) -> float:
+    """The objective of the first stage that is best for the average scenario."""
+    stages = problem.stages
+    average = average_scenario(stages)
+    if average is None:
+        reason = "the scenarios use different variables or constraints, so they have no average"
+    elif (best := solve_verified(average)).values is None:
+        reason = f"the average scenario is {best.status}"
+    else:
+        objectives = scenario_objectives(problem, best.values[: stages.count])
+        if (stages.sign * objectives == np.inf).any():
+            return stages.sign * np.inf
+        likely = stages.probabilities > 0
+        return float(stages.probabilities[likely] @ objectives[likely])
+    warnings.warn(f"{reason}. VSS is not defined.", BlastoffWarning, stacklevel=3)
+    return np.nan

@@ -14,15 +14,13 @@ from blastoff.core.errors import BlastoffError, InputError
 from blastoff.core.lazy import require
 from blastoff.runtime import ranks
 from blastoff.stochastic.benders.problem import Iteration, Solution
-from blastoff.stochastic.benders.scenarios import (
-    ScenarioCreator,
-    ScenarioProblem,
-    compile_scenarios,
-)
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.extensive_form import extensive
 from blastoff.stochastic.information import expected_objective
-from blastoff.stochastic.lp.highs import is_doubtful
+from blastoff.stochastic.lp.highs import is_doubtful, release_threads
 from blastoff.stochastic.lp.matrices import compile_model
+from blastoff.stochastic.scenarios.compiling import ScenarioCreator, agreed_scenarios
+from blastoff.stochastic.scenarios.stages import Stages
 
 __all__ = ["extensive", "load", "mpisppy_lshaped", "progressive_hedging"]
 
@@ -63,9 +61,7 @@ def mpisppy_lshaped(
     creator: ScenarioCreator, names: list[str], tolerance: float, max_iterations: int
 ) -> Solution:
     require("mpi4py.MPI", "mpi", "mpi-sppy's L-shaped method")
-    problem = ScenarioProblem(
-        compile_scenarios(creator, names), workers=1
-    )  # refuses integer recourse
+    problem = _checked(creator, names)
     options = {"root_solver": _SOLVER, "sp_solver": "blastoff_highs", "verbose": False}
     options |= {"max_iter": max_iterations, "tol": tolerance / len(names)}
 
@@ -95,7 +91,7 @@ def progressive_hedging(
     rho: Mapping[str, float],
 ) -> Solution:
     """`rho` weighs each first-stage variable's disagreement, by the name of its Pyomo Var."""
-    problem = ScenarioProblem(compile_scenarios(creator, names), workers=1)
+    problem = _checked(creator, names)
     options: dict[str, Any] = {
         "solver_name": _SOLVER,
         "PHIterLimit": min(_PH_BLOCK, max_iterations),
@@ -139,6 +135,13 @@ def progressive_hedging(
         method.iterk_loop()
 
 
+def _checked(creator: ScenarioCreator, names: list[str]) -> ScenarioProblem:
+    """The same scenarios in our own engine, which checks them and scores mpi-sppy's answer."""
+    problem = ScenarioProblem(Stages(agreed_scenarios(creator, names, None, {})), workers=1)
+    problem.refuse_integer_recourse()
+    return problem
+
+
 def _started(kind: Any, options: Any, names: list[str], creator: Any, **more: Any) -> Any:
     """SPBase slices scenarios among ranks in floating point, and can drop the last one."""
     comm = ranks.world()
@@ -153,6 +156,7 @@ def _started(kind: Any, options: Any, names: list[str], creator: Any, **more: An
 
 def _scored(problem: ScenarioProblem, x: np.ndarray, bound: float, tolerance: float) -> Solution:
     """mpi-sppy reports a bound and a point; the point's true objective is the other bound."""
+    release_threads()
     first = problem.first_stage
     x = np.clip(x, first.lower, first.upper)
     objective = expected_objective(problem, x)

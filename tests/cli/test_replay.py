@@ -18,6 +18,7 @@ CALLS = [
     (blastoff.export, {"result": ROOT / "tests/samples/v1/result.json", "force": True}),
     (blastoff.respond, {"days": 1}),
     (blastoff.compare, {"days": 1}),
+    (blastoff.model, {"scenarios": 1, "option": "days=1"}),
     (ground_stations.access, {}),
     (ground_stations.solve, SITING),
     (ground_stations.score, SITING),

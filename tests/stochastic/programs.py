@@ -10,7 +10,13 @@ YIELDS = {"below": 0.8, "average": 1.0, "above": 1.2}
 
 def farmer(name, profit=False, constant=0.0, chances=None, integer_sales=False):
     """Birge and Louveaux, Introduction to Stochastic Programming, section 1.1."""
-    wheat, corn, beets = (YIELDS[name] * tons for tons in (2.5, 3.0, 20.0))
+    model = farmer_with_yields([YIELDS[name]] * 3, profit, constant, integer_sales)
+    model._mpisppy_probability = chances[name] if chances else "uniform"
+    return model
+
+
+def farmer_with_yields(factors, profit=False, constant=0.0, integer_sales=False):
+    wheat, corn, beets = (f * tons for f, tons in zip(factors, (2.5, 3.0, 20.0), strict=True))
     m = pyo.ConcreteModel()
     m.acres = pyo.Var(["wheat", "corn", "beets"], within=pyo.NonNegativeReals)
     m.buy = pyo.Var(range(2), within=pyo.NonNegativeReals)
@@ -28,7 +34,6 @@ def farmer(name, profit=False, constant=0.0, chances=None, integer_sales=False):
     sign = -1 if profit else 1
     m.goal = pyo.Objective(expr=sign * cost, sense=pyo.maximize if profit else pyo.minimize)
     sputils.attach_root_node(m, sign * planting, [m.acres])
-    m._mpisppy_probability = chances[name] if chances else "uniform"
     return m
 
 
@@ -50,9 +55,9 @@ def newsvendor(point, profit=False):
 class RandomProgram:
     """Small integer data, with free variables and hard rows, so that every outcome occurs."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, size=4):
         rng = np.random.default_rng(seed)
-        self.n, self.k, rows, count = rng.integers(1, 5, size=4)
+        self.n, self.k, rows, count = rng.integers(1, size + 1, size=4)
         self.names = [f"s{s}" for s in range(count)]
         self.binary = rng.random(self.n) < rng.choice([0, 0, 0.6, 1])
         width = self.n + self.k
@@ -67,6 +72,18 @@ class RandomProgram:
         self.matrices = shared + rng.integers(-1, 2, (count, rows, width)) * (shared != 0)
         self.floors = rng.integers(-8, 4, (count, rows)).astype(float)
         self.ceilings = self.floors + rng.choice([0, 6, np.inf, np.inf], rows)
+        self.units, self.row_units, self.money = np.ones(width), np.ones((count, rows)), 1.0
+
+    def rescale(self, seed):
+        """Write the same program with each row, column and the objective in units of its own,
+        from 1e-8 to 1e8. The optimum is then `money` times `answer()`."""
+        rng = np.random.default_rng([seed, 1])
+        self.units = 10 ** rng.uniform(-8, 8, len(self.units))
+        self.units[: self.n][self.binary] = 1
+        by_scenario = len(self.names) if seed % 4 == 0 else 1
+        self.row_units *= 10 ** rng.uniform(-8, 8, (by_scenario, self.row_units.shape[1]))
+        self.money = 10 ** rng.uniform(-8, 8)
+        return self
 
     def __call__(self, name):
         s, m = self.names.index(name), pyo.ConcreteModel()
@@ -74,15 +91,16 @@ class RandomProgram:
         both = [*m.x.values(), *m.y.values()]
         for j, v in enumerate(both):
             v.domain = pyo.Binary if j < self.n and self.binary[j] else pyo.Reals
-            v.bounds = self.lower[j], self.upper[j]
+            v.bounds = self.lower[j] * self.units[j], self.upper[j] * self.units[j]
 
         def dot(row):
-            return sum(float(a) * v for a, v in zip(row, both, strict=True))
+            return sum(float(a) * v for a, v in zip(row / self.units, both, strict=True))
 
         m.rows = pyo.ConstraintList()
-        for row, low, high in zip(self.matrices[s], self.floors[s], self.ceilings[s], strict=True):
-            m.rows.add((low, dot(row), high))
-        total = dot(self.costs[s]) + float(self.constants[s])
+        for r, unit in enumerate(self.row_units[s]):
+            row = dot(unit * self.matrices[s, r])
+            m.rows.add((unit * self.floors[s, r], row, unit * self.ceilings[s, r]))
+        total = dot(self.money * self.costs[s]) + float(self.money * self.constants[s])
         m.goal = pyo.Objective(expr=int(self.sign) * total, sense=int(self.sign))
         sputils.attach_root_node(m, 0, [m.x])
         m._mpisppy_probability = self.chances[s]
@@ -112,3 +130,17 @@ class RandomProgram:
             return "unbounded"
         best = milp(cost, integrality=whole, **rest).fun
         return self.sign * (best + self.chances @ self.constants)
+
+
+DEMANDS = ["10", "20", "30", "40"]
+
+
+def stock(demand, price=1.0, domain=pyo.NonNegativeReals):
+    """Order at 1, and pay 3 if short. Over `DEMANDS` the best order is 30, at a cost of 37.5."""
+    m = pyo.ConcreteModel()
+    m.order = pyo.Var(within=domain)
+    m.short = pyo.Var(within=pyo.NonNegativeReals)
+    m.meet = pyo.Constraint(expr=m.order + m.short >= float(demand))
+    m.cost = pyo.Objective(expr=price * (m.order + 3 * m.short))
+    sputils.attach_root_node(m, 0, [m.order])
+    return m

@@ -8,8 +8,10 @@ from pytest import approx
 from blastoff import BlastoffError, InfeasibleError, InputError
 from blastoff.stochastic import UnboundedError, extensive, lshaped, value_of_information
 from blastoff.stochastic.benders.master import Master
-from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenarios
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.mpisppy_methods import _scored, mpisppy_lshaped, progressive_hedging
+from blastoff.stochastic.scenarios.compiling import compile_scenarios
+from blastoff.stochastic.scenarios.stages import Stages
 from tests.stochastic.programs import YIELDS, RandomProgram, farmer
 
 PLAN = {"acres[wheat]": 170, "acres[corn]": 80, "acres[beets]": 250}
@@ -60,7 +62,7 @@ def test_mpisppy_methods_count_a_constant_once():
 
 
 def test_a_bound_that_its_own_answer_contradicts_is_no_proof():
-    problem = ScenarioProblem(compile_scenarios(farmer, YIELDS), workers=1)
+    problem = ScenarioProblem(Stages(compile_scenarios(farmer, YIELDS)), workers=1)
     plan = np.array([float(PLAN[name]) for name in problem.first_stage.names])
     assert _scored(problem, plan, -108_390, 1e-7).status == "optimal"
     assert _scored(problem, plan + 1, -108_390, 1e-7).status == "iteration limit"  # too much land

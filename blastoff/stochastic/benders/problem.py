@@ -1,6 +1,7 @@
 """What the L-shaped method asks of a problem, and what it answers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.lp.scaling import Units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,6 +82,17 @@ class TwoStageProblem(ABC):
         raise UnboundedError("the first stage is unbounded. Give its variables finite bounds.")
 
 
+class CompiledProblem(TwoStageProblem):
+    """One that the engine made from Pyomo scenarios."""
+
+    units: Units  # of the first stage
+    scenario_count: int
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """Equal for equal problems."""
+
+
 class Iteration(NamedTuple):
     """Bounds on the optimum. Both are valid at every iteration; one not yet known is infinite."""
 
@@ -89,26 +102,44 @@ class Iteration(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    status: str  # "optimal", "iteration limit", "time limit", "stalled" or "interrupted"
+    """`status` is "optimal", "iteration limit", "time limit", "stalled" or "interrupted"; or
+    "complete" for a first stage that was only scored."""
+
+    status: str
     objective: float  # of `first_stage`: its mean, or its CVaR if that was asked for
     first_stage: dict[str, float]
     lower_bound: float
     upper_bound: float
     history: list[Iteration] = field(default_factory=list)
+    # By the name of each Pyomo scenario: both stages' objective, and the values by variable name.
+    scenario_objectives: Mapping[str, float] = field(default_factory=dict)
+    second_stage: Mapping[str, dict[str, float]] = field(default_factory=dict, compare=False)
 
     @property
     def gap(self) -> float:
         """The distance between the bounds, relative to the objective or to 1."""
+        if not np.isfinite(self.objective):
+            return np.inf
         return (self.upper_bound - self.lower_bound) / max(1.0, abs(self.objective))
 
     @property
     def x(self) -> np.ndarray:
         return np.array(list(self.first_stage.values()))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self, table: str = "first_stage") -> "pd.DataFrame":
+        """The table "first_stage", "scenarios" or "second_stage"."""
         import pandas as pd
 
-        return pd.DataFrame(self.first_stage.items(), columns=["variable", "value"])
+        if table == "first_stage":
+            return pd.DataFrame(self.first_stage.items(), columns=["variable", "value"])
+        if table == "scenarios":
+            return pd.DataFrame(self.scenario_objectives.items(), columns=["scenario", "objective"])
+        if table != "second_stage":
+            raise InputError(
+                f"there is no table {table!r}. Choose from: first_stage, scenarios, second_stage."
+            )
+        rows = [(name, *pair) for name, ys in self.second_stage.items() for pair in ys.items()]
+        return pd.DataFrame(rows, columns=["scenario", "variable", "value"])
 
     def __repr__(self) -> str:
         return (

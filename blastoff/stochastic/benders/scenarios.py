@@ -1,90 +1,50 @@
-"""Pyomo models in mpi-sppy's convention, split into a first stage and subproblems."""
+"""Pyomo scenarios as a problem for the L-shaped method."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.core.errors import InputError
 from blastoff.runtime.pool import WorkerPool
 from blastoff.stochastic.benders.problem import (
+    CompiledProblem,
     Cuts,
     FeasibilityCuts,
     ScenarioCuts,
-    TwoStageProblem,
     UnboundedError,
 )
-from blastoff.stochastic.benders.subproblem import Cut, Subproblem
-from blastoff.stochastic.lp.matrices import compile_model
-from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.lp.resolving import load_kernel, suits_kernel
+from blastoff.stochastic.scenarios.blocks import Block
+from blastoff.stochastic.scenarios.recourse import Decisions, Planes, Recourse
+from blastoff.stochastic.scenarios.stages import Stages
 
-ScenarioCreator = Callable[..., Any]
-
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    probability: float
-    program: LinearProgram  # both stages; the first `count` columns are the first
-    count: int
+_KERNEL_WORK = 10_000  # below this, loading the kernel takes longer than it saves
+_SHARD_NUMBERS = 100_000  # fixed, so that the answer does not depend on the number of workers
 
 
-def compile_scenario(name: str, model: Any, probability: float) -> Scenario:
-    nodes = getattr(model, "_mpisppy_node_list", None)
-    if not nodes:
-        raise InputError(
-            f"scenario {name!r} does not mark its first stage. Call "
-            "mpisppy.utils.sputils.attach_root_node(model, first_cost, [variables])."
-        )
-    if len(nodes) > 1:
-        raise InputError(f"scenario {name!r} has {len(nodes) + 1} stages; only two are solved.")
-    first = list({id(v): v for v in nodes[0].nonant_vardata_list}.values())
-    program = compile_model(model, first)
-    for column in np.flatnonzero(program.lower > program.upper).tolist():
-        raise InfeasibleError(
-            f"the problem is infeasible: the bounds of {program.names[column]} cross in {name!r}."
-        )
-    return Scenario(name, probability, program, len(first))
+class ScenarioProblem(CompiledProblem):
+    """Shards of scenarios, spread over `pool`. Use it within `with problem.pool`."""
 
-
-def compile_scenarios(
-    creator: ScenarioCreator, names: Iterable[str], kwargs: Mapping[str, Any] | None = None
-) -> list[Scenario]:
-    names = list(names)
-    if not names:
-        raise InputError("there are no scenarios. Give at least one name.")
-    scenarios = []
-    for name in names:
-        model = creator(name, **(kwargs or {}))
-        stated: Any = getattr(model, "_mpisppy_probability", None)
-        uniform = stated in (None, "uniform") or len(names) == 1  # one alone is certain
-        probability = 1 / len(names) if uniform else float(stated)
-        scenarios.append(compile_scenario(name, model, probability))
-    chances = np.array([scenario.probability for scenario in scenarios])
-    if not (chances.min() >= 0 and abs(chances.sum() - 1) <= 1e-5):  # mpi-sppy's own tolerance
-        raise InputError(
-            f"the scenarios' probabilities add up to {chances.sum():.6g} and the least is "
-            f"{chances.min():.3g}. They must add up to 1, with none negative."
-        )
-    return scenarios
-
-
-class ScenarioProblem(TwoStageProblem):
-    """One warm HiGHS for each scenario, spread over `pool`. Use it within `with problem.pool`."""
-
-    def __init__(self, scenarios: Sequence[Scenario], workers: int | None = None) -> None:
-        self._names = [scenario.name for scenario in scenarios]
-        self._chances = np.array([scenario.probability for scenario in scenarios])
-        for scenario in scenarios:
-            _refuse_integer_recourse(scenario)
-        self.first_stage = first = first_stage_of(scenarios)
+    def __init__(self, stages: Stages, workers: int | None = None) -> None:
+        self.stages, self.first_stage = stages, stages.first_stage
+        self.units, self.scenario_count = stages.units, len(stages.names)
         # How far each scenario's own first-stage objective is from the mean of them all.
-        self._own_costs = np.array([s.program.cost[: s.count] for s in scenarios]) - first.cost
-        self._own_offsets = np.array([s.program.offset for s in scenarios]) - first.offset
-        self._subproblems = [Subproblem(second_stage_of(s), s.count) for s in scenarios]
+        self._own_costs = stages.first_costs - stages.probabilities @ stages.first_costs
+        self._own_offsets = stages.offsets - stages.probabilities @ stages.offsets
+        self._shards = [shard for block in stages.blocks for shard in _shards(block, stages.count)]
+        self._recourses: dict[int, Recourse] = {}
         self.pool = WorkerPool(self._answer, workers)
+
+    def fingerprint(self) -> str:
+        return self.stages.fingerprint
+
+    def refuse_integer_recourse(self) -> None:
+        if found := self.stages.integer_recourse:
+            raise InputError(
+                f"scenario {found[0]!r} has integer recourse ({found[1]}), for which L-shaped "
+                "cuts are not valid. Make it continuous, or solve the extensive form."
+            )
 
     def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
         return self._weighted(self.scenario_cuts(x))
@@ -93,84 +53,83 @@ class ScenarioProblem(TwoStageProblem):
         return self._weighted(self.scenario_recession_cuts(direction))
 
     def scenario_cuts(self, x: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
-        return self._cuts(x, x, "at")
+        return self._cuts(self._ask("at", x), x)
 
     def scenario_recession_cuts(self, direction: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
-        return self._cuts(direction, np.zeros_like(direction), "along")
+        return self._cuts(self._ask("along", direction), np.zeros_like(direction))
+
+    def decisions(self, x: np.ndarray) -> list[tuple[Block, Decisions]]:
+        """Each shard, and its best second stages at x."""
+        blocks = (block for block, _ in self._shards)
+        return list(zip(blocks, self._ask("decisions", x), strict=True))
+
+    def _ask(self, question: str, argument: Any) -> list[Any]:
+        return self.pool.map((k, question, argument) for k in range(len(self._shards)))
+
+    def _answer(self, item: tuple[int, str, Any]) -> Any:
+        position, question, argument = item
+        if position not in self._recourses:
+            block, compiled = self._shards[position]
+            self._recourses[position] = Recourse(block, self.stages.count, compiled)
+        return getattr(self._recourses[position], question)(argument)
+
+    def _cuts(self, answers: list[Planes], x: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
+        violations = [planes for planes in answers if planes.violations]
+        members, values, slopes = (
+            np.concatenate([planes[k] for planes in violations or answers]) for k in range(3)
+        )
+        if self.first_stage.integer.any():
+            floors = np.zeros(len(values)) if violations else self._floors
+            values, slopes = self._strengthened(values, slopes, x, floors)
+        if violations:
+            return FeasibilityCuts(
+                slopes, slopes @ x - values, [self.stages.names[k] for k in members]
+            )
+        order, sign = np.argsort(members), self.stages.sign
+        values = values[order] + self._own_offsets + self._own_costs @ x
+        slopes = slopes[order] + self._own_costs
+        return ScenarioCuts(sign * values, sign * slopes, self.stages.probabilities)
+
+    @cached_property
+    def _floors(self) -> np.ndarray:
+        return np.concatenate(self._ask("floors", self.first_stage))
+
+    def _strengthened(
+        self, values: np.ndarray, slopes: np.ndarray, x: np.ndarray, floors: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """One step of an integer from its worst bound cannot take a cost under its floor, so
+        slopes are cut to that. This holds at every integer point, and takes out a big M."""
+        first = self.first_stage
+        worst = np.where(slopes < 0, first.lower, np.where(slopes > 0, first.upper, x))
+        with np.errstate(invalid="ignore"):
+            highest = values + (slopes * (worst - x)).sum(axis=1)
+            room = np.maximum(highest - floors, 0.0)[:, None]
+            steep = first.integer & (np.abs(slopes) > room)
+            gentler = np.where(steep, np.sign(slopes) * room, slopes)
+            raised = np.where(steep, (gentler - slopes) * (x - worst), 0.0)
+        return values + raised.sum(axis=1), gentler
 
     def _weighted(self, cuts: ScenarioCuts | FeasibilityCuts) -> Cuts | FeasibilityCuts:
         if isinstance(cuts, FeasibilityCuts):
             return cuts
-        return Cuts(self._chances * cuts.values, self._chances[:, None] * cuts.slopes)
-
-    def _answer(self, item: tuple[int, str, np.ndarray]) -> Cut:
-        position, question, vector = item
-        return getattr(self._subproblems[position], question)(vector)
-
-    def _cuts(
-        self, vector: np.ndarray, x: np.ndarray, question: str
-    ) -> ScenarioCuts | FeasibilityCuts:
-        cuts = self.pool.map((k, question, vector) for k in range(len(self._names)))
-        outcomes, intercepts, slopes = map(np.array, zip(*cuts, strict=True))
-        if (infeasible := np.flatnonzero(outcomes == "infeasible")).size:
-            names = [self._names[k] for k in infeasible]
-            return FeasibilityCuts(slopes[infeasible], -intercepts[infeasible], names)
-        for k in np.flatnonzero(outcomes == "unbounded"):
+        chances = self.stages.probabilities
+        values = np.where(chances > 0, cuts.values, 0.0)
+        for k in np.flatnonzero(np.isinf(values))[:1]:
             raise UnboundedError(
-                f"the problem is unbounded: the recourse of scenario {self._names[k]!r} improves "
-                "without limit. Bound its variables."
+                f"the problem is unbounded: the recourse of scenario {self.stages.names[k]!r} "
+                "improves without limit. Bound its variables."
             )
-        slopes = self.first_stage.sign * slopes + self._own_costs
-        values = self.first_stage.sign * intercepts + self._own_offsets + slopes @ x
-        return ScenarioCuts(values, slopes, self._chances)
+        return Cuts(chances * values, chances[:, None] * cuts.slopes)
 
 
-def _refuse_integer_recourse(scenario: Scenario) -> None:
-    program, count = scenario.program, scenario.count
-    for column in (count + np.flatnonzero(program.integer[count:])).tolist():
-        raise InputError(
-            f"scenario {scenario.name!r} has integer recourse ({program.names[column]}), for which "
-            "L-shaped cuts are not valid. Make it continuous, or solve the extensive form."
-        )
-
-
-def _has_recourse(scenario: Scenario) -> np.ndarray:
-    """Which rows hold a second-stage variable."""
-    return np.diff(scenario.program.matrix[:, scenario.count :].indptr) > 0
-
-
-def second_stage_of(scenario: Scenario) -> LinearProgram:
-    program = scenario.program.minimising().with_rows(np.flatnonzero(_has_recourse(scenario)))
-    paid = (np.arange(len(program.cost)) >= scenario.count) & (scenario.probability > 0)
-    continuous = np.zeros_like(program.integer)
-    return replace(program, cost=program.cost * paid, offset=0.0, integer=continuous)
-
-
-def first_stage_of(scenarios: Sequence[Scenario]) -> LinearProgram:
-    """Expected first-stage costs and constants, under every scenario's bounds and own rows."""
-    lead, count = scenarios[0].program, scenarios[0].count
-    rows: dict[tuple[float, ...], str] = {}
-    for scenario in scenarios:
-        program = scenario.program
-        if program.names[: scenario.count] != lead.names[:count] or program.sign != lead.sign:
-            raise InputError(
-                f"scenarios {scenarios[0].name!r} and {scenario.name!r} differ in their "
-                "first-stage variables or in the sense of their objectives."
-            )
-        own = program.with_rows(np.flatnonzero(~_has_recourse(scenario)))
-        table = np.column_stack([own.row_lower, own.row_upper, own.matrix[:, :count].toarray()])
-        rows.update(zip(map(tuple, table), own.row_names, strict=True))
-    table = np.array(list(rows)).reshape(len(rows), 2 + count)
-    return LinearProgram(
-        names=lead.names[:count],
-        cost=np.sum([s.probability * s.program.cost[:count] for s in scenarios], axis=0),
-        lower=np.max([s.program.lower[:count] for s in scenarios], axis=0),
-        upper=np.min([s.program.upper[:count] for s in scenarios], axis=0),
-        integer=np.any([s.program.integer[:count] for s in scenarios], axis=0),
-        row_names=list(rows.values()),
-        matrix=sparse.csr_array(table[:, 2:]),
-        row_lower=table[:, 0].copy(),
-        row_upper=table[:, 1].copy(),
-        offset=sum(s.probability * s.program.offset for s in scenarios),
-        maximise=lead.maximise,
-    )
+def _shards(block: Block, count: int) -> list[tuple[Block, bool]]:
+    """Pieces of the block, and whether the compiled dual simplex is to solve them."""
+    batch = block.batch
+    own = batch.part(columns=np.arange(batch.width) >= count)
+    size = own.height + own.width + 50
+    compiled = batch.size * size >= _KERNEL_WORK and not own.integer.any() and suits_kernel(own)
+    if compiled:
+        load_kernel()
+    most = max(_SHARD_NUMBERS // size if compiled else min(16, -(-batch.size // 8)), 1)
+    pieces = np.array_split(np.arange(batch.size), -(-batch.size // max(most, 4)))
+    return [(block.take(piece), compiled) for piece in pieces]

@@ -10,6 +10,7 @@ from blastoff.stochastic.benders.problem import (
     FeasibilityCuts,
     ScenarioCuts,
     TwoStageProblem,
+    UnboundedError,
 )
 from blastoff.stochastic.risk import tail_of
 
@@ -42,7 +43,8 @@ class TailProblem(TwoStageProblem):
         cuts = self._problem.scenario_recession_cuts(direction)
         if isinstance(cuts, FeasibilityCuts):
             return cuts
-        return self._weighted(cuts, cuts.slopes @ direction)
+        rates = np.where(np.isinf(cuts.values), cuts.values, cuts.slopes @ direction)
+        return self._weighted(cuts, rates)
 
     def _weighted(self, cuts: ScenarioCuts, ranking: np.ndarray) -> TailCuts:
         count = len(cuts.values)
@@ -54,6 +56,11 @@ class TailProblem(TwoStageProblem):
             raise InputError("the recourse gave a value or a slope that is NaN.")
         weights = tail_of(self.first_stage.sign * ranking, self._level, cuts.probabilities).weights
         inside = np.flatnonzero(weights)
+        if (self.first_stage.sign * cuts.values[inside] == -np.inf).any():
+            raise UnboundedError(
+                "the problem is unbounded: the recourse improves without limit, even in the tail. "
+                "Bound its variables."
+            )
         groups = min(count, _MOST_GROUPS)
         terms = np.column_stack([np.ones(len(inside)), cuts.values[inside], cuts.slopes[inside]])
         sums = np.zeros((groups, terms.shape[1]))

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from blastoff.core.errors import InputError
+from blastoff.stochastic.lp.components import components_of, is_integer, linear_form
 from blastoff.stochastic.lp.program import LinearProgram
-from blastoff.stochastic.lp.pyomo_core import generate_standard_repn, pyo
-
-_NOT_LINEAR = ("SOSConstraint", "LogicalConstraint", "Disjunction")
+from blastoff.stochastic.lp.pyomo_core import pyo
 
 
 def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
@@ -20,14 +19,10 @@ def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
         model: A linear model with one active objective.
         first: Variables to be the leading columns. The other free ones follow, as declared.
     """
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        raise InputError(f"model {model.name} has {len(objectives)} active objectives, not one.")
-    if any(kind.__name__ in _NOT_LINEAR for kind in model.collect_ctypes(active=True)):
-        raise InputError(f"model {model.name} has SOS, logical or disjunctive constraints.")
+    objectives = components_of(model).objectives
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-    goal = _linear(objectives[0], objectives[0].expr)
-    rows = [_linear(constraint, constraint.body) for constraint in constraints]
+    goal = linear_form(objectives[0], objectives[0].expr)
+    rows = [linear_form(constraint, constraint.body) for constraint in constraints]
 
     used = {id(v): v for form in (goal, *rows) for v in form.linear_vars}
     declared = (v for v in model.component_data_objects(pyo.Var) if id(v) in used or _spare(v))
@@ -50,7 +45,7 @@ def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
         cost=stacked([goal]).toarray()[0],
         lower=lower,
         upper=upper,
-        integer=np.array([not v.is_continuous() for v in variables.values()], dtype=bool),
+        integer=np.array([is_integer(v) for v in variables.values()], dtype=bool),
         row_names=[row.name for row in constraints],
         matrix=stacked(rows),
         row_lower=row_lower - constants,
@@ -63,13 +58,6 @@ def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
 def _spare(variable: Any) -> bool:
     """An unused variable keeps its column, so that scenarios line up when a coefficient is 0."""
     return not variable.fixed and variable.is_continuous()
-
-
-def _linear(component: Any, expression: Any) -> Any:
-    form = generate_standard_repn(expression, quadratic=False)
-    if not form.is_linear():
-        raise InputError(f"{component.name} is not linear, and this engine solves linear programs.")
-    return form
 
 
 def _bounds(pairs: list[tuple[Any, Any]]) -> tuple[np.ndarray, np.ndarray]:

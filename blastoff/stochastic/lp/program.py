@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 
@@ -46,3 +47,8 @@ class LinearProgram:
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
         )
+
+
+def recession_bounds(bounds: ArrayLike) -> np.ndarray:
+    """The same bounds on a direction: finite ones become zero."""
+    return np.where(np.isfinite(bounds), 0.0, bounds)

@@ -1,42 +1,121 @@
 """Sampling for a problem that is given as one Pyomo model for each scenario."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.benders.problem import Solution
-from blastoff.stochastic.benders.scenarios import ScenarioProblem, compile_scenario
-from blastoff.stochastic.information import expected_objective, scenario_objectives
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
+from blastoff.stochastic.extensive_form import solve_extensive
+from blastoff.stochastic.lp.reading import ModelReader
+from blastoff.stochastic.lp.verified import Limits
+from blastoff.stochastic.lshaped_method import solve_scenarios
 from blastoff.stochastic.sample_average.problem import SampledProblem
+from blastoff.stochastic.scenarios.compiling import (
+    Scenario,
+    ScenarioCreator,
+    compile_scenario,
+    fingerprint,
+    listed,
+)
+from blastoff.stochastic.scenarios.stages import Stages
+from blastoff.stochastic.scoring import scenario_objectives
+
+_ENDLESS = 1 << 30  # names to draw from. Modules add offsets to make seeds, which must fit 32 bits
+_INTEGER_GAP = 1e-6  # of a sample's extensive form, whose bound is what SAA uses
 
 
-class SampledModel(SampledProblem):
-    """`make(point)` returns a Pyomo model in mpi-sppy's convention."""
+class SampledScenarios(SampledProblem):
+    """Each sample is solved by the L-shaped method or, with integer recourse, in one piece."""
 
-    def __init__(self, make: Callable[[np.ndarray], Any], dimension: int) -> None:
-        self._make, self.dimension = make, dimension
-        self.maximise = self._problem(np.full((1, dimension), 0.5)).first_stage.maximise
+    def __init__(self, dimension: int) -> None:
+        self.dimension, self._reader = dimension, ModelReader()
+        self._last: tuple[np.ndarray, Stages, np.ndarray] | None = None
+        probe = self._drawn(np.full((1, dimension), 0.5))
+        self.maximise, self.fingerprint = Stages(probe).first_stage.maximise, fingerprint(probe)
+
+    @abstractmethod
+    def _drawn(self, points: np.ndarray) -> list[Scenario]:
+        """The scenario of each point. One that is drawn twice may be the same object."""
 
     def solve(self, points: np.ndarray) -> Solution:
-        return decompose(self._problem(points))
-
-    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
-        return expected_objective(self._problem(points), x)
+        return self._solved(points, None)
 
     def solve_cvar(self, points: np.ndarray, level: float) -> Solution:
-        return decompose(self._problem(points), objective="cvar", cvar_level=level)
+        return self._solved(points, level)
+
+    def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
+        return float(self.scenario_objectives(x, points).mean())
 
     def scenario_objectives(self, x: np.ndarray, points: np.ndarray) -> np.ndarray:
-        found = scenario_objectives(self._problem(points), x)
-        return (
-            np.full(len(points), -np.inf if self.maximise else np.inf) if found is None else found
-        )
+        stages, positions = self._sample(points)
+        return scenario_objectives(ScenarioProblem(stages, workers=1), x)[positions]
 
-    def _problem(self, points: np.ndarray) -> ScenarioProblem:
-        scenarios = [
-            compile_scenario(f"point {point.round(4)}", self._make(point), 1 / len(points))
+    def _solved(self, points: np.ndarray, level: float | None) -> Solution:
+        stages, _ = self._sample(points)
+        if stages.integer_recourse:
+            return solve_extensive(stages, level, Limits(_INTEGER_GAP))
+        risk = {} if level is None else {"objective": "cvar", "cvar_level": level}
+        return solve_scenarios(ScenarioProblem(stages, workers=1), **risk)
+
+    def _sample(self, points: np.ndarray) -> tuple[Stages, np.ndarray]:
+        """The distinct scenarios, and each point's. Screening asks for one sample many times."""
+        last = self._last
+        if last is None or not np.array_equal(points, last[0]):
+            drawn = self._drawn(points)
+            position = {scenario: k for k, scenario in enumerate(dict.fromkeys(drawn))}
+            positions = np.array([position[scenario] for scenario in drawn])
+            shares = (np.bincount(positions) / len(points)).tolist()
+            distinct = [replace(s, probability=p) for s, p in zip(position, shares, strict=True)]
+            self._last = last = points, Stages(distinct), positions
+        return last[1:]
+
+
+class FromPoints(SampledScenarios):
+    """`make(point)` returns a Pyomo model in mpi-sppy's convention."""
+
+    def __init__(self, make: Callable[..., Any], dimension: int, kwargs: Mapping[str, Any]) -> None:
+        self._make, self._kwargs = make, kwargs
+        super().__init__(dimension)
+
+    def _drawn(self, points: np.ndarray) -> list[Scenario]:
+        return [
+            compile_scenario(
+                f"point {point.round(4)}", self._make(point, **self._kwargs), 0.0, self._reader
+            )
             for point in points
         ]
-        return ScenarioProblem(scenarios, workers=1)
+
+
+class FromList(SampledScenarios):
+    """Draws from these scenarios by their probabilities, with replacement."""
+
+    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+        self._scenarios = [scenario for scenario in scenarios if scenario.probability > 0]
+        self._edges = np.cumsum([scenario.probability for scenario in self._scenarios])[:-1]
+        super().__init__(1)
+        self.fingerprint = Stages(scenarios).fingerprint  # which checks those never drawn too
+
+    def _drawn(self, points: np.ndarray) -> list[Scenario]:
+        return [self._scenarios[k] for k in np.searchsorted(self._edges, points[:, 0], "right")]
+
+
+class FromStream(SampledScenarios):
+    """Draws equally likely scenarios by number, for a creator that makes a new one for any name."""
+
+    def __init__(
+        self, creator: ScenarioCreator, names_creator: Callable[..., Any], kwargs: Mapping[str, Any]
+    ) -> None:
+        self._creator, self._names_creator, self._kwargs = creator, names_creator, kwargs
+        super().__init__(1)
+
+    def _drawn(self, points: np.ndarray) -> list[Scenario]:
+        numbers = (points[:, 0] * _ENDLESS).astype(int).tolist()
+        names = [listed(self._names_creator(1, start=number))[0] for number in numbers]
+        return [
+            compile_scenario(name, self._creator(name, **self._kwargs), 0.0, self._reader)
+            for name in names
+        ]

@@ -6,36 +6,49 @@ independent batches; and bound its gap by solving further samples and scoring it
 """
 
 import itertools
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.runtime import ranks
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic.benders.decomposition import loaded
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.risk import Objective, cvar_at_threshold, tail_level, tail_of
-from blastoff.stochastic.sample_average.model import SampledModel
+from blastoff.stochastic.sample_average.model import (
+    FromList,
+    FromPoints,
+    FromStream,
+    SampledScenarios,
+)
 from blastoff.stochastic.sample_average.problem import (
     SaaSolution,
     SampledProblem,
     t_interval,
 )
 from blastoff.stochastic.sample_average.sampling import SAMPLERS, Sampler
+from blastoff.stochastic.scenarios.compiling import agreed_scenarios
 
 _STAGES = ("replications", "screening", "evaluation", "gap")
 _BATCHES = 32
+Names = Iterable[str] | Callable[..., Iterable[str]]
 
 
 def saa(
-    problem: SampledProblem | Callable[[np.ndarray], Any],
-    dimension: int = 1,
+    problem: SampledProblem | Callable[..., Any],
+    dimension: int | Names = 1,
+    scenario_creator_kwargs: Mapping[str, Any] | None = None,
     *,
+    names: Names | None = None,
     objective: Objective = "mean",
     cvar_level: float = 0.95,
     sampling: str | Sampler = "lhs",
@@ -48,13 +61,17 @@ def saa(
     seed: int = 0,
     workers: int | None = None,
     checkpoint: Checkpoint | None = None,
+    comm: Any = None,
 ) -> SaaSolution:
     """Estimate the optimum by sample average approximation, with confidence intervals.
 
     Args:
         problem: A `SampledProblem`, or a function from a point of the unit cube to the Pyomo
-            model of that scenario, in mpi-sppy's convention.
-        dimension: Of the unit cube. A `SampledProblem` states its own.
+            model of that scenario, in mpi-sppy's convention; or, with names, a `scenario_creator`.
+        dimension: Of the unit cube. A `SampledProblem` states its own. Or `names`, in its place.
+        scenario_creator_kwargs: Keywords for each call of the function.
+        names: The scenarios to draw from, by their probabilities. Or a `scenario_names_creator`,
+            to draw from an endless supply of equally likely ones.
         objective: "mean", or "cvar" for the mean of the worst outcomes.
         cvar_level: The share of outcomes that "cvar" leaves out.
         sampling: "monte-carlo", "antithetic", "stratified", "lhs", "sobol", or a function
@@ -68,6 +85,7 @@ def saa(
         seed: Fixes every sample.
         workers: Processes for the samples, by default one a core. The answer is the same.
         checkpoint: Where finished samples are saved, and from which a run resumes.
+        comm: The mpi4py communicator of the ranks that share this problem; by default all do.
     """
     if not callable(sampling) and sampling not in SAMPLERS:
         raise InputError(f"sampling is {sampling!r}. Choose from: {', '.join(SAMPLERS)}.")
@@ -77,24 +95,58 @@ def saa(
             "of 2 or more, and a confidence from 0.5 to below 1."
         )
     level = tail_level(objective, cvar_level)
-    if not isinstance(problem, SampledProblem):
-        problem = SampledModel(problem, dimension)
-    worker = _Worker(problem, sampling if callable(sampling) else SAMPLERS[sampling], seed, level)
-    with stop_requests() as should_stop, WorkerPool(worker, workers) as pool:
-        log = _JobLog(pool, checkpoint, should_stop)
-        for round_number in itertools.count():
-            size = sample_size << round_number
-            # Stopping at the first round that looks good would spend the risk many times over,
-            # so the rounds share it: 1/2, 1/6, 1/12 and so on.
-            share = 1 if target_gap is None else 1 / ((round_number + 1) * (round_number + 2))
-            plan = _Round(
-                round_number, size, replications, evaluation_size, (1 - confidence) * share
-            )
-            solution = _run_round(log, plan, -1.0 if problem.maximise else 1.0)
-            if log.stopped or target_gap is None or solution.gap <= target_gap:
-                break
-            if 2 * size > max_sample_size:
-                return replace(solution, status="sample limit")
+    if names is None and not isinstance(dimension, Integral):
+        names, dimension = dimension, 1  # type: ignore[assignment]
+    sampler = sampling if callable(sampling) else SAMPLERS[sampling]
+    plan = _Round(0, sample_size, replications, evaluation_size, 1 - confidence)
+    with ranks.using(comm), stop_requests() as should_stop:
+        ranks.meet()
+        options = plan, level, target_gap, max_sample_size, seed, getattr(sampler, "__name__", "")
+        ranks.require_same("options", ranks.gathered(lambda: options))
+        sampled = _sampled(problem, dimension, names, scenario_creator_kwargs or {})
+        worker = _Worker(sampled, sampler, seed, level)
+        with WorkerPool(worker, workers) as pool:
+            fingerprint = sampled.fingerprint if isinstance(sampled, SampledScenarios) else None
+            log = _JobLog(pool, checkpoint, should_stop, fingerprint)
+            return _run_rounds(log, worker, plan, target_gap, max_sample_size)
+
+
+def _sampled(
+    problem: Any, dimension: Any, names: Names | None, kwargs: Mapping[str, Any]
+) -> SampledProblem:
+    if isinstance(problem, SampledProblem):
+        return problem
+    if not callable(problem) or dimension < 1:
+        raise InputError("SAA needs a SampledProblem, or a function and its dimension or names.")
+    if names is not None and not callable(names):
+        return FromList(agreed_scenarios(problem, names, kwargs, {}))
+    made: list[SampledScenarios] = []
+
+    def make() -> str:
+        made.append(
+            FromStream(problem, names, kwargs) if names else FromPoints(problem, dimension, kwargs)
+        )
+        return made[0].fingerprint
+
+    ranks.require_same("scenarios", ranks.gathered(make))
+    return made[0]
+
+
+def _run_rounds(
+    log: "_JobLog", worker: "_Worker", first: "_Round", target_gap: float | None, most: int
+) -> SaaSolution:
+    for number in itertools.count():
+        # Stopping at the first round that looks good would spend the risk many times over,
+        # so the rounds share it: 1/2, 1/6, 1/12 and so on.
+        share = 1 if target_gap is None else 1 / ((number + 1) * (number + 2))
+        plan = first._replace(
+            round_number=number, size=first.size << number, risk=first.risk * share
+        )
+        solution = _run_round(log, worker, plan)
+        if log.stopped or target_gap is None or solution.gap <= target_gap:
+            break
+        if 2 * plan.size > most:
+            return replace(solution, status="sample limit")
     return solution
 
 
@@ -166,9 +218,12 @@ class _JobLog:
         pool: WorkerPool[_Job, dict[str, Any]],
         checkpoint: Checkpoint | None,
         should_stop: Callable[[], bool],
+        fingerprint: str | None,
     ) -> None:
         self._pool, self._checkpoint, self._should_stop = pool, checkpoint, should_stop
-        self._done: dict[str, Any] = (checkpoint and checkpoint.load()) or {}
+        self._done: dict[str, Any] = loaded(checkpoint, fingerprint or "") or {}
+        if fingerprint:
+            self._done["problem"] = fingerprint
         self._saved_at = -np.inf
         self.stopped = False
 
@@ -194,7 +249,17 @@ class _JobLog:
             self._saved_at = time.monotonic()
 
 
-def _run_round(log: _JobLog, plan: _Round, sign: float) -> SaaSolution:
+def _check_ranks_agree(worker: _Worker, x: list[float]) -> None:
+    """A `SampledProblem` cannot be compared, but what it makes of one small sample can."""
+    if ranks.world() is not None:
+        scores = ranks.gathered(lambda: worker(_Job(0, "screening", 0, 8, x))["objective"])
+        scores = [np.inf if score is None else score for score in scores]
+        ranks.require_same("problems", [math.isclose(s, scores[0], rel_tol=1e-6) for s in scores])
+
+
+def _run_round(log: _JobLog, worker: _Worker, plan: _Round) -> SaaSolution:
+    sign = -1.0 if worker.problem.maximise else 1.0
+
     def run(
         stage: str, size: int, xs: list[Any], threshold: float | None = None
     ) -> list[dict[str, Any]]:
@@ -204,6 +269,8 @@ def _run_round(log: _JobLog, plan: _Round, sign: float) -> SaaSolution:
     solved = run("replications", plan.size, [None] * plan.replications)
     candidates = [dict(answer["first_stage"]) for answer in solved]
     xs = [list(candidate.values()) for candidate in candidates]
+    if xs:
+        _check_ranks_agree(worker, xs[0])
     screened = run("screening", plan.evaluation_size, xs)
     scores = [sign * np.inf if a["objective"] is None else a["objective"] for a in screened]
     best = int(np.argmin(sign * np.array(scores))) if scores else 0

@@ -1,0 +1,153 @@
+"""A module in mpi-sppy's convention, loaded and set up as mpi-sppy's own driver would."""
+
+import ast
+import contextlib
+import importlib.util
+import random
+import sys
+import traceback
+import zlib
+from collections.abc import Iterator
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from blastoff.core.bundled import bundled
+from blastoff.core.errors import BlastoffError, InputError, suggest
+from blastoff.modelling.study import ModelStudy
+from blastoff.stochastic.lp.components import components_of
+from blastoff.stochastic.mpisppy_methods import load
+
+
+def module_path(study: ModelStudy) -> Path:
+    return study.module or bundled("models/initial_orbit.py")
+
+
+class UserModule:
+    """`names` is None when `saa` is to draw from an endless supply of scenarios."""
+
+    def __init__(self, study: ModelStudy) -> None:
+        self._path, self._seed = module_path(study), study.seed
+        self.maximise: bool | None = None  # known once a scenario has been made
+        options = dict(option.split("=", 1) for option in study.option)
+        options = {key.strip().lstrip("-").replace("-", "_"): text for key, text in options.items()}
+        _seed_globals(study.seed)
+        with self._blamed():
+            self._module = _imported(self._path)
+            self._keywords, count = self._configured(study, options)
+            if not callable(getattr(self._module, "scenario_creator", None)):
+                raise InputError(f"{self._path} defines no function scenario_creator(name).")
+        self.names = None if count is None and study.method == "saa" else self._all_names(count)
+
+    def create(self, name: str) -> Any:
+        if self.names is None:  # workers make scenarios in any order
+            _seed_globals(self._seed, zlib.crc32(str(name).encode()))
+        with self._blamed(f" for scenario {name!r}"):
+            scenario = self._module.scenario_creator(name, **self._keywords)
+        if self.maximise is None:
+            self.maximise = not components_of(scenario).objectives[0].is_minimizing()
+        return scenario
+
+    def name_scenarios(self, count: int, start: int | None = None) -> list[str]:
+        if not hasattr(self._module, "scenario_names_creator"):
+            return [f"scen{(start or 0) + k}" for k in range(count)]
+        with self._blamed():
+            after = {} if start is None else {"start": start}
+            return list(self._module.scenario_names_creator(count, **after))
+
+    def _all_names(self, count: int | None) -> list[str]:
+        if count is not None:
+            return self.name_scenarios(count)
+        with contextlib.suppress(Exception):  # some modules know their own scenarios
+            return list(self._module.scenario_names_creator(None))
+        raise InputError(f"{self._path} needs a number of scenarios. Give --scenarios N.")
+
+    def _configured(
+        self, study: ModelStudy, options: dict[str, str]
+    ) -> tuple[dict[str, Any], int | None]:
+        """The keywords for `scenario_creator`, and the number of scenarios if that is settled."""
+        module = self._module
+        if not hasattr(module, "kw_creator") and not hasattr(module, "get_mpisppy_helper_object"):
+            return {key: _literal(text) for key, text in options.items()}, study.scenarios
+        config = load("utils.config").Config()
+        if hasattr(module, "inparser_adder"):
+            module.inparser_adder(config)
+        own = [key for key in config if key != "num_scens"]
+        required = _required(config)
+        config.num_scens_optional()
+        config.popular_args()
+        for key, text in options.items():
+            _assign(config, key, text, own)
+        for key in sorted(required - {"num_scens", *options}):
+            raise InputError(f"{self._path} needs --option {key}=VALUE.")
+        config.num_scens = study.scenarios or config.num_scens
+        endless = config.num_scens is None and "num_scens" in required
+        if endless and study.method != "saa":
+            raise InputError(f"{self._path} needs a number of scenarios. Give --scenarios N.")
+        if endless:
+            config.num_scens = study.sample_size
+        if hasattr(module, "get_mpisppy_helper_object"):
+            self._module = module.get_mpisppy_helper_object(config)
+        keywords = dict(self._module.kw_creator(config))
+        return keywords, None if endless else config.num_scens
+
+    @contextlib.contextmanager
+    def _blamed(self, where: str = "") -> Iterator[None]:
+        """A failure in the user's code is bad input. The message gives its line."""
+        try:
+            yield
+        except (BlastoffError, MemoryError):
+            raise
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [
+                frame.lineno for frame in frames if frame.filename == str(self._path.resolve())
+            ]
+            place = f"{self._path}, line {lines[-1]}," if lines else self._path
+            raise InputError(f"{place} failed{where}: {type(error).__name__}: {error}") from error
+
+
+def _imported(path: Path) -> Any:
+    """Its folder joins the import path, as a script's does, so that it finds its neighbours."""
+    path = path.resolve()
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    loader = SourceFileLoader(f"_blastoff_model_{path.stem}", str(path))
+    spec: Any = importlib.util.spec_from_file_location(loader.name, path, loader=loader)
+    module = sys.modules[loader.name] = importlib.util.module_from_spec(spec)
+    # Cached bytecode is told from its source by the second, and could miss a quick edit.
+    exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+    return module
+
+
+def _seed_globals(*entropy: int) -> None:
+    """So that a module which draws without a seed gives one problem on every rank and run."""
+    seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _required(config: Any) -> set[str]:
+    actions = config.create_parser()._actions if len(config) else []
+    return {action.dest.removeprefix("CONFIGBLOCK.") for action in actions if action.required}
+
+
+def _assign(config: Any, key: str, text: str, own: list[str]) -> None:
+    if key not in {*own, "num_scens", "seed"}:
+        known = f" It has: {', '.join(own)}." if own else " It has none."
+        raise InputError(f"the module has no option {key!r}.{suggest(key, own) or known}")
+    truth = {"true": True, "1": True, "false": False, "0": False}
+    try:  # Pyomo would take any text for true
+        config[key] = truth[text.lower()] if config._data[key]._domain is bool else text
+    except (KeyError, ValueError) as error:
+        about = config._data[key]._description
+        raise InputError(f"option {key} = {text!r} is not a value for it: {about}.") from error

@@ -1,0 +1,152 @@
+"""`blastoff model`: a module's two-stage program, by any of the engine's methods."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from blastoff import stochastic
+from blastoff.core.errors import InputError
+from blastoff.core.keywords import study_keywords
+from blastoff.core.study import identity
+from blastoff.core.text import read_text
+from blastoff.modelling.module import UserModule, module_path
+from blastoff.modelling.pages import model_page
+from blastoff.modelling.study import ModelStudy
+from blastoff.report.page import Page
+from blastoff.report.result import Result
+from blastoff.runtime import ranks
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.stopping import stop_requests
+from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.sample_average.options import saa_keywords
+from blastoff.stochastic.sample_average.problem import SaaSolution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ModelResult(Result):
+    command = "blastoff model"
+    study: ModelStudy
+    solution: Solution | SaaSolution
+    _scenario_count: int | None
+    _maximise: bool
+
+    @property
+    def objective(self) -> float:
+        return self.solution.objective
+
+    @property
+    def first_stage(self) -> dict[str, float]:
+        return self.solution.first_stage
+
+    def __repr__(self) -> str:
+        return f"<ModelResult {self.status}: objective {self.objective:.7g}>"
+
+    def _payload(self) -> dict[str, Any]:
+        solution = self.solution
+        payload = {
+            "objective": self.objective,
+            "first_stage": self.first_stage,
+            "sense": "maximise" if self._maximise else "minimise",
+            "scenario_count": self._scenario_count,
+            "gap": solution.gap,
+        }
+        if isinstance(solution, SaaSolution):
+            return payload | {
+                "lower_bound": solution.lower_bound._asdict(),
+                "upper_bound": solution.upper_bound._asdict(),
+                "sample_size": solution.sample_size,
+            }
+        return payload | {
+            "lower_bound": solution.lower_bound,
+            "upper_bound": solution.upper_bound,
+            "scenario_objectives": {str(k): v for k, v in solution.scenario_objectives.items()},
+            "history": [step._asdict() for step in solution.history],
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        first = pd.DataFrame(self.first_stage.items(), columns=["variable", "value"])
+        if isinstance(self.solution, SaaSolution):
+            return {"first_stage": first, "replications": self.solution.to_frame()}
+        others = {name: self.solution.to_frame(name) for name in ("scenarios", "second_stage")}
+        return {"first_stage": first, **others}
+
+    def _page(self) -> Page:
+        title = f"Two-stage model {module_path(self.study).name}"
+        return model_page(self.study, title, self.solution, self._scenario_count, self._maximise)
+
+
+@study_keywords
+def model(study: ModelStudy | Path | str | None = None, /, **options: Any) -> ModelResult:
+    """Solve a module in mpi-sppy's convention. Keywords are the flags of `blastoff model`."""
+    study = ModelStudy.of_file("module", study, **options)
+    limits = "time_limit_s", "max_iterations", "tolerance"  # a resumed run may go further
+    checkpoint = Checkpoint(study.checkpoint, identity(study, limits), study.resume)
+    with stop_requests():  # a signal during the set-up is kept for the first iteration
+        ranks.meet()
+        module = UserModule(study)
+        solution = _solved(study, module, checkpoint)
+    return ModelResult(
+        study=study,
+        status=solution.status,
+        solution=solution,
+        _scenario_count=None if module.names is None else len(module.names),
+        _maximise=bool(ranks.from_root(module.maximise)),
+    )
+
+
+def _solved(
+    study: ModelStudy, module: UserModule, checkpoint: Checkpoint
+) -> Solution | SaaSolution:
+    create = module.create
+    shared: dict[str, Any] = {"objective": study.objective, "cvar_level": study.cvar_level}
+    if study.method == "saa" or module.names is None:
+        names = module.names or module.name_scenarios
+        return stochastic.saa(create, names, checkpoint=checkpoint, **saa_keywords(study), **shared)
+    if study.first_stage:
+        given = _read_first_stage(study.first_stage)
+        return stochastic.score(
+            create, module.names, first_stage=given, workers=study.workers, **shared
+        )
+    shared |= {"tolerance": study.tolerance, "time_limit_s": study.time_limit_s}
+    shared["start"] = _read_first_stage(study.start) if study.start else None
+    with stop_requests() as should_stop:
+        shared["callback"] = lambda *_: should_stop()
+        if study.method == "extensive":
+            return _extensive(create, module.names, checkpoint, shared)
+        more: dict[str, Any] = {"max_iterations": study.max_iterations, "workers": study.workers}
+        return stochastic.lshaped(create, module.names, checkpoint=checkpoint, **more, **shared)
+
+
+def _extensive(
+    create: Any, names: list[str], checkpoint: Checkpoint, options: dict[str, Any]
+) -> Solution:
+    """Rank 0 solves it. HiGHS cannot save its tree, so a checkpoint holds the best first stage."""
+    if saved := (checkpoint.load() or {}).get("first_stage"):
+        options = options | {"start": saved}
+
+    def on_root() -> Any:
+        return stochastic.extensive(create, names, **options) if ranks.is_root() else None
+
+    solution = ranks.gathered(on_root)[0]
+    stopping = solution.status == "interrupted"
+    checkpoint.save({"first_stage": solution.first_stage}, stopping=stopping)
+    return solution
+
+
+def _read_first_stage(path: Path) -> dict[str, float]:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is not JSON: {error}. Give a result.json.") from None
+    values = document.get("first_stage", document) if isinstance(document, dict) else None
+    if not isinstance(values, dict) or any(type(v) not in (int, float) for v in values.values()):
+        raise InputError(
+            f'{path} holds no first stage. Give a result.json, or values such as {{"x[1]": 2.5}}.'
+        )
+    return values

@@ -1,0 +1,71 @@
+"""The flags of `blastoff model`."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastoff.core.study import flag
+from blastoff.stochastic.sample_average.options import SamplingOptions
+
+_MOST = 1 << 20
+
+
+class ModelStudy(SamplingOptions):
+    """Solve your own two-stage Pyomo model, written as a module in mpi-sppy's convention."""
+
+    module: Path | None = Field(
+        default=None,
+        description="A Python file with a scenario_creator. Default: models/initial_orbit.py.",
+    )
+    scenarios: int | None = Field(
+        default=None,
+        ge=1,
+        description="How many to make. saa draws from these, or without it from an endless supply.",
+    )
+    option: tuple[str, ...] = Field(
+        default=(), description="One of the module's own options, as NAME=VALUE."
+    )
+    method: Literal["lshaped", "extensive", "saa"] = Field(
+        default="lshaped", description="How to solve. Integer recourse needs extensive or saa."
+    )
+    objective: Literal["mean", "cvar"] = Field(
+        default="mean", description="The mean of all outcomes, or of the worst."
+    )
+    cvar_level: float = Field(
+        default=0.95, ge=0, lt=1, description="The share of outcomes that cvar leaves out."
+    )
+    start: Path | None = Field(
+        default=None, description="Try this first stage first: a result.json, or values by name."
+    )
+    first_stage: Path | None = Field(
+        default=None, description="Only score this first stage, given as for --start."
+    )
+    tolerance: float = Field(default=1e-7, ge=0, lt=1, description="The relative gap to stop at.")
+    time_limit_s: float | None = Field(
+        default=None, ge=0, description="Give the best answer after solving for this long."
+    )
+    max_iterations: int = Field(default=1000, ge=1, description="Of the L-shaped method.")
+    # A Pyomo model takes far longer to make than one of our own scenarios.
+    sample_size: int = Field(
+        default=64, ge=1, le=_MOST, description="Scenarios in each replication."
+    )
+    replications: int = Field(default=10, ge=2, le=1000, description="Samples to solve.")
+    evaluation_size: int = Field(
+        default=1024, ge=2, le=_MOST, description="Scenarios on which answers are scored."
+    )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        for key in ("module", "start", "first_stage"):
+            if (path := getattr(self, key)) and not path.is_file():
+                raise ValueError(f"{flag(key)}: there is no file {path}")
+        for option in self.option:
+            if "=" not in option:
+                raise ValueError(f"option = {option!r}: write NAME=VALUE")
+        if self.start and self.first_stage:
+            raise ValueError("give start to optimise, or first-stage to score, but not both")
+        for key in ("start", "first_stage", "time_limit_s") if self.method == "saa" else ():
+            if getattr(self, key) is not None:
+                raise ValueError(f"{flag(key)} does not apply to saa; use lshaped or extensive")
+        return self

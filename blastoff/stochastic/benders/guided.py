@@ -1,0 +1,92 @@
+"""The search for a problem that the engine compiled itself, and so knows more about."""
+
+import numpy as np
+
+from blastoff.stochastic.benders.problem import CompiledProblem, TwoStageProblem
+from blastoff.stochastic.benders.search import Search, Settings
+from blastoff.stochastic.benders.tree import Tree
+from blastoff.stochastic.benders.trust_region import TrustRegion
+
+_PATIENCE = 4  # improvements for which a cut may stay slack
+_FIRST_STEPS = 10  # that are always taken, however few the scenarios
+_LEAST_WIDTH = 10  # a first stage of fewer variables soon converges
+
+
+class GuidedSearch(Search):
+    """It adds a trust region, drops idle cuts, and branches in one tree."""
+
+    def __init__(
+        self, problem: TwoStageProblem, known: CompiledProblem, settings: Settings
+    ) -> None:
+        super().__init__(problem, known.units, settings)
+        self._scenario_count = known.scenario_count
+        self._region: TrustRegion | None = None
+        self._tree: Tree | None = None
+
+    def is_outmatched(self, steps: int) -> bool:
+        """Steps grow with the first stage's width, and the extensive form's time with about the
+        square of the scenarios. Its branching also has HiGHS's cuts and heuristics."""
+        scenario_count = self._scenario_count
+        width = np.count_nonzero(self._first.lower < self._first.upper)
+        few = scenario_count < width * (1 if self._first.integer.any() else 2)
+        if few and width >= _LEAST_WIDTH and steps >= _FIRST_STEPS:
+            return True
+        return self._tree is not None and self._tree.nodes > 200 + scenario_count**2 / 2
+
+    def step(self) -> bool:
+        if self._tree is None:
+            return super().step()
+        if not self._tree.is_done and not self._cut_at(self._tree.x, force=False):
+            self._tree.close_if_whole()
+        self._advance(self._tree)
+        return not self._tree.is_done
+
+    def finish(self) -> None:
+        """A run that is cut short gets the bound that the trust region may have hidden."""
+        if self._region and not self.is_optimal(stalled=False):
+            self._release()
+            if self._master.solve() == "optimal":
+                self.lower = max(self.lower, self._master.bound)
+        super().finish()
+
+    def _is_held_back(self, learned: bool, before: float) -> bool:
+        master = self._master
+        if not (self._region and master.bound < master.objective):
+            return False
+        promised = before - master.objective
+        if not learned or promised < 1e-6 * self._terms:
+            self._region.widen(4)
+        elif before - self._centre_cost > promised / 10:
+            self._region.widen(2)
+        return True
+
+    def _relax(self, relaxed: bool) -> None:
+        first = self._first
+        self._release()
+        if relaxed or not np.isfinite(first.upper - first.lower)[first.integer].all():
+            super()._relax(relaxed)
+            return
+        self._relaxed = False
+        self._solve_master()  # which leaves the root bounded, and so every node
+        self._master.drop_idle_cuts(1)
+        self._tree = Tree(self._master, first, self.lower, self._deadline)
+
+    def _choose(self, improved: bool) -> None:
+        if self._tree:
+            self._advance(self._tree)
+            return
+        if self._in_out and self._is_convex and self.best is not None:
+            units = self._master.units.columns
+            self._region = self._region or TrustRegion(self._first, self.best, units)
+            self._master.confine(*self._region.about(self._centre))
+        self._solve_master()
+        if improved and self._is_convex:
+            self._master.drop_idle_cuts(_PATIENCE)
+
+    def _release(self) -> None:
+        self._region = None
+        self._master.restrict(self._first.lower, self._first.upper)
+
+    def _advance(self, tree: Tree) -> None:
+        tree.advance(self.upper - 0.5 * self._tolerance * self._scale(self.upper))
+        self.lower = max(self.lower, tree.bound)

@@ -1,0 +1,66 @@
+"""The units of the master problem, which follow the size of the best point's cost."""
+
+import numpy as np
+
+from blastoff.stochastic.lp.batch import Batch
+from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.lp.scaling import Units, power_of_two, units_of
+
+_AIM = 2.0**10  # the size of the objective in the master's unit
+_FAR_TOO_SMALL = 2.0**24  # of a known unit, which is then not kept
+_NEAR_ONE = 2.0**13  # a vectorised problem keeps its own unit for a variable within this factor
+
+
+class Gauge:
+    """Units that are `known` for the variables are kept. Otherwise the cuts suggest them, and a
+    problem that is well scaled is left as it is."""
+
+    def __init__(self, first: LinearProgram, known: Units | None) -> None:
+        self._first, self._known = first, known is not None
+        self._range = (np.inf, np.inf) if known else (1e-2, 1e7)  # of sizes that need no new unit
+        self.units = known or self._with_columns(_snapped(units_of(Batch.of(first)).columns), 1.0)
+        self._fresh = True
+
+    def fit(self, x: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> bool:
+        """Take in the cuts at a new best point. True if the units have changed."""
+        first, before = self._first, self.units
+        rates = np.abs(first.cost) + np.abs(slopes).sum(axis=0)
+        size = max(np.abs(first.cost * x).sum() + np.abs(values).sum(), 1e-4 * rates @ np.abs(x))
+        if self._fresh:
+            size = size or float(rates @ before.columns)
+        if not size:
+            return False
+        if not self._range[0] <= size / before.cost <= self._range[1]:
+            self._range = _AIM / 64, _AIM * 1024
+            self.units = before._replace(cost=float(power_of_two(size / _AIM)))
+        wanted = self._wanted_columns(x, rates, size)
+        if self._known and (small := wanted > _FAR_TOO_SMALL * before.columns).any():
+            columns = np.where(small, wanted / _AIM, before.columns)
+            self.units = self._with_columns(columns, self.units.cost)
+        elif not self._known and (self._fresh or self.units is not before):
+            self.units = self._with_columns(_snapped(wanted), self.units.cost)
+        self._fresh = False
+        return self.units.cost != before.cost or not np.array_equal(
+            self.units.columns, before.columns
+        )
+
+    def _wanted_columns(self, x: np.ndarray, rates: np.ndarray, size: float) -> np.ndarray:
+        """How far each variable has gone, or must go to matter, within its bounds."""
+        first, present = self._first, self.units.columns
+        telling = rates * present > 1e-12 * (rates * present).max() * self._known
+        reach = np.maximum(np.abs(first.lower), np.abs(first.upper))
+        matters = np.where(telling, size / np.where(telling, rates, 1.0), present)
+        wanted = np.minimum(reach, np.maximum(np.abs(x), matters))
+        return np.where(
+            first.integer | (wanted == 0), present, power_of_two(wanted + (wanted == 0))
+        )
+
+    def _with_columns(self, columns: np.ndarray, cost: float) -> Units:
+        matrix = abs(self._first.matrix * columns).tocsr()
+        largest = matrix.max(axis=1).toarray().ravel() if matrix.shape[0] else np.empty(0)
+        rows = power_of_two(np.where(largest > 0, largest, 1.0))
+        return Units(rows if self._known else _snapped(rows), columns, cost)
+
+
+def _snapped(units: np.ndarray) -> np.ndarray:
+    return np.where((units > 1 / _NEAR_ONE) & (units < _NEAR_ONE), 1.0, units)

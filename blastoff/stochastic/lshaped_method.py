@@ -1,0 +1,155 @@
+"""The engine's front door, for Pyomo scenarios and vectorised problems alike."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from blastoff.core.errors import BlastoffError
+from blastoff.runtime import ranks
+from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.stochastic.benders.decomposition import (
+    OUTMATCHED,
+    CutChoice,
+    checked_deadline,
+    decompose,
+)
+from blastoff.stochastic.benders.given import FirstStage, objection
+from blastoff.stochastic.benders.monitor import Callback, shown
+from blastoff.stochastic.benders.outcomes import Outcomes
+from blastoff.stochastic.benders.problem import Iteration, Solution, TwoStageProblem
+from blastoff.stochastic.benders.scenarios import ScenarioProblem
+from blastoff.stochastic.extensive_form import solve_extensive
+from blastoff.stochastic.lp.checks import untrusted
+from blastoff.stochastic.lp.verified import Limits, solve_verified
+from blastoff.stochastic.risk import Objective, tail_level
+from blastoff.stochastic.scenarios.average import average_scenario
+from blastoff.stochastic.scenarios.compiling import ScenarioCreator, agreed_scenarios
+from blastoff.stochastic.scenarios.stages import Stages
+
+
+def lshaped(
+    scenario_creator: ScenarioCreator | TwoStageProblem,
+    names: Iterable[str] = (),
+    scenario_creator_kwargs: Mapping[str, Any] | None = None,
+    *,
+    objective: Objective = "mean",
+    cvar_level: float = 0.95,
+    cuts: CutChoice = "auto",
+    stabilisation: Literal["in-out", "none"] = "in-out",
+    start: FirstStage | None = None,
+    tolerance: float = 1e-7,
+    max_iterations: int = 1000,
+    time_limit_s: float | None = None,
+    callback: Callable[[int, Iteration], bool | None] | None = None,
+    checkpoint: Checkpoint | None = None,
+    workers: int | None = None,
+    comm: Any = None,
+) -> Solution:
+    """Solve a two-stage linear program by the L-shaped method.
+
+    Args:
+        scenario_creator: Makes the Pyomo model of a named scenario, in mpi-sppy's convention.
+            Or a `TwoStageProblem`, which needs no names.
+        names: The scenarios' names.
+        scenario_creator_kwargs: Keywords for each call of `scenario_creator`.
+        objective: "mean", or "cvar" for the mean of the worst outcomes.
+        cvar_level: The share of outcomes that "cvar" leaves out.
+        cuts: One cut for all scenarios, one for each (or each group), or a number of bundles.
+            "auto" is "multi", except that it bundles many Pyomo scenarios, and finishes with
+            the extensive form when they are too few for cuts to pay.
+        stabilisation: "in-out" evaluates between the master's answer and the best point.
+        start: A first stage to try first, by name or in the order of its variables.
+        tolerance: The gap at which to stop, relative to the objective.
+        max_iterations: Iterations after which to give the best point so far.
+        time_limit_s: Seconds after which to give the best point so far.
+        callback: Gets each iteration's number and bounds, and stops the run by returning True.
+        checkpoint: Where the cuts are saved, and from which a run resumes.
+        workers: Processes for Pyomo scenarios, by default one a core. The answer is the same.
+        comm: The mpi4py communicator of the ranks that share this problem; by default all do.
+
+    Raises:
+        InfeasibleError: There is no optimum. `UnboundedError` is a subclass.
+    """
+    checked_deadline(tolerance, time_limit_s)
+    options: dict[str, Any] = {
+        "objective": objective,
+        "cvar_level": cvar_level,
+        "cuts": cuts,
+        "stabilisation": stabilisation,
+        "start": start,
+        "tolerance": tolerance,
+        "max_iterations": max_iterations,
+        "time_limit_s": time_limit_s,
+    }
+    with ranks.using(comm), shown(tolerance, callback) as watch:
+        if isinstance(scenario_creator, TwoStageProblem):
+            return decompose(scenario_creator, callback=watch, checkpoint=checkpoint, **options)
+        tail_level(objective, cvar_level)
+        scenarios = agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, options)
+
+        def watch_together(count: int, bounds: Iteration) -> bool:
+            return ranks.on_any_rank(bool(watch(count, bounds)))
+
+        problem = ScenarioProblem(Stages(scenarios), workers)
+        with problem.pool:
+            return solve_scenarios(
+                problem, callback=watch_together, checkpoint=checkpoint, **options
+            )
+
+
+def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
+    """`decompose`, and then its answer scored again on the scenarios as they were written."""
+    problem.refuse_integer_recourse()
+    level = tail_level(options.get("objective", "mean"), options.get("cvar_level", 0.0))
+    tolerance = options.get("tolerance", 1e-7)
+    limits = Limits(tolerance, checked_deadline(tolerance, options.get("time_limit_s")))
+    if options.get("start") is None:
+        options["start"] = _mean_value_start(problem.stages)
+    solution = decompose(problem, **options)
+    if solution.status == OUTMATCHED:
+        return _finished_whole(problem.stages, solution, level, limits, options.get("callback"))
+    if not solution.first_stage:
+        return solution
+    outcomes = Outcomes(problem.stages, solution.x, problem.decisions(solution.x))
+    if outcomes.infeasible:
+        raise untrusted(f"it leaves no recourse in scenario {outcomes.infeasible[0]!r}")
+    size = outcomes.size / (1 - (level or 0.0))
+    if abs((scored := outcomes.objective(level)) - solution.objective) > 1e-6 * size:
+        raise untrusted(f"it scores {scored:.7g}, and not {solution.objective:.7g}")
+    return outcomes.attached(solution)
+
+
+def _mean_value_start(stages: Stages) -> np.ndarray | None:
+    """The best first stage for the average scenario, which shows each variable's size."""
+    if stages.first_stage.integer.any() or (average := average_scenario(stages)) is None:
+        return None
+    try:
+        values = solve_verified(average, stages.whole_blocks[0].units).values
+    except BlastoffError:  # an average of sound scenarios need not be sound
+        return None
+    if values is None or objection(values[: stages.count], stages.first_stage, stages.units):
+        return None
+    return values[: stages.count]
+
+
+def _finished_whole(
+    stages: Stages, so_far: Solution, level: float | None, limits: Limits, callback: Callback | None
+) -> Solution:
+    """The last iteration takes every scenario into the master: it is the extensive form."""
+
+    def joined(bounds: tuple[float, float]) -> Iteration:
+        return Iteration(max(so_far.lower_bound, bounds[0]), min(so_far.upper_bound, bounds[1]))
+
+    def watch(lower: float, upper: float) -> bool:
+        bounds = joined(stages.in_own_sense(lower, upper))
+        return bool(callback and callback(len(so_far.history) + 1, bounds))
+
+    start = so_far.x if so_far.first_stage else None
+    whole = ranks.gathered(
+        lambda: solve_extensive(stages, level, replace(limits, watch=watch), start)
+    )[0]
+    lower, upper = joined(whole.history[-1])
+    bounds = Iteration(min(lower, whole.objective), max(upper, whole.objective))
+    return replace(whole, **bounds._asdict(), history=[*so_far.history, bounds])

@@ -1,0 +1,1 @@
+"""Pyomo scenarios as arrays, checked once for every method, and their second stages."""

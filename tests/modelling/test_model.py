@@ -1,0 +1,156 @@
+import json
+
+import pytest
+from pytest import approx
+
+import blastoff
+from blastoff import InputError
+from tests.processes import ROOT, program, run
+
+BARE = """
+from tests.stochastic.programs import stock
+
+def scenario_creator(name, price=1):
+    return stock(10 + 10 * (int(name[4:]) % 4), price)
+"""
+CONFIGURED = """
+from tests.stochastic.programs import YIELDS, farmer
+
+def scenario_creator(name, **options):
+    return farmer(list(YIELDS)[int(name[1:]) % 3], **options)
+
+def scenario_names_creator(count, start=None):
+    return [f"s{(start or 0) + k}" for k in range(count)]
+
+def inparser_adder(cfg):
+    cfg.num_scens_required()
+    cfg.add_to_config("profit", "Whether to maximise", bool, False)
+    cfg.add_to_config("fixed_cost", "In dollars", float, 0.0)
+
+def kw_creator(cfg):
+    return {"profit": cfg.profit, "constant": cfg.fixed_cost}
+"""
+SMALL = {"sample_size": 6, "replications": 2, "evaluation_size": 96}
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(text, name="mine.py"):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return written
+
+
+@pytest.mark.parametrize("method", ["lshaped", "extensive", "saa"])
+def test_the_farmer_by_each_method(cli, write, tmp_path, method):
+    flags = "--scenarios", 3, "--option", "profit=true", "--option", "fixed-cost=90"
+    flags += "--method", method, "--sample-size", 6, "--evaluation-size", 96, "--workers", 1
+    found = cli("blastoff", "model", write(CONFIGURED), *flags, "--out", tmp_path / "run", "--json")
+    assert (found["objective"], found["sense"]) == (approx(108_300), "maximise")
+    assert found["first_stage"]["acres[wheat]"] == approx(170)
+    table = "replications.csv" if method == "saa" else "second_stage.csv"
+    assert {table, "report.html", "checkpoint.json"} <= {
+        p.name for p in (tmp_path / "run").iterdir()
+    }
+
+
+def test_a_module_needs_only_its_creator(write):
+    assert blastoff.model(write(BARE), scenarios=4, option="price=2").objective == approx(75)
+    assert blastoff.model(write(BARE), scenarios=4, objective="cvar").objective == approx(40)
+
+
+def test_unseeded_draws_repeat_on_any_number_of_workers(write):
+    module = write(
+        "import random\n" + BARE.replace("10 + 10 * (int(name[4:]) % 4)", "random.random()")
+    )
+    one, two = (blastoff.model(module, method="saa", workers=n, **SMALL).to_dict() for n in (1, 2))
+    assert one == two and one["scenario_count"] is None
+    first, again, other = (blastoff.model(module, scenarios=5, seed=n).objective for n in (0, 0, 1))
+    assert first == again != other
+
+
+def test_a_result_is_scored_on_other_scenarios_and_started_from(write, tmp_path):
+    blastoff.model(write(BARE), scenarios=2).save(tmp_path / "small")
+    earlier = tmp_path / "small/result.json"
+    scored = blastoff.model(write(BARE), scenarios=4, first_stage=earlier)
+    assert (scored.status, scored.objective) == ("complete", approx(20 + 3 * 7.5))
+    started = blastoff.model(write(BARE), scenarios=4, start=earlier)
+    assert (started.solution.history[0].upper_bound, started.objective) == approx((42.5, 37.5))
+
+
+def test_mistakes_are_named(write):
+    for text, options, message in (
+        (BARE, {}, "Give --scenarios"),
+        (CONFIGURED, {}, "Give --scenarios"),
+        (CONFIGURED, {"scenarios": 3, "option": "proft=1"}, "Did you mean 'profit'"),
+        (CONFIGURED, {"scenarios": 3, "option": "profit=perhaps"}, "Whether to maximise"),
+        (BARE, {"scenarios": 3, "option": "price=dear"}, "line 5, failed for scenario 'scen0'"),
+        (BARE, {"scenarios": 3, "start": write("[1]", "list.json")}, "holds no first stage"),
+        (BARE, {"method": "saa", "time_limit_s": 1}, "does not apply to saa"),
+        ("x = (", {}, "SyntaxError"),
+        ("x = 1", {}, "defines no function scenario_creator"),
+    ):
+        with pytest.raises(InputError, match=message):
+            blastoff.model(write(text), **options)
+
+
+@pytest.mark.parametrize("method", ["lshaped", "extensive"])
+def test_a_signal_saves_and_the_run_resumes(write, tmp_path, method):
+    module = write(
+        """
+import os, signal
+from tests.stochastic.textbook import transport
+
+def scenario_creator(name):
+    if os.path.exists(__file__ + ".stop"):
+        os.kill(os.getpid(), signal.SIGUSR1)
+    return transport(name)
+"""
+    )
+    options = {"scenarios": 3, "method": method, "workers": 1, "checkpoint": tmp_path / "c.json"}
+    stop = write("", "mine.py.stop")
+    stopped = blastoff.model(module, **options)
+    stopped.save(tmp_path / "partial")
+    stop.unlink()
+    resumed = blastoff.model(module, **options, resume=True)
+    assert (stopped.status, resumed.status) == ("interrupted", "optimal")
+    assert resumed.objective == approx(blastoff.model(module, scenarios=3).objective)
+
+
+def test_our_own_module_gives_what_solve_gives():
+    found = blastoff.model(option=["satellites=1", "days=1", "grid-step=180"], workers=1)
+    expected = blastoff.solve(satellites=1, days=1, grid_step=180, workers=1)
+    assert found.objective == approx(expected.expected_cost_min)
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [
+        ("descending_pass", "days=1"),
+        ("stations_mpisppy", f"study={ROOT}/models/stations-reference.toml"),
+    ],
+)
+def test_our_other_modules_agree_by_both_methods(name, option):
+    cuts, whole = (
+        blastoff.model(ROOT / f"models/{name}.py", scenarios=2, option=option, method=method)
+        for method in ("lshaped", "extensive")
+    )
+    assert (cuts.status, cuts.objective) == ("optimal", approx(whole.objective, rel=1e-6))
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("method", ["lshaped", "extensive"])
+def test_it_runs_on_ranks(write, method):
+    line = (
+        program("blastoff"),
+        "model",
+        write(BARE),
+        "--scenarios",
+        12,
+        "--method",
+        method,
+        "--json",
+    )
+    assert json.loads(run(program("mpiexec"), "-n", 2, *line).stdout)["objective"] == approx(37.5)

@@ -1,0 +1,75 @@
+"""The engine under a real launcher."""
+
+import os
+import sys
+
+import pytest
+
+from tests.processes import ROOT, program, run
+
+PREAMBLE = """
+import time
+from mpi4py import MPI
+from blastoff import InputError
+from blastoff.stochastic import extensive, lshaped, saa
+from tests.stochastic.programs import DEMANDS, stock
+from tests.stochastic.test_saa_statistics import LeastSquares
+rank = MPI.COMM_WORLD.rank
+small = {"sample_size": 4, "replications": 2, "evaluation_size": 4}
+"""
+
+
+def launched(code, ranks=2, exit_code=0, **variables):
+    line = program("mpiexec"), "-n", ranks, sys.executable, "-c", PREAMBLE + code
+    return run(*line, exit_code=exit_code, timeout=120, cwd=ROOT, env=os.environ | variables)
+
+
+def test_ranks_share_one_problem_or_solve_their_own_and_never_blend():
+    code = """
+def fails(kind, words, call, *given, **options):
+    try:
+        call(*given, **options)
+    except kind as error:
+        assert words in str(error), error
+    else:
+        raise AssertionError(words)
+
+class Shifted(LeastSquares):
+    def mean_objective(self, x, points):
+        return super().mean_objective(x, points) + rank
+
+def missing(name):
+    return open("/no/such/file") if rank == 1 else stock(name)
+
+own = {"price": 1 + rank}
+fails(InputError, "different scenarios", lshaped, stock, DEMANDS, own)
+fails(InputError, "different scenarios", saa, lambda u: stock(u[0], **own), **small)
+fails(InputError, "different problems", saa, Shifted(), **small)
+fails(InputError, "different options", lshaped, stock, DEMANDS, max_iterations=5 + rank)
+fails(InputError, "different options", saa, stock, DEMANDS, seed=rank, **small)
+fails(FileNotFoundError, "/no/such/file", lshaped, missing, DEMANDS)
+pair = MPI.COMM_WORLD.Split(rank // 2)
+found = [
+    lshaped(stock, DEMANDS * 3).objective,
+    lshaped(stock, DEMANDS, own, comm=MPI.COMM_SELF).objective,
+    extensive(stock, DEMANDS, own).objective,
+    saa(stock, DEMANDS, own, comm=MPI.COMM_SELF, **small).lower_bound.mean,
+    lshaped(stock, DEMANDS * 3, {"price": 1 + rank // 2}, comm=pair).objective,
+]
+shares = [round(objective / 37.5, 6) for objective in found]
+assert shares == [1, 1 + rank, 1 + rank, 1 + rank, 1 + rank // 2], shares
+print("done")
+"""
+    assert launched(code, ranks=3).stdout.count("done") == 3
+
+
+@pytest.mark.system
+def test_a_call_from_one_rank_alone_ends_with_advice():
+    code = "lshaped(stock, DEMANDS) if rank == 0 else time.sleep(1000)"
+    assert "comm=MPI.COMM_SELF" in launched(code, exit_code=1, BLASTOFF_RANK_WAIT_S="1").stderr
+
+
+@pytest.mark.system
+def test_an_error_while_the_others_still_build_ends_them():
+    code = "lshaped(lambda name: time.sleep(1000 / rank), DEMANDS)"
+    assert "ZeroDivisionError" in launched(code, exit_code=1).stderr
