@@ -10,6 +10,7 @@ from blastoff.core.errors import BlastoffError
 from blastoff.runtime import ranks
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.stochastic.benders.decomposition import (
+    CONTRADICTED,
     OUTMATCHED,
     CutChoice,
     checked_deadline,
@@ -85,7 +86,7 @@ def lshaped(
     }
     with ranks.using(comm), shown(tolerance, callback) as watch:
         if isinstance(scenario_creator, TwoStageProblem):
-            return decompose(scenario_creator, callback=watch, checkpoint=checkpoint, **options)
+            return _decomposed(scenario_creator, callback=watch, checkpoint=checkpoint, **options)
         tail_level(objective, cvar_level)
         scenarios = agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, options)
 
@@ -107,7 +108,7 @@ def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
     limits = Limits(tolerance, checked_deadline(tolerance, options.get("time_limit_s")))
     if options.get("start") is None:
         options["start"] = _mean_value_start(problem.stages)
-    solution = decompose(problem, **options)
+    solution = _decomposed(problem, **options)
     if solution.status == OUTMATCHED:
         return _finished_whole(problem.stages, solution, level, limits, options.get("callback"))
     if not solution.first_stage:
@@ -119,6 +120,16 @@ def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
     if abs((scored := outcomes.objective(level)) - solution.objective) > 1e-6 * size:
         raise untrusted(f"it scores {scored:.7g}, and not {solution.objective:.7g}")
     return outcomes.attached(solution)
+
+
+def _decomposed(problem: TwoStageProblem, **options: Any) -> Solution:
+    solution = decompose(problem, **options)
+    if solution.status == CONTRADICTED:
+        raise untrusted(
+            f"its bound is contradicted by a point that scores {solution.objective:.7g}, so some "
+            "cut is not valid"
+        )
+    return solution
 
 
 def _mean_value_start(stages: Stages) -> np.ndarray | None:

@@ -25,6 +25,7 @@ from blastoff.stochastic.risk import Objective, tail_level
 CutChoice = Literal["auto", "single", "multi"] | int
 _AUTO_BUNDLES = 100
 OUTMATCHED = "outmatched"  # a status that only `solve_scenarios` sees
+CONTRADICTED = "contradicted"  # which `lshaped` makes an error; a caller may expect it
 _SAVE_EVERY_S = 10.0
 
 
@@ -69,6 +70,7 @@ def decompose(
         history.append(search.bounds())
         stop = callback is not None and callback(len(history), history[-1])
         endings = {
+            CONTRADICTED: search.is_contradicted,
             "optimal": search.is_optimal(stalled=not moved),
             "stalled": not moved,
             "interrupted": stop,

@@ -93,18 +93,18 @@ class Search:
         return max(self._terms, abs(self.upper), self._master.units.cost)
 
     def finish(self) -> None:
-        """Raise an error unless the best point is within the first stage and above the bound."""
+        """Raise an error unless the best point is within the first stage."""
         if self.best is None:
             return
         if fault := checks.infeasibility(
             Batch.of(self._first), self._master.units, self.best[None]
         ):
             raise checks.untrusted(fault.message)
-        if self.lower - self.upper > 1e-5 * self._size:
-            raise checks.untrusted(
-                f"its bound of {self._sign * self.lower:.7g} is contradicted by a point that "
-                f"scores {self._sign * self.upper:.7g}, so some cut is not valid"
-            )
+
+    @property
+    def is_contradicted(self) -> bool:
+        """Whether the best point beats the bound, so that a cut or a value must be wrong."""
+        return self.lower - self.upper > 1e-5 * self._size
 
     def step(self) -> bool:
         """Evaluate one point, cut, and choose the next. False if nothing more can be learned."""
