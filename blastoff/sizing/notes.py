@@ -18,6 +18,10 @@ def setting_notes(scene: Scene, most: Ceiling) -> list[str]:
         notes.append("A picture counts when it is taken. --candidates adds the time to the ground.")
     if study.share == 1 and not study.limits_the_gap:
         notes.append("With stations or manoeuvres, a share of 1 is checked on a sample of alarms.")
+    if study.limits_the_gap:
+        notes.append(
+            f"The orbits are fitted to these {study.days:g} days. Later gaps may be longer."
+        )
     if any(scene.targets.tracks):
         notes.append("Each storm stands still at its strongest fix.")
     if scene.existing:

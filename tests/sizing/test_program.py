@@ -2,6 +2,7 @@
 
 import itertools
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,7 +50,7 @@ def by_brute_force(scene, choices):
 @pytest.mark.parametrize("method", ["lshaped", "extensive"])
 @pytest.mark.parametrize(
     ("objective", "stations", "planes"),
-    [("share", False, 2), ("share", True, 1), ("mean", True, 2), ("cvar", True, 2)],
+    [("share", False, 2), ("share", True, 2), ("mean", True, 1), ("cvar", True, 2)],
 )
 def test_tiny_cases_equal_brute_force(method, objective, stations, planes, tmp_path):
     scene, choices = tiny(tmp_path, stations, method=method, objective=objective, max_planes=planes)
@@ -58,6 +59,17 @@ def test_tiny_cases_equal_brute_force(method, objective, stations, planes, tmp_p
     assert found.status == "optimal"
     assert found.objective == pytest.approx(by_brute_force(scene, choices), abs=1e-6)
     assert plane_count(problem.design(found.x)[0]) <= planes
+
+
+def test_a_limit_on_planes_binds(tmp_path):
+    optima = []
+    for planes in (1, 2):
+        scene, choices = tiny(tmp_path, False, objective="mean", max_planes=planes)
+        orbits = np.array([[2000, 1.6, raan, phase] for raan in (0, 1.5) for phase in (0, 3)])
+        choices = replace(choices, orbits=orbits)
+        optima.append(SampledSizing(scene, choices, ()).solve(POINTS).objective)
+        assert optima[-1] == pytest.approx(by_brute_force(scene, choices), abs=1e-6)
+    assert optima[1] < optima[0] - 0.1
 
 
 @pytest.mark.parametrize("stations", [False, True])
