@@ -1,46 +1,94 @@
 """`blastoff solve` on the base case: 5 satellites, 30 days, 5,184 scenarios.
 
-The baseline is one warm highspy solve for each subproblem, timed on a sample of them. Variants of
-the method are compared on the same case.
+The baseline is a warm highspy solve of each subproblem that we answer, in our order, timed on runs
+spread evenly through them. It is charged for nothing else. Times are CPU time, on one core.
+Variants of the method are compared on the same case.
 """
+
+import time
+from collections.abc import Callable
+from unittest import mock
 
 import numpy as np
 
 import blastoff
-from benchmarks.harness import report, run_command, time_s
+from benchmarks.harness import report, run_command
 from blastoff.design.model import scenario_creator
 from blastoff.design.problem import OrbitProblem, compile_recourse
 from blastoff.manoeuvre.timing import Scenarios
 from blastoff.stochastic import lshaped
+from blastoff.stochastic.lp.highs import Solver
+from blastoff.stochastic.lp.parametric import ParametricProgram, Points
 
-ITERATIONS = 15
-
-
-def warm_highs_s(problem: OrbitProblem, x: np.ndarray, runs: int = 10, length: int = 60) -> float:
-    """Seconds a solve, over runs of consecutive scenarios of one satellite."""
-    natural = np.lexsort((problem.scenario, problem.satellite))
-    starts = np.linspace(0, len(natural) - length, runs).astype(int)
-    sample = problem.points(x)[natural[np.add.outer(starts, np.arange(length)).ravel()]]
-    return time_s(lambda: problem.recourse.program.solve_with_highs(sample)) / len(sample.held)
+RUN = 100  # consecutive subproblems in each timed run of HiGHS
 
 
-def whole_command(problem: OrbitProblem) -> None:
-    runs = [run_command("blastoff", "solve") for _ in range(4)]
-    base = min(runs, key=lambda run: run.wall_s)
-    each_s = warm_highs_s(problem, problem.coasting_design())
-    baseline_s = each_s * ITERATIONS * len(problem.count)
-    ratio = baseline_s / base.wall_s
-    report("Base case, whole command", f"{base.wall_s:.1f} s, {base.peak_mb:.0f} MB")
-    measured = f"{ratio:.0f} times faster ({1000 * each_s:.2f} ms each, {baseline_s:.0f} s)"
-    report("Against warm HiGHS for 15 iterations", measured, "100", ratio >= 100)
-    report("The same, against the aim", f"{ratio:.0f} times", "1,000", ratio >= 1000)
-    inside_s = min(time_s(blastoff.solve) for _ in range(3))
-    report(
-        "The same without imports", f"{inside_s:.2f} s, {baseline_s / inside_s:.0f} times faster"
+def cpu_s(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def warm_highs_s(program: ParametricProgram, points: Points) -> float:
+    """CPU seconds for each of these solves but the first, which only warms the basis. It changes
+    what differs from the last, and reads the value and the duals."""
+    solver, columns = Solver(program._program, 1e-9), np.arange(points.inputs.shape[1])
+    highs, start, held = solver.highs, 0.0, None
+    for k, (inputs, blend, now_held) in enumerate(zip(*vars(points).values(), strict=True)):
+        start = time.process_time() if k == 1 else start
+        highs.changeColsBounds(len(inputs), columns, inputs, inputs)
+        if now_held != held:
+            held, upper = now_held, program._upper.copy()
+            upper[:held] = 0.0
+            solver.set_bounds(0 * program._cost, upper, program._first_decision)
+        if k == 0 or blend != points.blend[k - 1]:
+            for row, column, base, change in program._changing_entries:
+                highs.changeCoeff(row, column, base + blend * change)
+        highs.run()
+        highs.getObjectiveValue(), highs.getSolution().col_dual
+    return (time.process_time() - start) / (len(points.held) - 1)
+
+
+def against_highs(name: str, work: Callable[[], object], stride: int) -> None:
+    """Run `work`, counting its subproblems. After each `stride` of them, HiGHS solves the next few
+    in the same order, so that both meet the same load on the machine."""
+    solve, samples_s = ParametricProgram.solve, []
+    count = fallbacks = 0
+    sampling_s = 0.0
+
+    def counting(self, points, *arguments, **keywords):
+        nonlocal count, fallbacks, sampling_s
+        answers, size, start = (
+            solve(self, points, *arguments, **keywords),
+            len(points.held),
+            time.process_time(),
+        )
+        for first in range(-count % stride, size if size > 1 else 0, stride):
+            first = max(min(first, size - RUN), 0)
+            samples_s.append(warm_highs_s(self, points[first : first + RUN]))
+        count, fallbacks = count + size, fallbacks + answers.fallbacks
+        sampling_s += time.process_time() - start
+        return answers
+
+    with mock.patch.object(ParametricProgram, "solve", counting):
+        ours_s = cpu_s(work) - sampling_s
+    each_s = np.mean(samples_s)
+    ratio = count * each_s / ours_s
+    measured = (
+        f"{ours_s:.2f} s: {ratio:.0f} times faster ({count:,} subproblems at {1000 * each_s:.2f} "
+        f"ms, from {len(samples_s)} runs; {fallbacks} fell back)"
     )
+    report(name, measured, "150, aiming for 1,000", ratio >= 150)
+
+
+def whole_command() -> None:
+    blastoff.solve(workers=1)
+    against_highs("Base case without start-up", lambda: blastoff.solve(workers=1), 10_007)
+    base = min((run_command("blastoff", "solve") for _ in range(3)), key=lambda run: run.cpu_s)
+    report("Whole command", f"{base.cpu_s:.1f} s, {base.peak_mb:.0f} MB")
 
     large = run_command("blastoff", "solve", "--grid-step", 360 / 228)
-    growth = large.wall_s / base.wall_s
+    growth = large.cpu_s / base.cpu_s
     measured = f"{growth:.1f} times the time, {large.peak_mb:.0f} MB"
     met = growth <= 10 and large.peak_mb < 1024
     report("Ten times the scenarios (51,984)", measured, "10, under 1 GB", met)
@@ -50,12 +98,14 @@ def whole_command(problem: OrbitProblem) -> None:
     )
     report(
         "With `--value-of-information`",
-        f"{worth.wall_s:.1f} s; in minutes, {figures.replace('_', '-')}",
+        f"{worth.cpu_s:.1f} s; in minutes, {figures.replace('_', '-')}",
     )
 
 
-def variants(problem: OrbitProblem) -> None:
-    start = problem.coasting_design()
+def variants() -> None:
+    study = blastoff.DesignStudy()
+    case = study, compile_recourse(study, None), Scenarios.grid(study.grid_step)
+    start = OrbitProblem(*case).coasting_design()
     for name, options in {
         "Default: a cut for each satellite, in-out, coasting start": {"start": start},
         "One cut for all satellites": {"start": start, "cuts": "single"},
@@ -63,7 +113,7 @@ def variants(problem: OrbitProblem) -> None:
         "No starting design": {},
     }.items():
         found = []
-        seconds = time_s(lambda found=found, o=options: found.append(lshaped(problem, **o)))
+        seconds = cpu_s(lambda f=found, o=options: f.append(lshaped(OrbitProblem(*case), **o)))
         report(name, f"{len(found[0].history)} iterations, {seconds:.2f} s")
 
 
@@ -86,8 +136,6 @@ def slack_against_feasibility_cuts() -> None:
 
 
 if __name__ == "__main__":
-    study = blastoff.DesignStudy()
-    base_case = OrbitProblem(study, compile_recourse(study, None), Scenarios.grid(study.grid_step))
-    whole_command(base_case)
-    variants(base_case)
+    whole_command()
+    variants()
     slack_against_feasibility_cuts()

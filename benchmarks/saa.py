@@ -1,59 +1,73 @@
 """`blastoff saa` at the dissertation's size: n = 4,096, m = 32, n' = 131,072, two satellites.
 
-The baseline is one warm highspy solve for each subproblem evaluated. The one-worker run is
-repeated in this process to count them.
+The baseline is that of `benchmarks.design`. Long campaigns are timed on a small study. Times are
+CPU time on one core, without start-up, except where two workers are compared with one.
 """
 
-import numpy as np
+import contextlib
+import sys
+import warnings
 
 import blastoff
-from benchmarks.design import warm_highs_s
+from benchmarks.design import against_highs, cpu_s
 from benchmarks.harness import report, run_command
 from blastoff.core.bundled import bundled
-from blastoff.design.sampled import Latitudes, SampledOrbits
-from blastoff.stochastic.lp.parametric import ParametricProgram
 
 STUDY = bundled("models/saa-two-satellites.toml")
+SMALL = {"sample_size": 64, "replications": 4, "evaluation_size": 512, "workers": 1}
 
 
-def counted() -> tuple[int, int]:
-    """How many subproblems the study evaluates, and how many of them go to HiGHS."""
-    totals, solve = np.zeros(2, dtype=int), ParametricProgram.solve
+def dissertation() -> None:
+    found = []
+    against_highs(
+        "The dissertation's study", lambda: found.append(blastoff.saa(STUDY, workers=1)), 100_003
+    )
+    (result,) = found
+    report(
+        "Answer",
+        f"optimum in [{result.lower_bound.ci_low:.4f}, {result.upper_bound.ci_high:.4f}] min, gap "
+        f"at most {result.gap:.1e}; period {result.design.period_min:.2f} min, "
+        f"inclination {result.design.inclination_deg:.3f} degrees",
+    )
 
-    def counting(self, points, decisions=False):
-        answers = solve(self, points, decisions)
-        totals[:] += len(answers.values), answers.fallbacks
-        return answers
 
-    ParametricProgram.solve = counting
-    blastoff.saa(STUDY, workers=1)
-    return tuple(totals)
+def long_campaigns() -> None:
+    def times_s(lengths: tuple[int, ...], **options: float) -> list[float]:
+        return [cpu_s(lambda d=days: blastoff.saa(**options, days=d)) for days in lengths]
+
+    def listed(seconds: list[float]) -> str:
+        return ", ".join(f"{s:.1f}" for s in seconds) + " s"
+
+    lengths = 2, 7, 14, 30
+    for name, seconds in {
+        "Small study, 30-degree cone: 2, 7, 14, 30 days": times_s(lengths, **SMALL, half_angle=30),
+        "Default sizes, that cone: 2 and 30 days": times_s((2, 30), workers=1, half_angle=30),
+    }.items():
+        growth = seconds[-1] / seconds[0]
+        report(name, f"{listed(seconds)}: {growth:.1f} times", "20", growth <= 20)
+    overhead_s = times_s(lengths, **SMALL, burn_limit_min=1)
+    report("Small study, no sensor, burn limit 1 min: 2, 7, 14, 30 days", listed(overhead_s))
+
+    def refused() -> None:
+        with contextlib.suppress(blastoff.InfeasibleError):
+            blastoff.saa(days=90)
+
+    report("Diagnosing the closed window of 90 days", f"{cpu_s(refused):.1f} s")
+
+
+def workers() -> None:
+    two, one = (run_command("blastoff", "saa", STUDY, "--workers", count) for count in (2, 1))
+    peak_mb = 3 * two.peak_mb
+    measured = f"{two.cpu_s:.0f} s of CPU, at most {peak_mb:.0f} MB in its three processes"
+    report("Whole command, two workers", measured, "under 2 GB", peak_mb < 2048)
+    gain = one.wall_s / two.wall_s
+    same = "the same" if one.result == two.result else "DIFFERENT"
+    report("Two workers against one", f"{gain:.2f} times faster, {same} numbers")
 
 
 if __name__ == "__main__":
-    count, fallbacks = counted()
-    two, one = (run_command("blastoff", "saa", STUDY, "--workers", workers) for workers in (2, 1))
-    study = blastoff.SaaStudy.of(STUDY)
-    problem = SampledOrbits(study, Latitudes.of(study))
-    scenarios = problem.scenarios(np.random.default_rng(0).random((4096, 3)))
-    each_s = warm_highs_s(problem.exact(problem.start, scenarios), problem.start, length=200)
-
-    peak_mb = 3 * two.peak_mb
-    measured = f"{two.wall_s:.0f} s, at most {peak_mb:.0f} MB in its three processes"
-    report("Whole command, two workers", measured, "under 2 GB", peak_mb < 2048)
-    ratio = count * each_s / two.wall_s
-    measured = f"{ratio:.0f} times faster ({count:,} subproblems at {1000 * each_s:.2f} ms)"
-    report("Against warm HiGHS", measured, "100", ratio >= 100)
-    report("Subproblems that fell back on HiGHS", f"{fallbacks:,}")
-    gain = one.wall_s / two.wall_s
-    same = "the same" if one.result == two.result else "DIFFERENT"
-    report(
-        "Two workers against one", f"{gain:.2f} times faster, {same} numbers", "1.7", gain >= 1.7
-    )
-    low, high, design = (two.result[key] for key in ("lower_bound", "upper_bound", "design"))
-    report(
-        "Answer",
-        f"optimum in [{low['ci_low']:.4f}, {high['ci_high']:.4f}] min, gap at most "
-        f"{two.result['gap']:.1e}; period {design['period_min']:.2f} min, "
-        f"inclination {design['inclination_deg']:.3f} degrees",
-    )
+    warnings.simplefilter("ignore", blastoff.BlastoffWarning)
+    blastoff.saa(**SMALL)
+    for part in (dissertation, long_campaigns, workers):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -221,11 +221,13 @@ def respond(
     study: RespondStudy | Path | str | None = None,
     /,
     *,
-    days: int = 7,
+    as_designed: bool = True,
+    days: int | None = None,
     passes: Literal["ascending", "descending", "both"] | None = None,
     gravity: Literal["j2", "two-body", "full"] | None = None,
     every_h: float | None = None,
     first_within_h: float | None = None,
+    watch_h: float | Iterable[float] | str = (),
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     track_times: Literal["actual", "from-start"] = "actual",
     lead_time_min: float = 60.0,
@@ -234,7 +236,7 @@ def respond(
     margin_deg: float = 0.5,
     burn_error: float = 0.01,
     density_error: float = 0.3,
-    front_points: int = 4,
+    front_points: int | None = None,
     max_range: float | None = None,
     daylight: bool = False,
     night: bool = False,
@@ -279,11 +281,14 @@ def respond(
 
     Args:
         study: RespondStudy, or the path of a TOML study. Keywords override it.
-        days: Days to watch; with no sensor, after the first flyover.
-        passes: The passes to use. Default: both, or ascending with no sensor.
+        as_designed: Default to the sensor and campaign that the constellation was sized for.
+        days: Days to watch; with no sensor or in a designed campaign, after the first flyover.
+            Default: the design's, or else 7.
+        passes: Passes to use. Default: the design's, or both; ascending with no sensor.
         gravity: full has a 20x20 field, Sun, Moon and drag. Default: full; j2 with no sensor.
         every_h: The longest gap allowed. Default: 26, or none with first-within-h.
         first_within_h: The longest wait for a first view. Default: every-h.
+        watch_h: FROM,TO: count only the views between these hours after the alarm.
         targets: A file of targets or storm tracks, in place of lat and lon.
         track_times: Follow storms on their own dates, or each from the alarm.
         lead_time_min: From the alarm to the earliest burn.
@@ -292,7 +297,8 @@ def respond(
         margin_deg: How far inside the cone a planned view must be.
         burn_error: Standard deviation of each burn, as a share.
         density_error: Standard deviation of the air's density, as a share.
-        front_points: Most other plans to set beside the answer.
+        front_points: Most other plans to set beside the answer. Default: 4, or 0 in a designed
+            campaign.
         max_range: The sensor's reach, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
@@ -349,7 +355,6 @@ def saa(
     passes: Literal["ascending", "both"] = "both",
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     latitudes_deg: float | Iterable[float] | str = (19.311, 68.175),
-    inclination_deg: float | None = None,
     region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
@@ -372,8 +377,21 @@ def saa(
     plane_offsets_deg: float | Iterable[float] | str = (),
     plane_freedom_deg: float = 0.0,
     max_miss_probability: float = 0.01,
+    objective: Literal["cvar", "mean"] = "mean",
+    cvar_level: float = 0.95,
+    mission_years: float | None = None,
+    campaigns_per_year: float = 4.0,
+    mission_percentile: float = 95.0,
+    disposal_years: float = 5.0,
     isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
     dry_mass_kg: float | None = None,
+    inclination_deg: float | None = None,
+    sun_synchronous: bool = False,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
     transition_days: int = 2,
     revolutions: int = 15,
     shortest_period_min: float = 91.5381,
@@ -391,7 +409,6 @@ def saa(
         passes: Two flyovers a day, or one.
         targets: Draw latitudes from this file.
         latitudes_deg: Without targets, the range of latitudes.
-        inclination_deg: Fix the inclination instead of optimising it.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -414,8 +431,22 @@ def saa(
         plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
         plane_freedom_deg: How far the optimiser may move each plane.
         max_miss_probability: A design that misses more often is infeasible.
+        objective: Minimise the fleet's mean cost, or the mean of its worst.
+        cvar_level: The share of scenarios that cvar leaves out.
+        mission_years: Also budget propellant for a mission this long.
+        campaigns_per_year: The mean number of disasters that it answers.
+        mission_percentile: Of sampled missions, which the tanks must cover.
+        disposal_years: The time allowed for re-entry after the mission.
         isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
+        inclination_deg: Fix the inclination. Default: the best for two passes; for one, 87.85
+            with a sensor, and otherwise free.
+        sun_synchronous: Fix the inclination at which the orbit is sun-synchronous.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
         transition_days: Whole days allowed before the first flyover.
         revolutions: Revolutions a day on station.
         shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km.
@@ -567,8 +598,22 @@ def solve(
     plane_offsets_deg: float | Iterable[float] | str = (),
     plane_freedom_deg: float = 0.0,
     max_miss_probability: float = 0.01,
+    latitudes_deg: float | Iterable[float] | str = (19.311, 68.175),
+    objective: Literal["cvar", "mean"] = "mean",
+    cvar_level: float = 0.95,
+    mission_years: float | None = None,
+    campaigns_per_year: float = 4.0,
+    mission_percentile: float = 95.0,
+    disposal_years: float = 5.0,
     isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
     dry_mass_kg: float | None = None,
+    inclination_deg: float | None = None,
+    sun_synchronous: bool = False,
+    half_angle: float | None = None,
+    swath_km: float | None = None,
     days: int = 30,
     transition_days: int = 2,
     revolutions: int = 15,
@@ -593,8 +638,23 @@ def solve(
         plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
         plane_freedom_deg: How far the optimiser may move each plane.
         max_miss_probability: A design that misses more often is infeasible.
+        latitudes_deg: The targets' range of latitudes, which sets a sensor's reach in time.
+        objective: Minimise the fleet's mean cost, or the mean of its worst.
+        cvar_level: The share of scenarios that cvar leaves out.
+        mission_years: Also budget propellant for a mission this long.
+        campaigns_per_year: The mean number of disasters that it answers.
+        mission_percentile: Of sampled missions, which the tanks must cover.
+        disposal_years: The time allowed for re-entry after the mission.
         isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
+        inclination_deg: Fix the inclination. Default: the best for two passes; for one, 87.85
+            with a sensor, and otherwise free.
+        sun_synchronous: Fix the inclination at which the orbit is sun-synchronous.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
         days: Days of flyovers after the first.
         transition_days: Whole days allowed before the first flyover.
         revolutions: Revolutions a day on station.

@@ -4,8 +4,9 @@ import numpy as np
 
 from blastoff.design.problem import OrbitProblem, compile_recourse
 from blastoff.design.studies import ConstellationStudy
+from blastoff.design.subproblems import Shards
 from blastoff.manoeuvre.rules import repeat_period
-from blastoff.manoeuvre.timing import MIN_PER_DEG, Scenarios, arrival_min
+from blastoff.manoeuvre.timing import Scenarios, arrival_min
 from blastoff.runtime.progress import progress
 from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.information import InformationValue, expected_objective
@@ -15,7 +16,7 @@ def information_value(
     problem: OrbitProblem, scenarios: Scenarios, objective: float
 ) -> InformationValue:
     middle = Scenarios(*(column.mean(keepdims=True) for column in vars(scenarios).values()))
-    average = OrbitProblem(problem.study, problem.recourse, middle)
+    average = OrbitProblem(problem.study, problem.blocks, middle)
     x = decompose(average, start=average.coasting_design()).x
     best_min = wait_and_see_min(problem.study, scenarios)
     return InformationValue(objective, float(best_min.mean()), expected_objective(problem, x))
@@ -28,8 +29,8 @@ def wait_and_see_min(study: ConstellationStudy, scenarios: Scenarios) -> np.ndar
     program as leave to wait. What remains is convex in the period, and all the scenarios search
     it together, by intersecting tangents from either side.
     """
-    recourse = compile_recourse(study, None, may_wait=True)
-    problem = OrbitProblem(study, recourse, scenarios, workers=study.workers)
+    blocks = compile_recourse(study, None, may_wait=True)
+    problem = OrbitProblem(study, blocks, scenarios, workers=study.workers)
     follows = problem.satellite > 0
     offsets_deg = problem.first_stage.upper[1 + study.satellites :][problem.satellite]
     count = len(scenarios.theta_deg)
@@ -40,11 +41,11 @@ def wait_and_see_min(study: ConstellationStudy, scenarios: Scenarios) -> np.ndar
         owner = problem.scenario[which]
         period, turn_deg = periods_min[owner], (problem.theta_deg + offsets_deg)[which]
         latest = arrival_min(study, turn_deg, problem.nu_deg[which], period, 0.0)
-        wait = follows[which] * (period + 2 * study.plane_freedom_deg * MIN_PER_DEG)
-        values, slopes = problem.solved(
-            recourse.points(problem.count[which], period, latest, None, wait)
-        )
-        slope = problem.period_slopes(slopes, which) + follows[which] * slopes[:, 3]
+        wait = follows[which] * (period + 2 * study.plane_freedom_deg * study.day_min / 360)
+        band = problem.timetable.band_min[which] if study.has_sensor else None
+        points = blocks.first.points(problem.count[which], period, latest, None, wait, band)
+        values, slopes = Shards(blocks, None, len(which), study.workers).solve(points)
+        slope = problem.period_slopes(slopes, which) + follows[which] * slopes[:, -1]
         return np.array([periods_min, *(np.bincount(owner, v, count) for v in (values, slope))])
 
     searching = np.ones(count, dtype=bool)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from blastoff.design.studies import ConstellationStudy
+from blastoff.manoeuvre.bands import Timetable
 from blastoff.manoeuvre.block import add_manoeuvres
 from blastoff.manoeuvre.timing import (
     InclinationWindow,
@@ -16,6 +17,8 @@ from blastoff.manoeuvre.timing import (
     revolution_count,
 )
 from blastoff.stochastic.lp.pyomo_core import pyo
+
+_MOST_THRESHOLD_MIN = 1e6  # hedging needs a bound, and this is far past any cost
 
 
 def nominal_offsets_deg(study: ConstellationStudy, window: InclinationWindow | None) -> np.ndarray:
@@ -51,32 +54,50 @@ def scenario_model(
     nu_deg: float,
     lat_deg: float,
     window: InclinationWindow | None,
+    cvar_level: float | None = None,
 ) -> Any:
-    """Both stages of one scenario, in mpi-sppy's convention."""
+    """Both stages of one scenario, in mpi-sppy's convention. With `cvar_level`, the mean of its
+    objective is the CVaR, and the first stage ends with the tail's threshold."""
     from blastoff.stochastic.mpisppy_methods import load
 
     model, variables = first_stage_model(study, window)
-    way = window.descent(study, lat_deg, model.cot_inclination) if window else None
+    way, band = Timetable.of(study, lat_deg, window).at(model.cot_inclination if window else 0.0)
     model.satellite = pyo.Block(range(study.satellites))
     for k, nominal_deg in enumerate(nominal_offsets_deg(study, window)):
         count = int(revolution_count(study, theta_deg + nominal_deg, nu_deg, k == 0))
         turn_deg = theta_deg + model.offset[k]
         arrival = arrival_min(study, turn_deg, nu_deg, model.period, model.lag[k])
-        add_manoeuvres(model.satellite[k], study, count, model.period, arrival, way)
+        add_manoeuvres(model.satellite[k], study, count, model.period, arrival, way, band)
     model.expected_cost.expr = sum(block.cost for block in model.satellite.values())
-    load("utils.sputils").attach_root_node(model, 0, variables)
+    first_cost = 0
+    if cvar_level is not None:
+        first_cost = _add_tail(model, cvar_level)
+        variables.append(first_cost)
+    load("utils.sputils").attach_root_node(model, first_cost, variables)
     return model
 
 
+def _add_tail(model: Any, level: float) -> Any:
+    """Rockafellar and Uryasev's form, for mpi-sppy's methods, which know only the mean."""
+    model.threshold = pyo.Var(bounds=(0, _MOST_THRESHOLD_MIN))
+    model.excess = pyo.Var(within=pyo.NonNegativeReals)
+    model.in_tail = pyo.Constraint(expr=model.expected_cost.expr <= model.threshold + model.excess)
+    model.expected_cost.expr = model.threshold + model.excess / (1 - level)
+    return model.threshold
+
+
 def scenario_creator(
-    study: ConstellationStudy, scenarios: Scenarios, window: InclinationWindow | None = None
+    study: ConstellationStudy,
+    scenarios: Scenarios,
+    window: InclinationWindow | None = None,
+    cvar_level: float | None = None,
 ) -> tuple[Callable[[str], Any], list[str]]:
     """An mpi-sppy `scenario_creator` for these scenarios, and their names."""
     rows = np.column_stack([scenarios.theta_deg, scenarios.nu_deg, scenarios.lat_deg]).tolist()
 
     def create(name: str) -> Any:
         theta_deg, nu_deg, lat_deg = rows[int(name.removeprefix("scen"))]
-        model = scenario_model(study, theta_deg, nu_deg, lat_deg, window)
+        model = scenario_model(study, theta_deg, nu_deg, lat_deg, window, cvar_level)
         model._mpisppy_probability = 1 / len(rows)
         return model
 

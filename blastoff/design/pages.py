@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.design.records import DesignRecord, SaaRecord, SolveRecord, miss_advice
+from blastoff.design.budget_pages import budget_facts, budget_sections
+from blastoff.design.records import DesignRecord, SaaRecord, SolveRecord
 from blastoff.report.bounds import convergence_plot, replication_plot
 from blastoff.report.figures import BLUE, GREY, ORANGE
 from blastoff.report.page import Page, Plot, Table
@@ -26,6 +27,8 @@ _HEADINGS = {
 
 def design_page(result: SolveRecord) -> Page:
     facts = [("Expected cost", f"{result.expected_cost_min:.6f} min of period")]
+    if risk := result.cvar_optimal:
+        facts.append((_objective(result), f"{risk.cvar_cost_min:.6f} min"))
     if result.lower_bound_min is not None:
         facts.append(("Lower bound", f"{result.lower_bound_min:.6f} min"))
     facts += [*_design_facts(result), ("Scenarios", f"{result._outcomes.shape[2]:,}")]
@@ -34,12 +37,19 @@ def design_page(result: SolveRecord) -> Page:
         facts += [("EVPI", f"{value.evpi:.4f} min"), ("VSS", f"{value.vss:.4f} min")]
     sections: list[Table | Plot] = [
         _satellite_table(result),
+        *budget_sections(result),
         _layout_plot(result),
         _scenario_plot(result),
     ]
     if len(result.history) > 1:
-        sections.append(convergence_plot(result.history, _COST))
-    return Page("Initial orbit design", facts, sections, _miss_notes(result))
+        sections.append(convergence_plot(result.history, _objective_axis(result)))
+    notes = list(result.notes)
+    if result.study.has_sensor:
+        notes.append(
+            f"Costs are for latitude {result.study.hardest_latitude_deg:g}, where the sensor helps "
+            "least. `saa --passes ascending` averages over the latitudes."
+        )
+    return Page("Initial orbit design", facts, sections, notes)
 
 
 def saa_page(result: SaaRecord) -> Page:
@@ -52,21 +62,25 @@ def saa_page(result: SaaRecord) -> Page:
 
     facts = [
         (f"Lower bound ({level})", interval(result.lower_bound)),
-        (f"Design's cost ({level})", interval(result.upper_bound)),
+        (
+            f"Design's {'CVaR' if result.cvar_optimal else 'cost'} ({level})",
+            interval(result.upper_bound),
+        ),
         (f"Gap at most ({level})", f"{result.gap:.2g} min" if result.gap < np.inf else "unknown"),
         *_design_facts(result),
         ("Samples", f"{len(solution.replication_bounds)} of {solution.sample_size:,} scenarios"),
     ]
-    if window := result.inclination_window_deg:
-        facts.insert(-2, ("Inclination window", f"{window[0]:.3f} to {window[1]:.3f} deg"))
+    if (window := result.inclination_window_deg) and window[0] < window[1]:
+        facts.insert(-1, ("Inclination window", f"{window[0]:.3f} to {window[1]:.3f} deg"))
     sections: list[Table | Plot] = [
         _satellite_table(result),
-        replication_plot(solution, _COST),
+        *budget_sections(result),
+        replication_plot(solution, _objective_axis(result)),
         _layout_plot(result),
     ]
-    notes = [*result._latitudes.notes, *_miss_notes(result)]
+    notes = list(result.notes)
     if result._by_latitude:
-        sections.insert(2, _latitude_plot(result))
+        sections.insert(-1, _latitude_plot(result))
     elif result.study.targets:
         notes.append("With one pass a day, the cost does not depend on the targets' latitudes.")
     if result.status == "interrupted":
@@ -76,25 +90,59 @@ def saa_page(result: SaaRecord) -> Page:
     return Page("Orbit design by sampling", facts, sections, notes)
 
 
+def _objective(result: DesignRecord) -> str:
+    return f"CVaR at {100 * result.study.cvar_level:g}%"
+
+
+def _objective_axis(result: DesignRecord) -> str:
+    return f"{_objective(result)} (min of period)" if result.cvar_optimal else _COST
+
+
+def _campaign(result: DesignRecord) -> str:
+    study = result.study
+
+    def days(count: int) -> str:
+        return f"{count} day{'s' * (count != 1)}"
+
+    seen = "exactly overhead"
+    if study.half_angle:
+        seen = f"within {study.half_angle:g} deg of nadir"
+    elif study.swath_km:
+        seen = f"within a swath of {study.swath_km:g} km"
+    daily = f", then {'twice' if study.both_passes else 'once'} a day for {days(study.days)}"
+    return (
+        f"each satellite {seen}, in any light: first after {days(study.transition_days)}"
+        + daily * (study.days > 0)
+    )
+
+
 def _design_facts(result: DesignRecord) -> list[tuple[str, str]]:
-    design = result.design
+    design, cheapest = result.design, result.cheapest_count
     inclination = "free" if design.inclination_deg is None else f"{design.inclination_deg:.3f} deg"
-    return [
+    facts = [
+        ("Sized for", _campaign(result)),
         ("Expected delta-v, whole fleet", f"{result.expected_dv_m_s:.1f} m/s"),
+        (
+            "With the cheapest count",
+            f"{cheapest.expected_dv_m_s:.1f} m/s ({cheapest.expected_cost_min:.4f} min)",
+        ),
+        *budget_facts(result),
         ("Launch period", f"{design.period_min:.3f} min ({design.altitude_km:.1f} km)"),
-        ("Inclination", inclination),
-        ("Chance of a missed flyover", f"{100 * result.misses.probability:.3g}%"),
+        ("Inclination", inclination + ", sun-synchronous" * result.study.sun_synchronous),
     ]
-
-
-def _miss_notes(result: DesignRecord) -> list[str]:
-    return [miss_advice(result.study, result.misses)] if result.misses.probability else []
+    if result.study.has_sensor:
+        facts.append(("Nodal day under J2", f"{design.day_min:.2f} min"))
+    return [*facts, ("Chance of a missed flyover", f"{100 * result.misses.probability:.3g}%")]
 
 
 def _satellite_table(result: DesignRecord) -> Table:
     rows = result._satellite_rows()
     cells = [[format(value, _HEADINGS[key][1]) for key, value in row.items()] for row in rows]
-    return Table("Satellites and their delta-v", [_HEADINGS[key][0] for key in rows[0]], cells)
+    return Table(
+        "Satellites and their delta-v for one campaign",
+        [_HEADINGS[key][0] for key in rows[0]],
+        cells,
+    )
 
 
 def _layout_plot(result: DesignRecord) -> Plot:

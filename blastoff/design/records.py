@@ -1,6 +1,5 @@
 """A design and what it costs to fly, as the plain records that results and pages share."""
 
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,34 +7,51 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.elements import semi_major_axis_km
-from blastoff.core.errors import BlastoffWarning
+from blastoff.design.mission import MissionBudget
+from blastoff.design.problem import Outcomes
 from blastoff.design.sampled import Latitudes
 from blastoff.design.studies import ConstellationStudy, DesignStudy, SaaStudy
-from blastoff.manoeuvre.rules import MISSED_MIN, repeat_period
+from blastoff.manoeuvre import station
+from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG
+from blastoff.manoeuvre.rules import DAY_MIN, MISSED_MIN
 from blastoff.manoeuvre.timing import arccot_deg
 from blastoff.stochastic.benders.problem import Iteration
 from blastoff.stochastic.information import InformationValue
+from blastoff.stochastic.risk import tail_of
 from blastoff.stochastic.sample_average.problem import Interval, SaaSolution
 
 
 @dataclass(frozen=True)
 class Design:
+    """With a sensor, the period is nodal and the altitude is the mean one, both under J2."""
+
     period_min: float
     altitude_km: float
-    inclination_deg: float | None  # one pass a day leaves it free
+    inclination_deg: float | None  # one pass a day and no sensor leave it free
     plane_offsets_deg: tuple[float, ...]
     lags_min: tuple[float, ...]
+    day_min: float = DAY_MIN  # one turn of the Earth under the orbit's plane
 
     @classmethod
-    def of(cls, x: np.ndarray, satellites: int) -> "Design":
+    def of(cls, x: np.ndarray, study: ConstellationStudy) -> "Design":
         """From the variables of `first_stage_model`."""
-        lags, offsets, cotangent = np.split(x[1:] + 0.0, [satellites, 2 * satellites])
+        lags, offsets, cotangent = np.split(x[1:] + 0.0, [study.satellites, 2 * study.satellites])
+        inclination_deg = study.fixed_inclination_deg
+        if inclination_deg is None and len(cotangent):
+            inclination_deg = float(arccot_deg(cotangent[0]))
+        day_min, radius_km = DAY_MIN, semi_major_axis_km(60 * x[0])
+        if study.has_sensor:
+            inclination_deg = inclination_deg or USUAL_INCLINATION_DEG
+            day_min = station.nodal_day_min(study.revolutions, inclination_deg)
+            radius_km = station.radius_km(study.day_min / x[0], inclination_deg)
+        stretch = day_min / study.day_min  # the model's day is that of its nominal inclination
         return cls(
-            period_min=float(x[0]),
-            altitude_km=float(semi_major_axis_km(60 * x[0]) - EARTH_RADIUS_KM),
-            inclination_deg=float(arccot_deg(cotangent[0])) if len(cotangent) else None,
+            period_min=float(stretch * x[0]),
+            altitude_km=float(radius_km - EARTH_RADIUS_KM),
+            inclination_deg=inclination_deg,
             plane_offsets_deg=tuple(offsets.tolist()),
-            lags_min=tuple(lags.tolist()),
+            lags_min=tuple((stretch * lags).tolist()),
+            day_min=day_min,
         )
 
 
@@ -60,6 +76,41 @@ class Misses:
     worst_min: float
 
 
+@dataclass(frozen=True)
+class CheapestCount:
+    """The design's cost when each satellite flies its cheapest count of revolutions."""
+
+    expected_cost_min: float
+    expected_dv_m_s: float
+    fuel: tuple[Fuel, ...]
+
+    @classmethod
+    def of(cls, study: ConstellationStudy, outcomes: Outcomes) -> "CheapestCount":
+        cost_min, _, dv_m_s, _ = (part.sum(axis=0).mean() for part in outcomes)
+        fuel = tuple(fuel_of(study, row) for row in outcomes.dv_m_s)
+        return cls(float(cost_min), float(dv_m_s), fuel)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """A design, with the mean and the CVaR of the whole fleet's cost and of its delta-v."""
+
+    design: Design
+    expected_cost_min: float
+    cvar_cost_min: float
+    expected_dv_m_s: float
+    cvar_dv_m_s: float
+
+    @classmethod
+    def of(cls, study: ConstellationStudy, x: np.ndarray, outcomes: Outcomes) -> "Risk":
+        figures = [
+            figure
+            for totals in (outcomes.cost_min.sum(axis=0), outcomes.dv_m_s.sum(axis=0))
+            for figure in (float(totals.mean()), tail_of(totals, study.cvar_level).cvar)
+        ]
+        return cls(Design.of(x, study), *figures)
+
+
 def fuel_of(study: ConstellationStudy, dv_m_s: np.ndarray) -> Fuel:
     def figures(values: np.ndarray) -> list[float]:
         return [float(values.mean()), float(np.quantile(values, 0.95)), float(values.max())]
@@ -79,35 +130,6 @@ def misses_of(miss_min: np.ndarray) -> Misses:
     )
 
 
-def miss_advice(study: ConstellationStudy, misses: Misses) -> str:
-    """Name the cause. Over n revolutions, burning out and back at the limit b shifts the arrival
-    by b n^2 / 2, and half a period either way must be within reach."""
-    count, repeat = study.revolutions * study.transition_days - 2, repeat_period(study)
-    needed_min = 1.1 * repeat / count**2
-    room_min = min(repeat - study.shortest_period_min, study.longest_period_min - repeat)
-    if study.burn_limit_min < needed_min:
-        cure = (
-            f"The burn limit of {study.burn_limit_min:g} min is too small: raise burn-limit-min "
-            f"to {needed_min:.2g}, or allow more transition-days."
-        )
-    elif room_min < repeat / count:
-        cure = f"Widen the period bounds to {repeat / count:.2g} min either side of {repeat:.2f}."
-    else:
-        cure = "Raise burn-limit-min, or allow more transition-days."
-    return (
-        f"A flyover is missed in {100 * misses.probability:.3g}% of scenarios, by up to "
-        f"{misses.worst_min:.3g} min, and the cost includes the penalty for that. {cure}"
-    )
-
-
-def judged(study: ConstellationStudy, status: str, misses: Misses) -> str:
-    """The status of a result, once its misses are known."""
-    if misses.probability:
-        warnings.warn(miss_advice(study, misses), BlastoffWarning, stacklevel=3)
-    too_many = misses.probability > study.max_miss_probability
-    return "infeasible" if too_many and status in ("optimal", "complete") else status
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DesignRecord:
     """What `solve` and `saa` both find."""
@@ -117,6 +139,11 @@ class DesignRecord:
     design: Design
     fuel: tuple[Fuel, ...]
     misses: Misses
+    cheapest_count: CheapestCount
+    mission: MissionBudget | None  # with mission_years
+    cvar_optimal: Risk | None  # with objective="cvar": this design
+    mean_optimal: Risk | None  # and the one that is best on average, on the same scenarios
+    notes: tuple[str, ...]
 
     @property
     def expected_dv_m_s(self) -> float:
@@ -136,10 +163,10 @@ class DesignRecord:
 class SolveRecord(DesignRecord):
     study: DesignStudy
     expected_cost_min: float
-    lower_bound_min: float | None  # None for a design that was only scored
+    lower_bound_min: float | None  # of the objective; None for a design that was only scored
     information: InformationValue | None  # with value_of_information=True
     history: list[Iteration]
-    _outcomes: np.ndarray
+    _outcomes: np.ndarray  # cost, miss and delta-v: (3, satellites, scenarios)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

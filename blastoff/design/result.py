@@ -36,14 +36,28 @@ class DesignedResult(DesignRecord, Result):
         return export_document(self.to_dict(), study, "the result").files[0]
 
     def _payload(self) -> dict[str, Any]:
-        return {
+        study = self.study
+        payload = {
             "expected_dv_m_s": self.expected_dv_m_s,
             "design": asdict(self.design),
             "satellites": self._satellite_rows(),
             "misses": asdict(self.misses),
+            "sensor": {"half_angle": study.half_angle, "swath_km": study.swath_km},
+            "campaign": {
+                "passes": "both" if study.both_passes else "ascending",
+                "days": study.days,
+                "transition_days": study.transition_days,
+            },
+            "cheapest_count": asdict(self.cheapest_count),
+            "notes": self.notes,
         }
+        asked = {key: getattr(self, key) for key in ("mission", "cvar_optimal", "mean_optimal")}
+        return payload | {key: asdict(part) for key, part in asked.items() if part}
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
-        return {"satellites": pd.DataFrame(self._satellite_rows())}
+        tables = {"satellites": pd.DataFrame(self._satellite_rows())}
+        if self.mission:
+            tables["mission"] = pd.DataFrame(map(asdict, self.mission.satellites))
+        return tables

@@ -8,11 +8,13 @@ import numpy as np
 
 from blastoff.core.keywords import study_keywords
 from blastoff.core.study import identity
+from blastoff.design.assessment import assessed
 from blastoff.design.pages import saa_page
-from blastoff.design.records import Design, SaaRecord, fuel_of, judged, misses_of
+from blastoff.design.records import SaaRecord
 from blastoff.design.result import DesignedResult
 from blastoff.design.sampled import Latitudes, SampledOrbits
 from blastoff.design.studies import SaaStudy
+from blastoff.manoeuvre.rules import MISSED_MIN
 from blastoff.report.page import Page
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.stopping import stop_requests
@@ -49,7 +51,6 @@ class SaaResult(SaaRecord, DesignedResult):
             "replication_bounds_min": self._solution.replication_bounds,
             "candidate_costs_min": self._solution.candidate_objectives,
             "synthetic": self._latitudes.synthetic,
-            "notes": self._latitudes.notes,
         }
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
@@ -75,31 +76,39 @@ def saa(study: SaaStudy | Path | str | None = None, /, **options: Any) -> SaaRes
     with stop_requests():  # a signal during the set-up is kept for the first replication
         latitudes = Latitudes.of(study)
         problem = SampledOrbits(study, latitudes)
-        solution = replications.saa(problem, checkpoint=checkpoint, **saa_keywords(study))
+        keywords = saa_keywords(study)
+        keywords.update(objective=study.objective, cvar_level=study.cvar_level)
+        solution = replications.saa(problem, checkpoint=checkpoint, **keywords)
     x = np.array(list(solution.first_stage.values()))
     size = int(np.clip(study.evaluation_size, 1024, 8192))
     points = sobol(np.random.default_rng([study.seed, 1 << 20]), size, problem.dimension)
-    _, miss_min, dv_m_s = problem.exact(x, problem.scenarios(points)).outcomes(x)
-    design, misses = Design.of(x, study.satellites), misses_of(miss_min)
-
-    def at_latitude(lat_deg: float) -> tuple[float, ...]:
-        few = problem.scenarios(points[: size // 32])
-        there = replace(few, lat_deg=np.full_like(few.lat_deg, lat_deg))
-        outcomes = problem.exact(x, there).outcomes(x)
-        cost_min, _, dv_m_s = outcomes.sum(axis=1).mean(axis=1)
-        return lat_deg, cost_min, dv_m_s, misses_of(outcomes[1]).probability
-
+    scenarios, rival = problem.scenarios(points), None
+    if study.objective == "cvar":
+        sample = sobol(np.random.default_rng([study.seed, 1 << 21]), size, problem.dimension)
+        on_average = problem.solve(sample).x
+        rival = problem.exact(on_average, scenarios), on_average
+    record, _ = assessed(problem.exact(x, scenarios), x, solution.status, rival)
+    by_latitude = []
+    if problem.dimension == 3:
+        by_latitude = _by_latitude(problem, x, points[: size // 32], latitudes.spread_deg(41))
     return SaaResult(
-        study=study,
-        status=judged(study, solution.status, misses),
-        design=replace(design, inclination_deg=study.inclination_deg or design.inclination_deg),
-        fuel=tuple(fuel_of(study, row) for row in dv_m_s),
-        misses=misses,
+        **vars(replace(record, notes=(*latitudes.notes, *record.notes))),
         lower_bound=solution.lower_bound,
         upper_bound=solution.upper_bound,
         gap=solution.gap,
         inclination_window_deg=problem.window.limits_deg if problem.window else None,
         _solution=solution,
         _latitudes=latitudes,
-        _by_latitude=list(map(at_latitude, latitudes.spread_deg(41))) if problem.window else [],
+        _by_latitude=by_latitude,
     )
+
+
+def _by_latitude(
+    problem: SampledOrbits, x: np.ndarray, points: np.ndarray, lats_deg: np.ndarray
+) -> list[tuple[float, ...]]:
+    """The same scenarios at each latitude: the fleet's mean cost, delta-v and chance of a miss."""
+    few = problem.scenarios(np.tile(points, (len(lats_deg), 1)))
+    outcomes = problem.exact(x, replace(few, lat_deg=np.repeat(lats_deg, len(points)))).outcomes(x)
+    cost_min, miss_min, dv_m_s, _ = np.sum(outcomes, axis=1).reshape(4, len(lats_deg), -1)
+    means = np.mean([cost_min, dv_m_s, miss_min > MISSED_MIN], axis=2)
+    return list(zip(lats_deg.tolist(), *means.tolist(), strict=True))

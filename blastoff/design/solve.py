@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from blastoff.core.keywords import study_keywords
+from blastoff.design.assessment import assessed
+from blastoff.design.inclination import check_reach
 from blastoff.design.model import scenario_creator
 from blastoff.design.pages import design_page
 from blastoff.design.problem import OrbitProblem, compile_recourse
-from blastoff.design.records import Design, SolveRecord, fuel_of, judged, misses_of
+from blastoff.design.records import SolveRecord
 from blastoff.design.result import DesignedResult
 from blastoff.design.studies import DesignStudy
 from blastoff.manoeuvre.timing import Scenarios
@@ -16,12 +20,13 @@ from blastoff.report.page import Page
 from blastoff.stochastic.benders.decomposition import decompose
 from blastoff.stochastic.benders.monitor import watched
 from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.risk import tail_level
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Progressive hedging's weights: about the cost's slope over the spread of each variable.
-_RHO = {"period": 0.5, "lag": 0.0005, "offset": 0.008}
+_RHO = {"period": 0.5, "lag": 0.0005, "offset": 0.008, "threshold": 1.0}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -65,49 +70,49 @@ class DesignResult(SolveRecord, DesignedResult):
 def solve(study: DesignStudy | Path | str | None = None, /, **options: Any) -> DesignResult:
     """Design a constellation, or score one. Keywords are the flags of `blastoff solve`."""
     study = DesignStudy.of(study, **options)
-    scenarios = Scenarios.grid(study.grid_step)
+    if study.has_sensor:
+        check_reach(study.nominal_inclination_deg, np.array(study.latitudes_deg))
+    scenarios = Scenarios.grid(study.grid_step, study.hardest_latitude_deg)
     problem = OrbitProblem(study, compile_recourse(study, None), scenarios, workers=study.workers)
     solution, x = None, problem.coasting_design()
     if study.design_period_min is None:
-        solution = _optimise(study, problem, scenarios)
-        x = solution.x
+        solution = _optimise(study, problem)
+        x = solution.x[: len(x)]
     else:
         x[: 1 + study.satellites] = study.design_period_min, *(study.design_lags_min or [0.0])
-    cost_min, miss_min, dv_m_s = outcomes = problem.outcomes(x)
-    expected_min, misses = float(cost_min.sum(axis=0).mean()), misses_of(miss_min)
+    rival = None
+    if study.objective == "cvar":
+        rival = problem, decompose(problem, start=problem.coasting_design()).x
+    record, outcomes = assessed(problem, x, solution.status if solution else "complete", rival)
+    expected_min = float(outcomes.cost_min.sum(axis=0).mean())
+    objective_min = record.cvar_optimal.cvar_cost_min if record.cvar_optimal else expected_min
     information = None
     if study.value_of_information and solution and solution.status == "optimal":
         from blastoff.design.information import information_value
 
         information = information_value(problem, scenarios, expected_min)
     return DesignResult(
-        study=study,
-        status=judged(study, solution.status if solution else "complete", misses),
-        design=Design.of(x, study.satellites),
-        fuel=tuple(fuel_of(study, row) for row in dv_m_s),
-        misses=misses,
+        **vars(record),
         expected_cost_min=expected_min,
-        lower_bound_min=min(solution.lower_bound, expected_min) if solution else None,
+        lower_bound_min=min(solution.lower_bound, objective_min) if solution else None,
         information=information,
         history=solution.history if solution else [],
-        _outcomes=outcomes,
+        _outcomes=np.array(outcomes[:3]),
     )
 
 
-def _optimise(study: DesignStudy, problem: OrbitProblem, scenarios: Scenarios) -> Solution:
+def _optimise(study: DesignStudy, problem: OrbitProblem) -> Solution:
     tolerance = study.tolerance or (1e-3 if study.method == "ph" else 1e-7)
+    goal: dict[str, Any] = {"objective": study.objective, "cvar_level": study.cvar_level}
     if study.method == "lshaped":
         with watched(tolerance) as watch:
-            limits: dict[str, Any] = {
-                "tolerance": tolerance,
-                "max_iterations": study.max_iterations,
-            }
-            return decompose(problem, start=problem.coasting_design(), callback=watch, **limits)
+            goal |= {"tolerance": tolerance, "max_iterations": study.max_iterations}
+            return decompose(problem, start=problem.coasting_design(), callback=watch, **goal)
     from blastoff.stochastic import mpisppy_methods as methods
 
-    creator, names = scenario_creator(study, scenarios)
     if study.method == "extensive":
-        return methods.extensive(creator, names)
+        return methods.extensive(*scenario_creator(study, problem.scenarios), **goal)
+    creator, names = scenario_creator(study, problem.scenarios, cvar_level=tail_level(**goal))
     if study.method == "ph":
         return methods.progressive_hedging(creator, names, tolerance, study.max_iterations, _RHO)
     return methods.mpisppy_lshaped(creator, names, tolerance, study.max_iterations)

@@ -5,16 +5,42 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.astro.spacecraft import Propellant
+from blastoff.astro.spacecraft import Drag, Propellant
+from blastoff.core.study import flag
 from blastoff.formats.catalogues.target_filters import TargetFilters
-from blastoff.manoeuvre.rules import Rules
+from blastoff.manoeuvre.campaign import Campaign
 from blastoff.stochastic.sample_average.options import SamplingOptions
 
 MOST_SUBPROBLEMS = 5_000_000
 MOST_PYOMO_REVOLUTIONS = 500_000  # about 2 GB of Pyomo objects
 
 
-class ConstellationStudy(Propellant, Rules):
+class Mission(Propellant, Drag):
+    """A satellite's whole life, for which its tanks are sized."""
+
+    mission_years: float | None = Field(
+        default=None, gt=0, le=30, description="Also budget propellant for a mission this long."
+    )
+    campaigns_per_year: float = Field(
+        default=4.0, ge=0, description="The mean number of disasters that it answers."
+    )
+    mission_percentile: float = Field(
+        default=95.0, ge=50, le=99.9, description="Of sampled missions, which the tanks must cover."
+    )
+    disposal_years: float = Field(
+        default=5.0, gt=0, le=200, description="The time allowed for re-entry after the mission."
+    )
+
+    @model_validator(mode="after")
+    def _mission_has_a_length(self) -> Self:
+        keys = "campaigns_per_year", "mission_percentile", "disposal_years"
+        for key in (*keys, "area_m2", "drag_coefficient", "f107"):
+            if not self.mission_years and getattr(self, key) != Mission.model_fields[key].default:
+                raise ValueError(f"{flag(key)} is for a mission's budget. Give mission-years too")
+        return self
+
+
+class ConstellationStudy(Mission, Campaign):
     satellites: int = Field(default=5, ge=1, le=50, description="Size of the constellation.")
     plane_offsets_deg: tuple[float, ...] = Field(
         default=(),
@@ -26,12 +52,41 @@ class ConstellationStudy(Propellant, Rules):
     max_miss_probability: float = Field(
         default=0.01, ge=0, le=1, description="A design that misses more often is infeasible."
     )
+    latitudes_deg: tuple[float, ...] = Field(
+        default=(19.311, 68.175),
+        description="The targets' range of latitudes, which sets a sensor's reach in time.",
+    )
+    objective: Literal["mean", "cvar"] = Field(
+        default="mean", description="Minimise the fleet's mean cost, or the mean of its worst."
+    )
+    cvar_level: float = Field(
+        default=0.95, ge=0, lt=1, description="The share of scenarios that cvar leaves out."
+    )
+
+    @property
+    def both_passes(self) -> bool:
+        return False
 
     @model_validator(mode="after")
     def _fleet_is_consistent(self) -> Self:
         one_each(self, "plane-offsets-deg", self.plane_offsets_deg, 360)
-        if self.dry_mass_kg and not self.isp_s:
+        if self.dry_mass_kg and not self.isp_s and self.area_m2 is None:
             raise ValueError("propellant needs both isp-s and dry-mass-kg")
+        span = self.latitudes_deg
+        if len(span) != 2 or not -90 < span[0] <= span[1] < 90:
+            raise ValueError(
+                f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
+                "between -90 and 90"
+            )
+        usual_level = ConstellationStudy.model_fields["cvar_level"].default
+        if self.objective == "mean" and self.cvar_level != usual_level:
+            raise ValueError("cvar-level needs --objective cvar")
+        campaign_days = self.days + self.transition_days + 1
+        if self.mission_years and self.campaigns_per_year * campaign_days > 366:
+            raise ValueError(
+                f"campaigns-per-year = {self.campaigns_per_year:g}: campaigns of {campaign_days} "
+                f"days would overlap. At most {366 // campaign_days} fit in a year"
+            )
         return self
 
 
@@ -74,6 +129,12 @@ class DesignStudy(ConstellationStudy):
     )
     design_lags_min: tuple[float, ...] = Field(default=(), description="That design's lags.")
 
+    @property
+    def hardest_latitude_deg(self) -> float:
+        """A sensor's band is narrowest at the latitude nearest to the equator."""
+        south, north = self.latitudes_deg
+        return abs(min(max(0.0, south), north))
+
     @model_validator(mode="after")
     def _can_be_solved(self) -> Self:
         steps = 360 / self.grid_step
@@ -90,6 +151,8 @@ class DesignStudy(ConstellationStudy):
                 f"limit of {MOST_PYOMO_REVOLUTIONS:,}. Use a larger grid-step, fewer days, or "
                 "method lshaped"
             )
+        if self.value_of_information and self.objective == "cvar":
+            raise ValueError("value-of-information is for the mean. Leave out --objective cvar")
         return self
 
     @model_validator(mode="after")
@@ -122,18 +185,13 @@ class SaaStudy(TargetFilters, SamplingOptions, ConstellationStudy):
     latitudes_deg: tuple[float, ...] = Field(
         default=(19.311, 68.175), description="Without targets, the range of latitudes."
     )
-    inclination_deg: float | None = Field(
-        default=None, gt=0, lt=180, description="Fix the inclination instead of optimising it."
-    )
+
+    @property
+    def both_passes(self) -> bool:
+        return self.passes == "both"
 
     @model_validator(mode="after")
     def _can_be_sampled(self) -> Self:
-        span = self.latitudes_deg
-        if len(span) != 2 or not -90 < span[0] <= span[1] < 90:
-            raise ValueError(
-                f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
-                "between -90 and 90"
-            )
         if self.region and not self.targets:
             raise ValueError("--region filters a file. Give --targets too, or --latitudes-deg")
         if self.passes == "both" and self.days == 0:

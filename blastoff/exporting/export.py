@@ -25,6 +25,7 @@ from blastoff.formats.ephemeris.constellation import format_constellation, to_re
 from blastoff.formats.ephemeris.tle import format_tle
 from blastoff.formats.tables.csv_out import to_csv
 from blastoff.manoeuvre.blueprint import Blueprint
+from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG, Service
 from blastoff.report.page import Page, Table
 from blastoff.report.result import Result
 from blastoff.runtime.ranks import is_root
@@ -32,7 +33,6 @@ from blastoff.runtime.ranks import is_root
 if TYPE_CHECKING:
     import pandas as pd
 
-_FREE_INCLINATION_DEG = 87.85
 _FIRST_NUMBER = 90001  # in the range that the catalogue leaves to analysts
 _HEADINGS = {
     "name": "Satellite",
@@ -125,7 +125,7 @@ class _Contents(NamedTuple):
 def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
     blueprint = Blueprint.of(result.get("design"), result.get("inputs", {}), where)
     _warn_of_doubts(result, blueprint, study)
-    inclination_deg = study.inclination or blueprint.inclination_deg or _FREE_INCLINATION_DEG
+    inclination_deg = study.inclination or blueprint.inclination_deg or USUAL_INCLINATION_DEG
     orbits = blueprint.orbits(
         study.name, study.epoch, inclination_deg, study.raan_deg, study.gravity
     )
@@ -133,6 +133,8 @@ def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: objec
     match study.to.suffix.lower():
         case ".json":
             designed = {"design": result["design"], "rules": blueprint.rules}
+            if Service.in_document(result, where):
+                designed |= {key: result[key] for key in ("sensor", "campaign")}
             return _Contents({study.to: format_constellation(orbits, designed)}, records, days)
         case ".csv":
             return _Contents({study.to: to_csv(_frame(records))}, records, days)

@@ -1,20 +1,27 @@
 """One satellite's manoeuvres as a Pyomo block. docs/orbit-design.md derives it. Times are
 minutes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from blastoff.manoeuvre.rules import DAY_MIN, MISS_PENALTY, Rules
+from blastoff.manoeuvre.rules import MISS_PENALTY, Rules
 from blastoff.manoeuvre.timing import Descent
 from blastoff.stochastic.lp.pyomo_core import pyo
 
 
 def add_manoeuvres(
-    block: Any, rules: Rules, count: int, launch_period: Any, arrival: Any, way: Descent | None
+    block: Any,
+    rules: Rules,
+    count: int,
+    launch_period: Any,
+    arrival: Any,
+    way: Descent | None,
+    band: Any = None,
 ) -> None:
     """The second stage: one satellite's burns, with `count` revolutions before it arrives.
 
     Revolution j runs from A to A, and may hold a Hohmann transfer that burns at A and at B.
-    `launch_period`, `arrival` and the times in `way` may be numbers or expressions.
+    With a `band`, each flyover may be that much early or late. It, `launch_period`, `arrival` and
+    the times in `way` may be numbers or expressions.
     """
     flyovers = [count + 1 + rules.revolutions * day for day in range(rules.days + 1)]
     revolutions = range(1, flyovers[-1] + 1)
@@ -38,19 +45,55 @@ def add_manoeuvres(
     def b_to_b(start: int, end: int) -> Any:
         return sum(period[j - 1] / 2 + a_to_b(j) for j in range(start + 1, end + 1))
 
-    legs = {"arrival": a_to_b(1) + b_to_b(1, flyovers[0]) - arrival}
+    # Each leg ends at a flyover. It starts at the first flyover of the day that it is named for.
+    legs = {"arrival": _Leg(a_to_b(1) + b_to_b(1, flyovers[0]), arrival)}
     for day, j in enumerate(flyovers[:-1]):
-        legs[f"day {day}"] = b_to_b(j, j + rules.revolutions) - DAY_MIN
+        legs[f"day {day}"] = _Leg(b_to_b(j, j + rules.revolutions), rules.day_min)
         if way is not None:
-            last = j + way.between
-            legs[f"descent {day}"] = b_to_b(j, last) + way.fraction * period[last] - way.turn_min
+            last = j + int(way.between)
+            flown = b_to_b(j, last) + way.fraction * period[last]
+            legs[f"descent {day}"] = _Leg(flown, way.turn_min)
 
     block.miss = pyo.Var(list(legs), ["early", "late"], within=pyo.NonNegativeReals)
-
-    @block.Constraint(list(legs))
-    def on_time(block: Any, leg: str) -> Any:
-        return legs[leg] + block.miss[leg, "early"] - block.miss[leg, "late"] == 0
-
+    if band is None:
+        _add_exact_times(block, legs)
+    else:
+        _add_bands(block, legs, rules, band)
     block.cost = pyo.Expression(
         expr=sum(block.burn.values()) + MISS_PENALTY * sum(block.miss.values())
     )
+
+
+class _Leg(NamedTuple):
+    flown: Any
+    allowed: Any
+
+
+def _add_exact_times(block: Any, legs: dict[str, _Leg]) -> None:
+    @block.Constraint(list(legs))
+    def on_time(block: Any, leg: str) -> Any:
+        flown, allowed = legs[leg]
+        return flown - allowed + block.miss[leg, "early"] - block.miss[leg, "late"] == 0
+
+
+def _add_bands(block: Any, legs: dict[str, _Leg], rules: Rules, band: Any) -> None:
+    """A band is on a flyover's own time, and not on its leg, so that lateness cannot add up."""
+    days = range(rules.days + 1)
+    block.time = time = pyo.Var(days)  # of each day's first flyover
+
+    @block.Constraint(days)
+    def clock(block: Any, day: int) -> Any:
+        if day == 0:
+            return time[0] - legs["arrival"].flown == 0
+        return time[day] - time[day - 1] - legs[f"day {day - 1}"].flown == 0
+
+    first = [time[day] - legs["arrival"].allowed - day * rules.day_min for day in days]
+    lateness = {"arrival": first[0]} | {f"day {day}": first[day + 1] for day in days[:-1]}
+    for day in days:
+        if second := legs.get(f"descent {day}"):
+            lateness[f"descent {day}"] = first[day] + second.flown - second.allowed
+
+    @block.Constraint(list(legs), ["early", "late"])
+    def in_view(block: Any, leg: str, side: str) -> Any:
+        off = lateness[leg] if side == "late" else -lateness[leg]
+        return off - block.miss[leg, side] - band <= 0

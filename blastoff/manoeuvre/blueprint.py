@@ -27,6 +27,7 @@ class Blueprint:
     plane_offsets_deg: tuple[float, ...]
     lags_min: tuple[float, ...]
     rules: dict[str, Any]
+    day_min: float = DAY_MIN
 
     @classmethod
     def of(cls, design: Any, rules: Any, where: object) -> "Blueprint":
@@ -57,6 +58,7 @@ class Blueprint:
             tuple(read("plane offset", value, -360, 720) for value in offsets),
             tuple(read("lag", value, -1e-6, 300) for value in lags),
             {key: getattr(checked, key) for key in kept},
+            read("day_min", design.get("day_min", DAY_MIN), 1300, 1600),
         )
 
     def orbits(
@@ -66,7 +68,7 @@ class Blueprint:
         drifts, so the same design flies a few kilometres from its two-body altitude."""
         inclination = np.radians(inclination_deg)
         semi_major_axis_km = repeat_semi_major_axis_km(
-            DAY_MIN / self.period_min, inclination, J2_OF[gravity]
+            self.day_min / self.period_min, inclination, J2_OF[gravity]
         )
         raans = np.radians(np.add(self.plane_offsets_deg, raan_deg)) % TAU
         phases = -TAU * np.array(self.lags_min) / self.period_min % TAU

@@ -30,6 +30,15 @@ class Rules(Study):
         description="The largest change of period in one burn; 0.25 min is about 7 m/s.",
     )
 
+    @property
+    def day_min(self) -> float:
+        """One turn of the Earth under the orbit's plane."""
+        return DAY_MIN
+
+    @property
+    def has_sensor(self) -> bool:
+        return False
+
     @model_validator(mode="after")
     def _repeat_orbit_is_allowed(self) -> Self:
         low, high, repeat = self.shortest_period_min, self.longest_period_min, repeat_period(self)
@@ -46,4 +55,4 @@ RULE_KEYS = own_keys(Rules)
 
 
 def repeat_period(rules: Rules) -> float:
-    return DAY_MIN / rules.revolutions
+    return rules.day_min / rules.revolutions

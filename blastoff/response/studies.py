@@ -1,8 +1,9 @@
 """The studies of `blastoff respond` and `compare`."""
 
 from collections.abc import Iterable, Mapping
+from math import ceil
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,9 +11,11 @@ from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import ManoeuvreLimits, Spacecraft
 from blastoff.core.study import Study, Utc, flag, own_keys
 from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.manoeuvre.campaign import Service
 from blastoff.manoeuvre.rules import RULE_KEYS, Rules
 
 MOST_TARGETS = 25
+MOST_DAYS, _USUAL_DAYS = 90, 7
 USUAL_BUDGET_M_S = 100.0
 _DAILY_H = 26.0  # a view every day, with room for passes that drift
 Physics = Literal["j2", "two-body", "full"]
@@ -99,6 +102,9 @@ class Requirement(Study):
     first_within_h: float | None = Field(
         default=None, gt=0, description="The longest wait for a first view. Default: every-h."
     )
+    watch_h: tuple[float, ...] = Field(
+        default=(), description="FROM,TO: count only the views between these hours after the alarm."
+    )
     targets: tuple[Path, ...] = Field(
         default=(), description="A file of targets or storm tracks, in place of lat and lon."
     )
@@ -123,13 +129,21 @@ class Requirement(Study):
     density_error: float = Field(
         default=0.3, ge=0, le=1, description="Standard deviation of the air's density, as a share."
     )
-    front_points: int = Field(
-        default=4, ge=0, le=20, description="Most other plans to set beside the answer."
-    )
+    if TYPE_CHECKING:  # validation fills it in
+        front_points: int
+    else:
+        front_points: int | None = Field(
+            default=None,
+            ge=0,
+            le=20,
+            description="Most other plans to set beside the answer. Default: 4, or 0 in a "
+            "designed campaign.",
+        )
 
 
 _OVERHEAD_KEYS = ("tolerance_km", "revolution_rule", *(key for key in RULE_KEYS if key != "days"))
 _SENSOR_KEYS = (*own_keys(Requirement), *own_keys(ManoeuvreLimits), "thrust_n")
+_OTHER_SERVICE_KEYS = ("every_h", "first_within_h", "watch_h", "targets", "daylight", "night")
 
 
 class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
@@ -138,17 +152,25 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
     Example: blastoff respond fleet.tle --lat 39.8 --lon -121.4 --at now --half-angle 30 --daylight
     --every-h 30
 
-    With no sensor named, every satellite is sent exactly overhead every day, in any light.
+    With no sensor named, every satellite is sent exactly overhead every day, in any light. A
+    constellation from `blastoff export` brings the sensor and the campaign that it was sized for.
     """
 
-    days: int = Field(
-        default=7,
-        ge=0,
-        le=90,
-        description="Days to watch; with no sensor, after the first flyover.",
+    as_designed: bool = Field(
+        default=True,
+        description="Default to the sensor and campaign that the constellation was sized for.",
     )
+    if not TYPE_CHECKING:  # validation fills it in, so that its readers have an int
+        days: int | None = Field(
+            default=None,
+            ge=0,
+            le=MOST_DAYS,
+            description="Days to watch; with no sensor or in a designed campaign, after the first "
+            f"flyover. Default: the design's, or else {_USUAL_DAYS}.",
+        )
     passes: Literal["ascending", "descending", "both"] | None = Field(
-        default=None, description="The passes to use. Default: both, or ascending with no sensor."
+        default=None,
+        description="Passes to use. Default: the design's, or both; ascending with no sensor.",
     )
     gravity: Physics | None = Field(
         default=None,
@@ -162,7 +184,16 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
 
     @property
     def horizon_s(self) -> float:
-        return self.days * 86400.0
+        return 3600 * self.watch_h[1] if self.watch_h else self.days * 86400.0
+
+    @property
+    def watch_from_s(self) -> float:
+        return 3600 * self.watch_h[0] if self.watch_h else 0.0
+
+    @property
+    def awaits_campaign(self) -> bool:
+        """Whether its limits are a designed campaign's, which depend on target and alarm."""
+        return self.names_a_sensor and not (self.every_h or self.first_within_h)
 
     @property
     def end_s(self) -> float:
@@ -176,8 +207,11 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:
+        designed = self._take_design()
+        if self.days is None:
+            self._derive(days=ceil(self.watch_h[-1] / 24) if self.watch_h else _USUAL_DAYS)
         if self.names_a_sensor:
-            self._check_requirement()
+            self._check_requirement(designed)
         else:
             self._check_overhead()
         if not self.targets and (given := self._changed([*own_keys(TargetFilters), "track_times"])):
@@ -188,23 +222,54 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
             raise ValueError(f"{given} sets the drag, which only --gravity full has")
         return self
 
-    def _check_requirement(self) -> None:
+    def _take_design(self) -> bool:
+        """Fill in the constellation's sensor, and its campaign unless the study asks for another
+        service. True if the campaign is taken."""
+        service = Service.in_file(self.constellation) if self.as_designed else None
+        if service is None or (
+            self.names_a_sensor and not (service.half_angle or service.swath_km)
+        ):
+            return False
+        if not (self.half_angle or self.swath_km):
+            self._derive(half_angle=service.half_angle, swath_km=service.swath_km)
+        if len(self.places) > 1 or self._changed(_OTHER_SERVICE_KEYS):
+            return False
+        days = service.days if self.days is None else self.days
+        self._derive(passes=self.passes or service.passes, days=days)
+        return True
+
+    def _check_requirement(self, designed: bool) -> None:
         if not (self.half_angle or self.swath_km or self.max_range):
             raise ValueError("say how far the sensor sees, with half-angle, swath-km or max-range")
-        if given := self._changed(_OVERHEAD_KEYS):
+        if given := self._changed(
+            k for k in _OVERHEAD_KEYS if not (designed and k == "transition_days")
+        ):
             raise ValueError(
                 f"{given} is a rule of the overhead plan. With a sensor, the limits are "
                 "dv-budget-m-s, min-altitude-km and thrust-n"
             )
         if self.targets and self.places:
             raise ValueError("give targets, or lat and lon, but not both")
-        if not self.days or self.lead_time_min >= 1440 * self.days:
+        watch_h, days = self.watch_h, self.days
+        if watch_h and not (
+            len(watch_h) == 2 and 0 <= watch_h[0] < watch_h[1] <= 24 * days <= 24 * MOST_DAYS
+        ):
+            raise ValueError(
+                f"watch-h = {list(watch_h)}: give a start and a later end, within the days watched"
+            )
+        if not designed and 60 * self.lead_time_min >= self.horizon_s:
             raise ValueError("days must be 1 or more, and longer than lead-time-min")
+        if watch_h and self.first_within_h and self.first_within_h <= watch_h[0]:
+            raise ValueError("first-within-h counts from the alarm, so must pass watch-h's start")
         if self.return_days and not self.return_to_slot:
             raise ValueError("return-days needs --return-to-slot")
         self._derive(passes=self.passes or "both", gravity=self.gravity or "full")
-        if not (self.every_h or self.first_within_h):
+        if not (designed or self.every_h or self.first_within_h):
             self._derive(every_h=_DAILY_H)
+        if self.front_points is None:
+            self._derive(front_points=0 if designed else 4)
+        if self.watch_from_s and self.every_h and not self.first_within_h:
+            self._derive(first_within_h=watch_h[0] + self.every_h)
 
     def _check_overhead(self) -> None:
         given = "more than one target" if len(self.places) > 1 else self._changed(_SENSOR_KEYS)

@@ -42,7 +42,9 @@ class Manoeuvring:
             raise InputError(f"days = {days:g}: a manoeuvring fleet is planned for at most 90.")
         given = {"constellation": study.orbit, "satellite": study.satellite, "at": study.start}
         given = {key: value for key, value in given.items() if value}
-        response = RespondStudy.of(study.manoeuvre_rules, days=math.ceil(days), **given)
+        response = RespondStudy.of(
+            study.manoeuvre_rules, days=math.ceil(days), as_designed=False, **given
+        )
         if response.names_a_sensor:
             raise InputError(
                 f"{study.manoeuvre_rules} names a sensor, but --manoeuvre flies the overhead plan. "

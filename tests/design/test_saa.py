@@ -15,7 +15,7 @@ from blastoff.design.model import scenario_creator
 from blastoff.design.sampled import Latitudes, SampledOrbits
 from blastoff.manoeuvre.rules import Rules
 from blastoff.manoeuvre.timing import InclinationWindow, arccot_deg
-from blastoff.stochastic import extensive
+from blastoff.stochastic import extensive, lshaped
 from tests.processes import ROOT, program, run
 
 SMALL = {"sample_size": 64, "replications": 5, "evaluation_size": 512}
@@ -129,3 +129,24 @@ def test_a_killed_run_resumes_to_the_same_numbers(cli, tmp_path, monkeypatch):
     assert "another study: its seed is 0, not 1" in other
     monkeypatch.setenv("SLURM_RESTART_COUNT", "1")  # a requeued job needs no flag
     assert cli("blastoff", *flags) == cli("blastoff", *flags[:-2])
+
+
+@pytest.mark.parametrize("shift_min", [0.0, 0.5])
+def test_a_large_sample_has_the_same_optimum_whether_or_not_the_box_holds_it(shift_min):
+    study = blastoff.SaaStudy(passes="ascending")
+    problem = SampledOrbits(study, Latitudes.of(study))
+    points = np.random.default_rng(5).random((2048, 2))
+    free = lshaped(problem.exact(None, problem.scenarios(points)))
+    problem.start[0] += shift_min
+    boxed = problem.solve(points)
+    assert (boxed.lower_bound, boxed.objective) == approx([free.objective] * 2, abs=3e-6)
+
+
+def test_screening_from_the_starts_ranges_scores_as_a_fresh_solve_does():
+    study = blastoff.SaaStudy(evaluation_size=512)
+    problem = SampledOrbits(study, Latitudes.of(study))
+    for seed, move in ((0, [0.03, 0, 2]), (0, [-0.2, 0, -9]), (1, [0, 0, 1])):
+        points = np.random.default_rng(seed).random((512, 3))
+        x = problem.start + np.r_[move, 0, 0, 0]
+        fresh = problem.exact(x, problem.scenarios(points)).outcomes(x).cost_min.sum(axis=0)
+        assert problem.scenario_objectives(x, points) == approx(fresh, abs=1e-7)

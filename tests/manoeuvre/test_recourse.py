@@ -6,10 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from blastoff.manoeuvre.bands import Timetable
+from blastoff.manoeuvre.campaign import Campaign
 from blastoff.manoeuvre.recourse import Recourse
 from blastoff.manoeuvre.rules import Rules
 from blastoff.manoeuvre.timing import InclinationWindow, cot, descent, spare_min
 from blastoff.stochastic.lp import parametric
+from blastoff.stochastic.lp.ranging import INPUT, no_ranges
 
 # Hoskins, Table 4.1: mean period in minutes at latitude 19.311, for 1 to 8 revolutions between.
 TABLE_4_1 = {
@@ -62,18 +65,18 @@ def test_table_4_1(inclination):
 
 @given(st.floats(-68, 68), st.floats(75, 105))
 def test_the_linear_row_is_tangent_to_the_exact_one(lat, about):
-    rules, window = Rules(), InclinationWindow(7, (0, 180), about)
+    rules, window = Campaign(), InclinationWindow(7, (0, 180), about)
     for moved in (about - 1e-3, about + 1e-3):
-        linear = spare_min(rules, window.descent(rules, lat, cot(moved)))
+        linear = spare_min(rules, Timetable.of(rules, lat, window).at(cot(moved))[0])
         assert linear == approx(spare_min(rules, descent(7, lat, moved)), abs=1e-5)
 
 
 def random_points(recourse, rules, rng, size, both):
-    count = np.sort(rng.integers(28, recourse.most_count + 1, size))
+    count = rng.integers(28, recourse.most_count + 1, size)
     period = rng.uniform(rules.shortest_period_min, rules.longest_period_min, size)
     arrival = (count + rng.uniform(-0.5, 1.5, size)) * 95.74
     way = descent(7, rng.uniform(0, 69, size), rng.uniform(87.5, 88.3, size)) if both else None
-    return recourse.points(count, period, arrival, way, rng.uniform(0, 90, size))
+    return recourse.points(count, period, arrival, way, *rng.uniform(0, [[90], [20]], (2, size)))
 
 
 @pytest.mark.parametrize("both", [False, True])
@@ -84,10 +87,13 @@ def random_points(recourse, rules, rng, size, both):
         {"days": 6, "burn_limit_min": 0.1},
         {"days": 1, "shortest_period_min": 95.0, "longest_period_min": 96.5},
         {"days": 3, "burn_limit_min": 3.0},
+        {"days": 0, "half_angle": 30},
+        {"days": 3, "half_angle": 30, "shortest_period_min": 95.0},
+        {"days": 12, "half_angle": 30},
     ],
 )
 def test_the_fast_path_equals_highs(both, options):
-    rules, rng = Rules(**options), np.random.default_rng(1)
+    rules, rng = Campaign(**options), np.random.default_rng(1)
     recourse = Recourse(rules, 36, 7 if both else None, may_wait=options["days"] == 3)
     points = random_points(recourse, rules, rng, 80, both)
     fast, slow = recourse.program.solve(points), recourse.program.solve_with_highs(points)
@@ -110,3 +116,47 @@ def test_highs_answers_where_the_kernel_gives_up(monkeypatch):
     monkeypatch.setattr(parametric, "solve_points", giving_up)
     assert recourse.program.solve(points, decisions=True).fallbacks == 1
     assert np.array(recourse.plans(points)[:3]) == approx(np.array(expected[:3]), abs=1e-5)
+
+
+@pytest.mark.parametrize("both", [False, True])
+@pytest.mark.parametrize(
+    "options", [{}, {"half_angle": 30}, {"shortest_period_min": 94.6, "longest_period_min": 97}]
+)
+def test_ranging_gives_what_a_solve_does(both, options):
+    """From a neighbour and from memory, over steps that cross many changes of basis."""
+    rules, rng = Campaign(days=3, **options), np.random.default_rng(3)
+    recourse = Recourse(rules, 33, 7 if both else None)
+    way = descent(7, np.repeat([25.0, 44.0, 60.0], 400), 87.9) if both else None
+    arrival, band_min = np.tile(np.linspace(3020, 3200, 400), 3), np.repeat([0.5, 3, 12], 400)
+    known = no_ranges(1200, len(recourse.inputs))
+    for step in (0, 1e-3, 1e-2, 1e-1, 1):
+        period, moved = 95.7 + step * rng.normal() / 5, step * rng.normal(size=3)
+        turned = way and way._replace(turn_min=way.turn_min + moved[0] / 5)
+        points = recourse.points(32, period, arrival + moved[1], turned, 0, band_min + moved[2] / 9)
+        anchors = known.by_input[:, 1, INPUT].copy()
+        ranged = recourse.program.solve(points, known=known, keep=True)
+        assert ranged.values == approx(recourse.plans(points).cost_min, abs=1e-6)
+        if step == 1e-3:
+            assert np.mean(anchors == known.by_input[:, 1, INPUT]) > 0.1  # memory did answer
+
+
+def test_a_band_of_no_width_is_the_exact_model():
+    exact, banded = Campaign(days=3), Campaign(days=3, half_angle=30)
+    scale, costs = banded.day_min / exact.day_min, []
+    for rules, k in ((exact, 1), (banded.of(banded, burn_limit_min=0.25 * scale), scale)):
+        recourse = Recourse(rules, 37, between=7)
+        way = descent(7, np.array([20.0, 30.0, 60.0]), 87.85, rules.day_min)
+        costs.append(recourse.plans(recourse.points(37, 96.5 * k, 3600 * k, way)).cost_min / k)
+    assert costs[1] == approx(costs[0], rel=1e-7)
+
+
+def test_lateness_does_not_add_up_from_day_to_day():
+    """Coasting is 1.5 min later each day: within a band of 5 on every leg, but not for 10 days."""
+    rules = Campaign(days=10, half_angle=30)
+    recourse, period = Recourse(rules, 30), (rules.day_min + 1.5) / 15
+    plans = recourse.plans(recourse.points(30, period, 30.5 * period, None, band_min=[5, 15.01]))
+    assert plans.cost_min[0] > 0.01 and plans.cost_min[1] == 0
+    periods = period + 2 * np.cumsum(plans.changes_min[[0]].toarray()[0])
+    at_b = np.cumsum(np.r_[periods[0] + periods[1], 3 * periods[1:-1] + periods[2:]] / 4)
+    assert np.abs(at_b[30::15] - 30.5 * period - rules.day_min * np.arange(11)).max() == approx(5)
+    assert plans.return_m_s[0] == approx(plans.dv_m_s[0], rel=1e-3)  # one transfer, undone

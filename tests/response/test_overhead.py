@@ -48,7 +48,7 @@ def assert_flies(printed, satellite, flyovers):
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_flyover_of_a_week_holds_in_scipy(cli, files, gravity, inclination, target):
     which = "--satellite", f"BLASTOFF-{1 + len(target) % 2}"
-    flags = "--at", AT, "--gravity", gravity, *which, "--json"
+    flags = "--at", AT, "--days", 7, "--gravity", gravity, *which, "--json"
     printed = respond(cli, files[inclination], *TARGETS[target], *flags)
     (satellite,) = printed["satellites"]
     assert printed["epoch_utc"] == AT

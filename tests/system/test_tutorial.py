@@ -8,7 +8,6 @@ import shutil
 import pytest
 
 from tests.processes import ROOT, run
-from tests.simulator import flown_misses_km
 
 pytestmark = pytest.mark.system
 KEEP = """
@@ -38,6 +37,8 @@ def test_the_chain_runs_and_python_agrees_with_the_commands(wheel_bin, public_da
     assert results["stations"]["scenario_count"] == results["joint"]["scenario_count"] > 100
     assert results["joint"]["expected_dv_m_s"] > 0
     for satellite in results["response"]["satellites"]:
-        assert flown_misses_km(results["response"], satellite).max() < 5
+        assert sum(view["off_nadir_deg"] < 30 for view in satellite["flyovers"]) >= 15
+    tanks_m_s = sum(row["worst_dv_m_s"] for row in results["design"]["satellites"])
+    assert 0 < results["response"]["total_dv_m_s"] < tanks_m_s
     best_km = min(plan["objectives"][1] for plan in results["front"]["front"])
     assert best_km < results["front"]["baseline"][1]

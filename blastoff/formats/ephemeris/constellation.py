@@ -58,6 +58,6 @@ def parse_constellation(document: Any, path: object) -> list[KeplerOrbit]:
 
 
 def format_constellation(orbits: Sequence[KeplerOrbit], designed: Mapping[str, Any]) -> str:
-    """`designed` holds the design and the rules that it was made under."""
+    """`designed` holds the design, its rules, and the sensor and campaign that it was sized for."""
     satellites = [to_record(orbit) for orbit in orbits]
     return to_json(stamp(KIND, {"frame": "TEME", "satellites": satellites, **designed}))

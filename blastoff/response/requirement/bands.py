@@ -137,6 +137,7 @@ class BandFinder:
         step_s, watched = scene.times_s[1], scene.required
         near &= scene.times_s > watched.start_s[target] - step_s
         near &= scene.times_s < watched.end_s[target] + step_s
+        near &= scene.times_s >= scene.study.watch_from_s
         columns = np.flatnonzero(near)
         runs = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
         return [run for run in runs if len(run) > 1]

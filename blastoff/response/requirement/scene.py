@@ -61,6 +61,7 @@ class Scene:
         durations_s = np.repeat((windows.end_s - windows.start_s) / counts, counts)
         order = np.argsort(times_s, kind="stable")
         order = order[self.is_wanted_pass(orbit.states(self.start, times_s[order]))]
+        order = order[times_s[order] >= self.study.watch_from_s]
         return Views(targets[order], times_s[order]), durations_s[order]
 
     def _view_times_s(self, start_s: float, peak_s: float, end_s: float) -> np.ndarray:

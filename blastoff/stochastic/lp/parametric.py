@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from blastoff.core.errors import InfeasibleError
 from blastoff.stochastic.lp.basis import DenseProgram
 from blastoff.stochastic.lp.dual_simplex import solve_points
 from blastoff.stochastic.lp.highs import Solver
 from blastoff.stochastic.lp.program import LinearProgram
+from blastoff.stochastic.lp.ranging import Ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +65,18 @@ class ParametricProgram:
         ):
             raise ValueError("the program is not of the form that ParametricProgram describes")
 
-        states, kept = slice(inputs, first), np.r_[first : len(program.cost), :inputs]
-        defining = program.matrix[np.asarray(definitions, dtype=int)].toarray()
-        state_rows = -np.linalg.solve(defining[:, states], defining[:, kept])
+        states, kept = np.arange(inputs, first), np.r_[first : len(program.cost), :inputs]
+        defining = program.matrix[np.asarray(definitions, dtype=int)].tocsc()
+        state_rows = -splu(defining[:, states], "NATURAL").solve(defining[:, kept].toarray())
         varying = np.ascontiguousarray(
             [
                 part[:, kept].toarray() + part[:, states] @ state_rows
                 for part in (program.matrix[~defined], self._change[~defined])
             ]
         )
+        self._changing = np.flatnonzero(varying[1].any(axis=1))
+        bounded = np.isfinite(program.lower[states]) | np.isfinite(program.upper[states])
+        state_rows, states = state_rows[bounded], states[bounded]
         self._dense = DenseProgram(
             cost=self._cost,
             upper=self._upper,
@@ -85,11 +90,22 @@ class ParametricProgram:
             state_ceiling=float(program.upper[states].min()),
         )
 
-    def solve(self, points: Points, decisions: bool = False) -> Answers:
-        """By the compiled dual simplex, and by HiGHS wherever that gives up."""
+    def solve(
+        self,
+        points: Points,
+        decisions: bool = False,
+        known: Ranges | None = None,
+        keep: bool = False,
+    ) -> Answers:
+        """By the compiled dual simplex, and by HiGHS wherever that gives up.
+
+        `known` has a row for each point, from an earlier solve near it; `keep` updates it.
+        """
         count, width = len(points.held), len(self._cost)
         inputs, blend, held = map(np.ascontiguousarray, (points.inputs, points.blend, points.held))
-        optima = solve_points(self._dense, (inputs, blend, held), decisions)
+        optima = solve_points(
+            self._dense, self._changing, (inputs, blend, held), decisions, known, keep
+        )
         values, slopes, starts, columns, amounts = optima
         found = None
         if decisions:
@@ -115,7 +131,8 @@ class ParametricProgram:
                 solver.highs.changeCoeff(row, column, base + blend * change)
             if (outcome := solver.solve()) != "optimal":
                 raise InfeasibleError(f"the second stage is {outcome} at the inputs {inputs}.")
-            values[k], slopes[k] = solver.objective, solver.duals[1][: self._inputs]
+            values[k] = solver.objective
+            slopes[k] = solver.highs.getSolution().col_dual[: self._inputs]
             if decisions:
                 found.append(solver.values[first:])
         return Answers(values, slopes, sparse.csr_array(np.array(found)) if found else None, count)

@@ -1,0 +1,95 @@
+"""How a design's tail and its mission's budget are shown."""
+
+from typing import Any
+
+import numpy as np
+
+from blastoff.design.mission import MissionBudget
+from blastoff.design.records import DesignRecord, Risk
+from blastoff.report.page import Plot, Table
+
+_PARTS = {
+    "campaigns_m_s": "Campaigns",
+    "returns_m_s": "Returns",
+    "drag_m_s": "Drag",
+    "disposal_m_s": "Disposal",
+}
+
+
+def budget_facts(result: DesignRecord) -> list[tuple[str, str]]:
+    if not (mission := result.mission):
+        return []
+    study, most = result.study, max(mission.satellites, key=lambda budget: budget.total_m_s)
+    mass = "" if most.propellant_kg is None else f" ({most.propellant_kg:.2f} kg)"
+    lifetime = f"{mission.lifetime_years:.3g}" if mission.lifetime_years < 1000 else "over 1,000"
+    return [
+        (
+            "Mission",
+            f"{study.mission_years:g} years; campaigns a year: {study.campaigns_per_year:g}",
+        ),
+        (f"Largest tank ({study.mission_percentile:g}%)", f"{most.total_m_s:.0f} m/s{mass}"),
+        ("Lifetime with no burn", f"{lifetime} years, at F10.7 = {study.f107:g}"),
+    ]
+
+
+def budget_sections(result: DesignRecord) -> list[Table | Plot]:
+    sections: list[Table | Plot] = []
+    if result.cvar_optimal and result.mean_optimal:
+        sections.append(_risk_table(result, result.cvar_optimal, result.mean_optimal))
+    if result.mission:
+        sections += [_mission_table(result, result.mission), _mission_plot(result.mission)]
+    return sections
+
+
+def _risk_table(result: DesignRecord, own: Risk, rival: Risk) -> Table:
+    level = f"CVaR at {100 * result.study.cvar_level:g}%"
+
+    def column(risk: Risk) -> dict[str, str]:
+        design = risk.design
+        return {
+            "Period (min)": f"{design.period_min:.3f}",
+            "Inclination (deg)": f"{design.inclination_deg:.3f}" if design.inclination_deg else "-",
+            "Lags (min)": ", ".join(f"{lag_min:.1f}" for lag_min in design.lags_min),
+            "Mean cost (min)": f"{risk.expected_cost_min:.4f}",
+            f"{level} (min)": f"{risk.cvar_cost_min:.4f}",
+            "Mean delta-v (m/s)": f"{risk.expected_dv_m_s:.1f}",
+            f"{level} (m/s)": f"{risk.cvar_dv_m_s:.1f}",
+        }
+
+    ours, theirs = column(own), column(rival)
+    rows = [[name, ours[name], theirs[name]] for name in ours]
+    return Table(
+        "The tail against the mean", ["Whole fleet", "This design", "Best on average"], rows
+    )
+
+
+def _mission_table(result: DesignRecord, mission: MissionBudget) -> Table:
+    columns = _PARTS | {"total_m_s": "Total", "mean_total_m_s": "Mean total"}
+    if result.study.isp_s:
+        columns["propellant_kg"] = "Total (kg)"
+    rows = [
+        [budget.satellite, *(f"{getattr(budget, key):.1f}" for key in columns)]
+        for budget in mission.satellites
+    ]
+    title = f"Delta-v (m/s) that covers {result.study.mission_percentile:g}% of missions"
+    return Table(title, ["Satellite", *columns.values()], rows)
+
+
+def _mission_plot(mission: MissionBudget) -> Plot:
+    def draw(figure: Any) -> None:
+        axes, numbers = figure.subplots(), [budget.satellite for budget in mission.satellites]
+        left_m_s = np.zeros(len(numbers))
+        for key, label in _PARTS.items():
+            part_m_s = [getattr(budget, key) for budget in mission.satellites]
+            axes.barh(numbers, part_m_s, left=left_m_s, label=label)
+            left_m_s = left_m_s + part_m_s
+        axes.set(xlabel="Delta-v (m/s)", ylabel="Satellite", xlim=(0, 1.03 * left_m_s.max() + 1e-9))
+        axes.invert_yaxis()
+        axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        axes.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
+
+    caption = (
+        "Campaigns fly the cheapest count of revolutions, and then return to the launch orbit. "
+        "Disposal is 0 if drag alone brings the satellite down in time."
+    )
+    return Plot("Where the mission's fuel goes", draw, caption, 2.8)

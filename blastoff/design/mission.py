@@ -1,0 +1,86 @@
+"""Propellant for a whole mission: its campaigns, drag make-up and disposal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from blastoff.astro.constants import EARTH_RADIUS_KM
+from blastoff.astro.decay import Decay
+from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG
+from blastoff.design.problem import Outcomes
+from blastoff.design.studies import ConstellationStudy
+from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG
+from blastoff.manoeuvre.station import radius_km
+
+_MISSIONS = 20_000
+_MOST_DRAWS = 4_000_000  # a busy mission varies little, so fewer are sampled
+
+
+@dataclass(frozen=True)
+class Budget:
+    """One satellite's delta-v at the mission's percentile. The four parts add up to the total."""
+
+    satellite: int
+    campaigns_m_s: float
+    returns_m_s: float  # to the launch orbit, after each campaign
+    drag_m_s: float
+    disposal_m_s: float
+    total_m_s: float
+    mean_total_m_s: float
+    propellant_kg: float | None  # for the total
+
+
+@dataclass(frozen=True)
+class MissionBudget:
+    altitude_km: float  # the mean one, under J2
+    decay_km_year: float  # with no make-up
+    lifetime_years: float  # with no make-up and no disposal
+    sampled_missions: int
+    satellites: tuple[Budget, ...]
+
+
+def mission_budget(
+    study: ConstellationStudy, revolutions: float, inclination_deg: float | None, flown: Outcomes
+) -> MissionBudget:
+    """Disasters come as a Poisson process, and each is one of the scenarios in `flown`.
+
+    `revolutions` are the launch orbit's, in a nodal day.
+    """
+    years, inclination_deg = study.mission_years or 0.0, inclination_deg or USUAL_INCLINATION_DEG
+    altitude_km = radius_km(revolutions, inclination_deg) - EARTH_RADIUS_KM
+    ballistic_m2_kg = study.ballistic_m2_kg
+    if ballistic_m2_kg is None:
+        ballistic_m2_kg = study.drag_coefficient * TYPICAL_AREA_M2_KG
+    decay = Decay(ballistic_m2_kg, inclination_deg, study.f107)
+    drag_m_s = years * float(decay.make_up_m_s_year(altitude_km))
+    disposal_m_s = decay.disposal_m_s(altitude_km, study.disposal_years)
+
+    rng, expected = np.random.default_rng([study.seed, 1 << 22]), years * study.campaigns_per_year
+    missions = int(min(_MISSIONS, _MOST_DRAWS / max(expected, 1)))
+    mission = np.repeat(np.arange(missions), rng.poisson(expected, missions))
+    scenario = rng.integers(flown.dv_m_s.shape[1], size=len(mission))
+
+    def budget(k: int) -> Budget:
+        out_m_s = np.bincount(mission, flown.dv_m_s[k, scenario], missions)
+        both_m_s = out_m_s + np.bincount(mission, flown.return_m_s[k, scenario], missions)
+        out, both = np.percentile([out_m_s, both_m_s], study.mission_percentile, axis=1).tolist()
+        total_m_s = both + drag_m_s + disposal_m_s
+        propellant_kg = study.propellant_kg(total_m_s)
+        return Budget(
+            satellite=k + 1,
+            campaigns_m_s=out,
+            returns_m_s=both - out,
+            drag_m_s=drag_m_s,
+            disposal_m_s=disposal_m_s,
+            total_m_s=total_m_s,
+            mean_total_m_s=float(both_m_s.mean()) + drag_m_s + disposal_m_s,
+            propellant_kg=None if propellant_kg is None else float(propellant_kg),
+        )
+
+    return MissionBudget(
+        altitude_km=altitude_km,
+        decay_km_year=365.25 * float(decay.rate_km_day(altitude_km)),
+        lifetime_years=float(decay.lifetime_years(altitude_km)),
+        sampled_missions=missions,
+        satellites=tuple(map(budget, range(study.satellites))),
+    )

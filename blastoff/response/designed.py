@@ -1,0 +1,62 @@
+"""The campaign that a constellation was sized for, as a requirement on one target's views."""
+
+import math
+import warnings
+
+from blastoff.astro.propagation.dynamics import Dynamics
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.core.errors import BlastoffWarning
+from blastoff.manoeuvre.blueprint import Fleet
+from blastoff.manoeuvre.campaign import Campaign
+from blastoff.manoeuvre.schedule import schedule
+from blastoff.response.overhead.approach import Approach
+from blastoff.response.studies import MOST_DAYS, RespondStudy
+
+
+def watch_notes(study: RespondStudy, fleet: Fleet) -> list[str]:
+    if not study.watch_h:
+        return []
+    note = "Views count only from {:g} to {:g} h after the alarm.".format(*study.watch_h)
+    if fleet.blueprint:
+        note += (
+            " By default, that and the limits are the campaign that the constellation was sized "
+            "for, in any light. For another service, give --every-h or --first-within-h."
+        )
+    return [note]
+
+
+def with_designed_limits(study: RespondStudy, fleet: Fleet) -> RespondStudy:
+    lat_deg, lon_deg = study.place
+    both, blueprint = study.passes == "both", fleet.blueprint
+    southbound = study.passes == "descending" or (both and lat_deg < 0)
+
+    def approach(orbit: Orbit) -> Approach:
+        state = orbit.states(fleet.at)
+        dynamics = Dynamics("two-body" if study.gravity == "two-body" else "j2")
+        return Approach.of(state, fleet.at, dynamics, lat_deg, lon_deg, southbound)
+
+    anchor = approach((fleet.members or fleet.orbits)[0])
+    if blueprint:  # each satellite follows the first in turn, as the design was costed
+        offsets_deg = [blueprint.plane_offsets_deg[fleet.members.index(o)] for o in fleet.orbits]
+        turns_deg = [anchor.theta_deg + offset_deg for offset_deg in offsets_deg]
+    else:
+        turns_deg = [approach(orbit).theta_deg for orbit in fleet.orbits]
+    rules = study.rules(blueprint.rules if blueprint else {})
+    campaign = Campaign.of(
+        rules,
+        half_angle=study.half_angle,
+        swath_km=study.swath_km,
+        inclination_deg=math.degrees(anchor.inclination_rad),
+    )
+    day_min = anchor.day_min(rules.revolutions)
+    first_within_h, every_h, (from_h, until_h) = schedule(
+        campaign, both, lat_deg, turns_deg, day_min
+    )
+    if until_h > 24 * MOST_DAYS:
+        message = f"The plan stops {MOST_DAYS} days after the alarm, before the campaign does."
+        warnings.warn(message, BlastoffWarning, stacklevel=3)
+    until_h = min(until_h, 24 * MOST_DAYS)
+    limits = {"first_within_h": first_within_h, "every_h": every_h, "watch_h": (from_h, until_h)}
+    days = math.ceil(until_h / 24)
+    derived = {"passes": study.passes, "front_points": study.front_points}
+    return study.of(study, **limits, **derived, days=days, transition_days=None)
