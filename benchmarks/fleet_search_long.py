@@ -1,8 +1,7 @@
-"""Two cases of `fleet_search` with budgets nearer the papers', over 4 seeds."""
+"""Chen's case 2 of `fleet_search` with a budget nearer the paper's, over 4 seeds."""
 
 from benchmarks.fleet_search import CASES, compare
 
 if __name__ == "__main__":
-    for case, times in (("reconfigure-tsunami", 5), ("rephase-case2", 8)):
-        population, evaluations = CASES[case]
-        compare(case, population, evaluations * times, 4)
+    population, evaluations = CASES["rephase-case2"]
+    compare("rephase-case2", population, 8 * evaluations, 4)

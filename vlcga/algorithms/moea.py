@@ -3,13 +3,15 @@
 A member's tag is its variables, scaled to lie from 0 to 1.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from vlcga.algorithms.innovation import discover
-from vlcga.algorithms.principles import LEAST_ROWS, Principle
+from vlcga.algorithms.principles import LEAST_ROWS, Principle, with_signs
 from vlcga.algorithms.pursuit import Pursuit
 from vlcga.algorithms.slots import dominates, generator, repeats_last, slot_problem
 from vlcga.algorithms.variation import CONVENTIONAL, uniform_mutation
@@ -17,7 +19,7 @@ from vlcga.core.algorithm import Algorithm, Individual, Run
 from vlcga.core.operators import tournament
 
 MATING_POOL_RATE = 0.9  # other parents come from the archive
-LEARN_EVERY = 10  # generations
+LEARN_EVERY = 10  # generations, from the first
 _MOST_PRINCIPLES = 4  # at a least chance of 0.1 each, more would leave pursuit nothing to give
 _MOST_ROWS = 500
 PRINCIPLES = "design principles"
@@ -109,19 +111,18 @@ class MoeaAi(MoeaAos):
 
     def restore(self, run: Run, state: dict[str, Any]) -> None:
         super().restore(run, state)
-        self._adopt([Principle(tuple(powers), *rest) for powers, *rest in state["principles"]])
+        self._adopt([_restored(run, *saved) for saved in state["principles"]])
 
     def _learn(self, run: Run, credits: dict[str, float]) -> None:
         super()._learn(run, credits)
-        if run.generation == 0 or run.generation % LEARN_EVERY:
+        if run.generation % LEARN_EVERY != 1:
             return
-        rows = [(gene, member) for member in run.archive for gene in member.plan]
+        rows = [row for member in run.archive if member.tag for row in _rows(run, member)]
         if len(rows) >= LEAST_ROWS:
-            rows = run.rng.sample(rows, min(len(rows), _MOST_ROWS))
-            table = np.abs([(*gene[1:], *member.costs) for gene, member in rows])
-            variables = len(run.problem.gene._fields) - 1
-            found = discover(table, variables, self.least_significance, run.rng)
-            self._adopt(found[:_MOST_PRINCIPLES])
+            table = np.array(run.rng.sample(rows, min(len(rows), _MOST_ROWS)))
+            needs = slot_problem(run).low.shape[1], self.least_significance
+            found = discover(np.abs(table), *needs, run.rng)[:_MOST_PRINCIPLES]
+            self._adopt([with_signs(principle, table, *needs) for principle in found])
 
     def _adopt(self, principles: list[Principle]) -> None:
         self.principles = {str(principle.powers): principle for principle in principles}
@@ -130,26 +131,45 @@ class MoeaAi(MoeaAos):
     def _vary(
         self, run: Run, name: str, parents: list[list[Individual]], rng: np.random.Generator
     ) -> np.ndarray:
-        """Repair about half of a mutated child's manoeuvres, given its parent's objectives."""
+        """Repair every manoeuvre of a mutated child, given its parent's objectives."""
         if name in CONVENTIONAL:
             return super()._vary(run, name, parents, rng)
         problem, principle = slot_problem(run), self.principles[name]
         own = np.array([member.tag for member in parents[0]])
         units = uniform_mutation(own, own, own, rng).reshape(len(own), *problem.low.shape)
         span = np.maximum(problem.high - problem.low, 1e-12)
-        columns = np.flatnonzero(principle.powers[: len(problem.gene._fields) - 1]).tolist()
+        columns = np.flatnonzero(principle.powers[: problem.low.shape[1]]).tolist()
         for child, parent in zip(units, parents[0], strict=True):
-            values = problem.low + child * span
-            for vehicle, *variables in problem.decode(values, rng.random(len(child)) < 0.5):
-                column = run.rng.choice(columns)
-                size = principle.repaired([*map(abs, (*variables, *parent.costs))], column)
+            values, column = problem.low + child * span, run.rng.choice(columns)
+            for vehicle, *variables in problem.decode(values):
+                row = [*variables, *values[vehicle, len(variables) :].tolist(), *parent.costs]
+                size = principle.repaired([*map(abs, row)], column)
                 if size is not None:
-                    values[vehicle, column] = size if variables[column] > 0 else -size
-            child[:] = np.clip((values - problem.low) / span, 0, 1)
+                    value = math.copysign(size, principle.signs[column] or row[column])
+                    unit = (value - problem.low[vehicle, column]) / span[vehicle, column]
+                    child[vehicle, column] = min(max(unit, 0), 1)
         return units.reshape(own.shape)
 
 
-def _member(run: Run, units: np.ndarray) -> Individual:
+def _rows(run: Run, member: Individual) -> Iterator[tuple[float, ...]]:
+    """For each manoeuvre: its gene's variables, the rest of its slot's, and the plan's costs."""
+    values = _values(run, np.array(member.tag)).tolist()
+    for vehicle, *variables in member.plan:
+        yield *variables, *values[vehicle][len(variables) :], *member.costs
+
+
+def _restored(run: Run, powers: list[float], *figures: Any) -> Principle:
+    """Older checkpoints hold no signs, and powers only for the variables that a gene shows."""
+    principle, count = Principle(tuple(powers), *figures), slot_problem(run).low.shape[1]
+    shown = len(powers) - len(run.problem.objectives)
+    powers = [*powers[:shown], *[0.0] * (count - shown), *powers[shown:]]
+    return principle._replace(powers=tuple(powers), signs=tuple(principle.signs or [0] * count))
+
+
+def _values(run: Run, units: np.ndarray) -> np.ndarray:
     problem = slot_problem(run)
-    values = problem.low + units.reshape(problem.low.shape) * (problem.high - problem.low)
-    return Individual(problem.decode(values), tuple(units.tolist()))
+    return problem.low + units.reshape(problem.low.shape) * (problem.high - problem.low)
+
+
+def _member(run: Run, units: np.ndarray) -> Individual:
+    return Individual(slot_problem(run).decode(_values(run, units)), tuple(units.tolist()))

@@ -1,6 +1,6 @@
 """Design principles: power laws that hold over a front (Hu et al. 2021, section 3.2).
 
-A table has a row for each manoeuvre. Its first columns are the sizes of the manoeuvre's variables,
+A table has a row for each manoeuvre. Its first columns are the sizes of the variables in its slot,
 and the others are its plan's objectives. A principle says that a product of their powers is
 constant, and it speaks only of rows in which none of its factors is zero.
 """
@@ -21,6 +21,7 @@ class Principle(NamedTuple):
     significance: float  # the share of the rows that cluster
     clusters: int
     spread: float  # the clusters' coefficients of variation, summed
+    signs: tuple[int, ...] = ()  # that each variable nearly always has, or 0 if it has none
 
     @property
     def fitness(self) -> float:
@@ -42,6 +43,13 @@ class Principle(NamedTuple):
             return None
         others = sum(power * math.log(size) for k, size, power in factors if k != column)
         return math.exp(min((math.log(self.constant) - others) / self.powers[column], 700))
+
+
+def with_signs(principle: Principle, signed: np.ndarray, variables: int, share: float) -> Principle:
+    """A law of sizes cannot tell up from down, so note each sign that `share` of its rows have."""
+    rows = signed[(signed[:, np.flatnonzero(principle.powers)] != 0).all(axis=1), :variables]
+    signs = ((rows > 0).mean(axis=0) >= share).astype(int) - ((rows < 0).mean(axis=0) >= share)
+    return principle._replace(signs=tuple(signs.tolist()))
 
 
 def judge(table: np.ndarray, powers: tuple[float, ...], divisions: int) -> Principle | None:

@@ -3,7 +3,7 @@
 import math
 import reprlib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import mul
 from random import Random
 
@@ -118,10 +118,28 @@ class Scorer:
         rest = plans[len(done) :]
         if not self._sharing:
             return done + self._score_all(rest)
+        return done + self._shared(rest)
+
+    def _shared(self, plans: list[Plan]) -> list[Score]:
+        """Ranks take turns. Plans vary in cost, so a local worker takes a piece when free."""
         size = self.pool.size
-        # Bare tuples cross a pipe even when the gene's class is local to a function.
-        shares = self.pool.map([[tuple(map(tuple, p)) for p in rest[k::size]] for k in range(size)])
-        return done + [shares[k % size][k // size] for k in range(len(rest))]
+        if not self._problem.threads:
+            # Bare tuples cross a pipe even when the gene's class is local to a function.
+            plans = [tuple(map(tuple, plan)) for plan in plans]
+        if world() is not None:
+            shares = self.pool.map([plans[k::size] for k in range(size)])
+            return [shares[k % size][k // size] for k in range(len(plans))]
+        return [score for piece in self.pool.stream(_pieces(plans, size)) for score in piece]
 
     def _score_share(self, plans: list[Plan]) -> list[Score]:
-        return [self.score(tuple(map(self._problem.gene._make, plan))) for plan in plans]
+        if not self._problem.threads:
+            plans = [tuple(map(self._problem.gene._make, plan)) for plan in plans]
+        return self._score_all(plans)
+
+
+def _pieces(plans: list[Plan], workers: int) -> Iterator[list[Plan]]:
+    """Ever smaller, so that there are few of them and yet the workers finish together."""
+    while plans:
+        count = math.ceil(len(plans) / (2 * workers))
+        yield plans[:count]
+        plans = plans[count:]

@@ -13,7 +13,7 @@ from vlcga import SearchStudy
 from vlcga.algorithms import indicators
 from vlcga.algorithms.innovation import discover
 from vlcga.algorithms.moea import Moea0, MoeaAi, MoeaAos
-from vlcga.algorithms.principles import Principle, judge
+from vlcga.algorithms.principles import Principle, judge, with_signs
 from vlcga.algorithms.pursuit import Pursuit
 from vlcga.algorithms.slots import SlotProblem
 from vlcga.algorithms.variation import CONVENTIONAL
@@ -121,7 +121,7 @@ def test_operators_have_their_defining_properties():
 def test_grid_clustering_on_a_worked_example():
     values = np.array([1.0] * 12 + [5.0] + [9.0, 11.0] * 6)[:, None]
     principle = judge(values, (1.0,), 5)  # divisions hold 12, 0, 1, 0 and 12; their share is 5
-    assert principle[1:] == pytest.approx((5.5, 24 / 25, 2, 0.1))
+    assert principle[1:5] == pytest.approx((5.5, 24 / 25, 2, 0.1))
 
 
 def test_genetic_programming_recovers_a_planted_law():
@@ -136,9 +136,36 @@ def test_genetic_programming_recovers_a_planted_law():
 def test_a_principle_repairs_children():
     algorithm, run = MoeaAi(0.8), Run(Boxes(), 400, Random(0))
     run.population = [Individual((), (0.9,) * 12, (1.0, 1.0))]
-    law = Principle((1.0, 0.5, 0.0, 0.0), 5.0, 1.0, 1, 0.0)
+    saved = [[1.0, 0.5, 0.0, 0.0], 5.0, 1.0, 1, 0.0]  # as version 1 checkpoints may hold it
+    algorithm.restore(run, algorithm.state() | {"principles": [saved]})
+    children = algorithm.breed(run)
+    obeying = sum(all(x * y**0.5 == pytest.approx(5) for _, x, y in c.plan) for c in children)
+    assert 0.13 < obeying / len(children) < 0.25  # every gene of one child in five, within bounds
+    (law,) = algorithm.principles.values()
+    assert law.formula(["x", "y", "mode", "a", "b"]) == "x * y^0.5 = 5"
+
+
+def test_a_repair_takes_the_sign_that_the_front_has():
+    law = Principle((1.0, 0.0, 0.0, 0.0, 0.0), 3.0, 1.0, 1, 0.0)
+    table = np.array([[3.0, 1, 1, 1, 1]] * 5 + [[3.0, -1, 1, 1, 1]] * 4 + [[-3.0, -1, 1, 1, 1]])
+    law = with_signs(law, table, 3, 0.8)
+    assert law.signs == (1, 0, 1)
+    problem, algorithm = Boxes(), MoeaAi(0.8)
+    problem.low = np.tile([-4.0, 0.0, 0.0], (4, 1))
+    run = Run(problem, 100, Random(0), population=[Individual((), (0.1, 0.9, 0.9) * 4, (1.0, 1.0))])
     algorithm.restore(run, algorithm.state() | {"principles": [law]})
-    genes = [gene for child in algorithm.breed(run) for gene in child.plan]
-    obeying = sum(gene.x * gene.y**0.5 == pytest.approx(5) for gene in genes)
-    assert 0.06 < obeying / len(genes) < 0.14  # half the genes of one child in five
-    assert law.formula(["x", "y", "a", "b"]) == "x * y^0.5 = 5"
+    assert {gene.x for child in algorithm.breed(run) for gene in child.plan} & {-3, 3} == {3}
+
+
+def test_principles_speak_of_the_variables_that_no_gene_shows():
+    problem, algorithm, rng = Boxes(), MoeaAi(0.8), np.random.default_rng(0)
+    run = Run(problem, 30, Random(0), generation=1)
+    for units in rng.normal([0.5, 0.5, 0.8], [0.1, 0.1, 0.002], (30, 4, 3)):
+        costs = tuple(rng.uniform(1, 9, 2).tolist())
+        run.archive.append(
+            Individual(problem.decode(units * problem.high), units.ravel().tolist(), costs)
+        )
+    algorithm.survive(run, [])
+    best = next(iter(algorithm.principles.values()))
+    assert best.powers == pytest.approx((0, 0, 1, 0, 0), abs=0.02)
+    assert best.constant == pytest.approx(0.8, abs=0.02)

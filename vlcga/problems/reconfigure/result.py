@@ -28,12 +28,14 @@ class ReconfigureResult(FleetResult):
     @property
     def principles(self) -> list[dict[str, Any]]:
         """The power laws that MOEA-AI last found to hold over the front's manoeuvres."""
-        names = [*(f"|{n}|" if "km" in n else n for n in Move._fields[1:]), *self.objectives]
-        keys = *Move._fields[1:], *self.objectives
+        variables = *Move._fields[1:], "mode"
+        keys = *variables, *self.objectives
+        names = [f"|{key}|" if key.endswith("_km") else key for key in keys]
         return [
             {"formula": principle.formula(names)}
             | principle._asdict()
             | {"powers": {k: p for k, p in zip(keys, principle.powers, strict=True) if p}}
+            | {"signs": {k: s for k, s in zip(variables, principle.signs, strict=True) if s}}
             for principle in self._learned
         ]
 
