@@ -13,7 +13,7 @@ from typing import Any
 from blastoff.core.atomic import write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.stored import plain, read_stored, stamp
-from blastoff.runtime.ranks import from_root, is_root
+from blastoff.runtime.ranks import gathered, is_root
 
 _KIND = "blastoff-checkpoint"
 
@@ -39,9 +39,10 @@ class Checkpoint:
     def load(self) -> dict[str, Any] | None:
         """The saved state, or None for a fresh start. Every rank must call it, before the work.
 
-        A path that could not be written is refused here.
+        A path that could not be written is refused here, on every rank.
         """
-        return from_root(self._read() if is_root() else None)
+        root = is_root()
+        return gathered(lambda: self._read() if root else None)[0]
 
     def save(self, state: Mapping[str, Any], *, stopping: bool = False) -> None:
         """Store `state`, in which arrays become lists and NaN and infinity become null.
