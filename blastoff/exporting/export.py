@@ -1,4 +1,4 @@
-"""`blastoff export`: a design or a response as files that other tools read."""
+"""`blastoff export`: a design or a plan as files that other tools read."""
 
 import warnings
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc, read_stored
 from blastoff.core.study import flag
+from blastoff.exporting.fronts import is_front, plan_of_front
 from blastoff.exporting.messages import ephemerides, parameter_messages
 from blastoff.exporting.study import ExportStudy
 from blastoff.exporting.trajectories import (
@@ -101,6 +102,10 @@ def export(study: ExportStudy | Path | str | None = None, /, **options: Any) -> 
 
 
 def export_document(result: Mapping[str, Any], study: ExportStudy, where: object) -> ExportResult:
+    if is_front(result):
+        result = plan_of_front(result, study.plan, where)
+    elif study.plan is not None:
+        raise InputError(f"plan picks from the front of a vlcga planner, and {where} has none.")
     contents = (_response_contents if has_burn_plans(result) else _design_contents)(
         result, study, where
     )
@@ -152,13 +157,11 @@ def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: obj
         raise InputError(f"{where} has burns, which only an OEM or OPM holds. Try --to plan.oem.")
     for key in _DESIGN_KEYS:
         if getattr(study, key) != ExportStudy.model_fields[key].default:
-            raise InputError(
-                f"{flag(key)} is for a design, and {where} is a response with its own."
-            )
+            raise InputError(f"{flag(key)} is for a design, and {where} is a plan with its own.")
     trajectories = planned_trajectories(result, where)
     if result.get("status", "complete") != "complete":
         warnings.warn(
-            f"the status of this response is {result['status']!r}.", BlastoffWarning, stacklevel=4
+            f"the status of this plan is {result['status']!r}.", BlastoffWarning, stacklevel=4
         )
     records = [
         {

@@ -12,10 +12,15 @@ SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle")
 
 
 class ExportStudy(Study):
-    """Write the design or the response in a result.json as orbit files."""
+    """Write the design, the response or a plan of the front in a result.json as orbit files."""
 
     result: Path | None = Field(
-        default=None, description="The result.json of solve, saa or respond."
+        default=None,
+        description="The result.json of solve, saa or respond, or of vlcga recon, rephase or "
+        "reconfigure.",
+    )
+    plan: int | None = Field(
+        default=None, ge=0, description="A front's plan, by its number. Default: the chosen one."
     )
     to: Path = Field(
         default=Path("constellation.json"), description="A .json, .csv, .oem, .opm or .tle file."
@@ -35,7 +40,7 @@ class ExportStudy(Study):
         description="Satellites are called NAME-1, NAME-2 and so on.",
     )
     days: float | None = Field(
-        default=None, ge=0.1, le=366, description="Length of an OEM. Default: 7, or a response's."
+        default=None, ge=0.1, le=366, description="Length of an OEM. Default: 7, or a plan's."
     )
     step_s: float = Field(default=60.0, ge=1, le=600, description="Step of an OEM.")
     frame: Literal["EME2000", "TEME"] = Field(default="EME2000", description="Of an OEM or OPM.")

@@ -37,7 +37,7 @@ def planned_trajectories(result: Mapping[str, Any], where: object) -> list[Traje
         ]
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{where} is not a whole response: {error!r}. Run respond again."
+            f"{where} is not a whole response: {error!r}. Run its command again."
         ) from None
 
 
