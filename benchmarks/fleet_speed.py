@@ -4,11 +4,12 @@ The baseline is benchmarks/fleet_stepping.py. It is timed at 1 s, and at the lon
 ladder at which total coverage and average revisit stay within 0.5% of their one-second values on
 each of 6 random plans that move every satellite. Our fitness is timed on the plans of a default
 search replayed from empty caches, and on plans in which every satellite has a new manoeuvre, so
-that nothing is cached. All times are CPU time on one core.
+that nothing is cached. Each time is the least CPU time of four alternating rounds, on one core.
 """
 
 import time
 from collections.abc import Callable
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -68,12 +69,23 @@ def against_stepping(name: str, make: Callable[[], FleetProblem]) -> None:
     fresh = whole_plans(problem, 3000 // len(problem.movable))
     searched = searched_plans(make())
     for label, work in (("in a search", searched), ("with nothing cached", fresh)):
-        ours_s = min(cpu_s_each(make().evaluate, work) for _ in range(2))
-        for step_s in dict.fromkeys((longest_s, 1)):
-            plain_s = cpu_s_each(lambda p, s=step_s: stepped_metrics(problem, p, s), work[-2:])
+        steps_s = list(dict.fromkeys((longest_s, 1)))
+        plain = [(partial(stepped_metrics, problem, step_s=s), work[-2:]) for s in steps_s]
+        rounds = [[cpu_s_each(*job) for job in [(make().evaluate, work), *plain]] for _ in range(4)]
+        ours_s, *plains_s = np.min(rounds, axis=0)
+        for step_s, plain_s in zip(steps_s, plains_s, strict=True):
             text = f"{plain_s / ours_s:,.0f}x ({1000 * ours_s:.3g} ms, {1000 * plain_s:.3g} ms)"
             figure = f"{name}: fitness {label}, against NumPy at {step_s} s steps"
             report(figure, text, "100x", plain_s >= 100 * ours_s)
+
+
+def in_daylight() -> None:
+    plans = whole_plans(Reconfigure(ReconfigureStudy()), 100)
+    studies = ReconfigureStudy(), ReconfigureStudy(daylight=True)
+    rounds = [[cpu_s_each(Reconfigure(s).evaluate, plans) for s in studies] for _ in range(4)]
+    any_s, lit_s = np.min(rounds, axis=0)
+    figure = "Walker 30/6/1: time of the fitness with nothing cached, daylight over any light"
+    report(figure, f"{lit_s / any_s:.2f} ({1000 * lit_s:.3g} ms)", "1.5", lit_s <= 1.5 * any_s)
 
 
 def growth() -> None:
@@ -109,5 +121,6 @@ if __name__ == "__main__":
     case = RephaseStudy.of(bundled("models/rephase-case2.toml"), **short)
     against_stepping("Chen case 2", lambda: Rephase(case))
     against_stepping("Walker 30/6/1", lambda: Reconfigure(ReconfigureStudy(**short)))
+    in_daylight()
     growth()
     whole_commands()

@@ -30,12 +30,13 @@ SEARCHES = {
         mutation=operators.RedrawCopyDelete(1.0, 0.05, 0.05)
     ),
 }
-FOCUSED = {"sites": 1, "days": 7, "min_elevation": 70, "min_altitude_km": 450}
+THESIS_FLOOR = {"min_altitude_km": 250, "floor_on": "mean"}
+FOCUSED = THESIS_FLOOR | {"sites": 1, "days": 7, "min_elevation": 70, "min_altitude_km": 450}
 SEEDING_CASES = {
     "23 satellites, one site seen above 70 degrees": FOCUSED,
     "BLASTOFF's 2 satellites, one site seen above 60 degrees": FOCUSED
     | {"constellation": bundled("data/constellation.json"), "min_elevation": 60},
-    "23 satellites, 100 sites": {"sites": 100, "validity_days": 3},
+    "23 satellites, 100 sites": THESIS_FLOOR | {"sites": 100, "validity_days": 3},
 }
 
 
@@ -50,7 +51,7 @@ def decode(x: list[float]) -> list[Manoeuvre]:
 
 
 def comparison() -> None:
-    problem = Recon(ReconStudy(sites=100, validity_days=3))
+    problem = Recon(ReconStudy(sites=100, validity_days=3, **THESIS_FLOOR))
     low, high = [-1, 0, 250, 0] * 46, [1, problem.scene.end_s, 750, 360] * 46
 
     def run(seed: int) -> dict[str, float]:

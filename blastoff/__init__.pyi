@@ -130,6 +130,7 @@ def export(
     /,
     *,
     result: str | PathLike[str] | None = None,
+    plan: int | None = None,
     to: str | PathLike[str] = "constellation.json",
     epoch: str | date = ...,
     inclination: float | None = None,
@@ -147,14 +148,16 @@ def export(
 
     Args:
         study: ExportStudy, or the path of a TOML study. Keywords override it.
-        result: The result.json of solve, saa or respond.
+        result: The result.json of solve, saa or respond, or of vlcga recon, rephase or
+            reconfigure.
+        plan: A front's plan, by its number. Default: the chosen one.
         to: A .json, .csv, .oem, .opm or .tle file.
         epoch: When the first satellite is at its node.
         inclination: Degrees. Default: the design's, or else 87.85.
         raan_deg: The first satellite's node.
         gravity: The orbits' physics.
         name: Satellites are called NAME-1, NAME-2 and so on.
-        days: Length of an OEM. Default: 7, or a response's.
+        days: Length of an OEM. Default: 7, or a plan's.
         step_s: Step of an OEM.
         frame: Of an OEM or OPM.
         force: Overwrite earlier files.

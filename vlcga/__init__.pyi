@@ -73,9 +73,16 @@ def coverage(
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     start: str | date | None = None,
     days: float = 7.0,
-    half_angle: float = 15.0,
+    half_angle: float | None = None,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    swath_km: float | None = None,
+    track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
     region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
@@ -101,9 +108,17 @@ def coverage(
         targets: A file of targets.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
-        half_angle: Of the sensor's cone about nadir, in degrees.
+        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 15.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        swath_km: Or the cone's whole width on the ground.
+        track_times: Follow storms on their own dates, or each from the start, or stand each at
+            its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -284,15 +299,21 @@ def recon(
     days: float = 3.0,
     validity_days: float | None = None,
     dv_budget_m_s: float | Iterable[float] | str = (917.0,),
-    min_altitude_km: float = 250.0,
+    floor_on: Literal["mean", "perigee"] = "perigee",
     max_altitude_km: float = 750.0,
     transfer_days: float = 1.0,
     min_elevation: float = 10.0,
-    min_sun_elevation: float = 10.0,
+    max_range: float | None = None,
+    daylight: bool | None = None,
+    night: bool = False,
+    min_sun_elevation: float | None = None,
     resolution_urad: float = 12.0,
     responses: int = 50,
     verify: bool = False,
     algorithm: Literal["thesis", "vlcga"] = "vlcga",
+    half_angle: float | None = None,
+    swath_km: float | None = None,
+    track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -302,6 +323,17 @@ def recon(
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
+    lead_time_min: float = 0.0,
+    max_burn_m_s: float | None = None,
+    return_to_slot: bool = False,
+    return_days: float | None = None,
+    thrust_n: float | None = None,
+    isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
+    dry_mass_kg: float | None = None,
+    min_altitude_km: float | None = None,
     population: int = 100,
     generations: int | None = None,
     evaluations: int | None = None,
@@ -330,15 +362,22 @@ def recon(
         validity_days: How long a target can be imaged: from its time in the file, or around a
             random time for a synthetic site. Default: throughout.
         dv_budget_m_s: Delta-v of every satellite, or of each.
-        min_altitude_km: The lowest final or phasing orbit.
+        floor_on: The altitude that --min-altitude-km bounds.
         max_altitude_km: The highest final orbit.
         transfer_days: The time from a manoeuvre's first burn to last.
         min_elevation: Least elevation of a satellite, in degrees.
-        min_sun_elevation: Least elevation of the Sun, in degrees.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site. Default: yes, unless --night.
+        night: The sensor needs the Sun down at the site.
+        min_sun_elevation: Where day becomes night, in degrees. Default: 10, or 0 with --night.
         resolution_urad: The imager's angular resolution.
         responses: Satellite-target pairs whose BLASTOFF response seeds the first population.
-        verify: Score the chosen plan again by flying it in 5 s steps.
+        verify: Fly the chosen plan in 5 s steps and under real forces, and score it again.
         algorithm: Our operators, or those of Yu's thesis.
+        half_angle: Half-angle of the sensor about nadir, in degrees.
+        swath_km: Or the cone's whole width on the ground.
+        track_times: Follow storms on their own dates, or each from the start, or stand each at
+            its strongest fix. auto is actual if any is under way, and otherwise from-start.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -348,6 +387,18 @@ def recon(
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        lead_time_min: From the start to the earliest burn.
+        max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
+        return_to_slot: Afterwards, put each satellite back where coasting would have.
+        return_days: The time allowed for that. Default: days, or 1.
+        thrust_n: The engine's thrust. Default: burns take no time.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
+            own if that is lower.
         population: Plans in a generation.
         generations: Generations to breed after the first population. Default: 200, or no limit
             if evaluations is given.
@@ -373,20 +424,27 @@ def reconfigure(
     altitude_km: float | None = None,
     inclination: float | None = None,
     days: float = 2.0,
-    half_angle: float = 45.0,
+    half_angle: float | None = None,
     dv_budget_m_s: float | Iterable[float] | str = (150.0,),
     max_change_km: float = 100.0,
     max_wait_h: float = 12.0,
     significance: float = 0.8,
     algorithm: Literal["moea-0", "moea-ai", "moea-aos", "vlcga"] = "vlcga",
-    min_altitude_km: float = 200.0,
     transit: Literal["blind", "flown", "instant"] = "flown",
+    responses: int = 2,
     verify: bool = False,
     constellation: str | PathLike[str] | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    swath_km: float | None = None,
+    track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
     region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
@@ -397,6 +455,17 @@ def reconfigure(
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
+    lead_time_min: float = 0.0,
+    max_burn_m_s: float | None = None,
+    return_to_slot: bool = False,
+    return_days: float | None = None,
+    thrust_n: float | None = None,
+    isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
+    dry_mass_kg: float | None = None,
+    min_altitude_km: float | None = None,
     population: int = 100,
     generations: int | None = None,
     evaluations: int | None = None,
@@ -420,21 +489,29 @@ def reconfigure(
         altitude_km: Of the Walker pattern. Default: 410.
         inclination: Of the Walker pattern, in degrees. Default: 60.8.
         days: The length of the campaign.
-        half_angle: Of the sensor's cone about nadir, in degrees.
+        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 45.
         dv_budget_m_s: Delta-v of every satellite, or of each.
         max_change_km: How far up or down a drift or final orbit lies.
         max_wait_h: The longest stay in a drift orbit, in hours.
         significance: The share of manoeuvres that a principle must fit.
         algorithm: The VLC GA, or Hu et al.'s MOEA-AI or one of its baselines.
-        min_altitude_km: The lowest perigee that a plan may use.
         transit: During its transfer a satellite observes from where it is (flown), does not
             observe (blind), or is taken to be in its new slot already (instant).
-        verify: Fly the chosen plan's burns numerically, and score it again.
+        responses: Targets whose cheap plans from `blastoff respond` seed the VLC GA.
+        verify: Fly the chosen plan under J2 and under real forces, and score it again.
         constellation: An exported constellation, or a TLE, OMM or other orbit file.
         satellite: Use only this satellite: a name, a pattern with * or a number.
         start: The start. Default: the fleet's epoch.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        swath_km: Or the cone's whole width on the ground.
+        track_times: Follow storms on their own dates, or each from the start, or stand each at
+            its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -445,6 +522,18 @@ def reconfigure(
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        lead_time_min: From the start to the earliest burn.
+        max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
+        return_to_slot: Afterwards, put each satellite back where coasting would have.
+        return_days: The time allowed for that. Default: days, or 1.
+        thrust_n: The engine's thrust. Default: burns take no time.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
+            own if that is lower.
         population: Plans in a generation.
         generations: Generations to breed after the first population. Default: 200, or no limit
             if evaluations is given.
@@ -471,17 +560,24 @@ def rephase(
     miss_penalty: float = 100.0,
     strict_duration: bool = False,
     dv_budget_m_s: float | Iterable[float] | str = (1000.0,),
-    min_altitude_km: float = 200.0,
     transit: Literal["blind", "flown", "instant"] = "flown",
+    responses: int = 2,
     verify: bool = False,
     constellation: str | PathLike[str] | None = None,
     satellite: str | Iterable[str] = (),
     targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
     start: str | date | None = None,
     days: float = 7.0,
-    half_angle: float = 15.0,
+    half_angle: float | None = None,
     min_elevation: float = 0.0,
     earth: Literal["sphere", "wgs84"] = "wgs84",
+    max_range: float | None = None,
+    daylight: bool = False,
+    night: bool = False,
+    sun_elevation: float = 0,
+    min_duration_s: float = 0,
+    swath_km: float | None = None,
+    track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
     region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
@@ -492,6 +588,17 @@ def rephase(
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
+    lead_time_min: float = 0.0,
+    max_burn_m_s: float | None = None,
+    return_to_slot: bool = False,
+    return_days: float | None = None,
+    thrust_n: float | None = None,
+    isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
+    dry_mass_kg: float | None = None,
+    min_altitude_km: float | None = None,
     population: int = 100,
     generations: int | None = None,
     evaluations: int | None = None,
@@ -517,18 +624,26 @@ def rephase(
         miss_penalty: The score lost for a target never observed.
         strict_duration: Drop observations shorter than desired. Default: part credit.
         dv_budget_m_s: Delta-v of every satellite, or of each.
-        min_altitude_km: The lowest perigee that a plan may use.
         transit: During its transfer a satellite observes from where it is (flown), does not
             observe (blind), or is taken to be in its new slot already (instant).
-        verify: Fly the chosen plan's burns numerically, and score it again.
+        responses: Targets whose cheap plans from `blastoff respond` seed the VLC GA.
+        verify: Fly the chosen plan under J2 and under real forces, and score it again.
         constellation: An exported constellation, or a TLE, OMM or other orbit file.
         satellite: Use only this satellite: a name, a pattern with * or a number.
         targets: A file of targets.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
-        half_angle: Of the sensor's cone about nadir, in degrees.
+        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 15.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
+        max_range: The sensor's reach, in km.
+        daylight: The sensor needs the Sun up at the site.
+        night: The sensor needs the Sun down at the site.
+        sun_elevation: Where day becomes night, in degrees.
+        min_duration_s: The shortest view that is of use.
+        swath_km: Or the cone's whole width on the ground.
+        track_times: Follow storms on their own dates, or each from the start, or stand each at
+            its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -539,6 +654,18 @@ def rephase(
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
+        lead_time_min: From the start to the earliest burn.
+        max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
+        return_to_slot: Afterwards, put each satellite back where coasting would have.
+        return_days: The time allowed for that. Default: days, or 1.
+        thrust_n: The engine's thrust. Default: burns take no time.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: Of that area.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
+        dry_mass_kg: A satellite's mass with empty tanks.
+        min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
+            own if that is lower.
         population: Plans in a generation.
         generations: Generations to breed after the first population. Default: 200, or no limit
             if evaluations is given.

@@ -23,6 +23,7 @@ from vlcga.problems.recon.seeding import response_gene
 from vlcga.problems.recon.sites import load_sites
 from vlcga.problems.recon.study import ReconStudy
 
+pytestmark = pytest.mark.filterwarnings("ignore:Plan .* under a year")
 DESIGN = bundled("data/constellation.json")
 START = datetime(2026, 1, 1, tzinfo=UTC)
 QUICK = {"population": 30, "responses": 0, "workers": 1}

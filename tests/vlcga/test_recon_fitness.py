@@ -28,7 +28,9 @@ flat,2026-06-01T00:00:00Z,6950,0.001,20,250,90,30
 def problem(tmp_path_factory):
     path = tmp_path_factory.mktemp("fleet") / "fleet.csv"
     path.write_text(FLEET)
-    return Recon(ReconStudy(constellation=path, sites=300, days=3, validity_days=2))
+    return Recon(
+        ReconStudy(constellation=path, sites=300, days=3, validity_days=2, min_altitude_km=250)
+    )
 
 
 def random_plan(problem, seed, length=6):

@@ -40,7 +40,9 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
     started_s = saved_s = time.monotonic()
     bar = progress(algorithm.name, study.planned_generations)
     with scorer.pool, stop_requests() as stopping, bar as show:
-        if resumed:
+        if resumed and problem._rescores:
+            _rescore(run, scorer)
+        elif resumed:
             _check_same_fitness(run, scorer, str(checkpoint.path))
         else:
             _begin(run, algorithm, scorer, study)
@@ -125,6 +127,14 @@ def _check_same_fitness(run: Run, scorer: Scorer, path: str) -> None:
             f"a plan saved in {path} now scores differently, so the problem has changed since. "
             "Restore the problem, or delete the checkpoint to start afresh."
         )
+
+
+def _rescore(run: Run, scorer: Scorer) -> None:
+    """Saved plans take the scores of this release, whose physics may be a little finer."""
+    saved = [member.costs for member in run.archive]
+    scorer(run.population + run.archive)
+    if saved != [member.costs for member in run.archive]:
+        run.archive = best_front(run.archive, len(run.archive))
 
 
 def _drop_inactive_genes(run: Run, scorer: Scorer) -> None:

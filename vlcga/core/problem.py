@@ -28,6 +28,7 @@ class Problem(ABC):
     first_length: int = 4  # the most genes in a plan of the first population
     allow_empty: bool = True  # whether doing nothing is a plan
     threads: bool = False  # evaluate on threads, which suits kernels that share a cache
+    _rescores: bool = False  # on resuming: the study holds every input, so only releases differ
 
     @abstractmethod
     def random_gene(self, rng: Random) -> Gene:

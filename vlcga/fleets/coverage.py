@@ -58,8 +58,12 @@ class CoverageResult(Result):
             "satellites": self._names,
             "targets": self._targets().to_dict("records"),
             "synthetic": self._scene.targets.synthetic,
-            "notes": self._scene.targets.notes,
+            "notes": self._notes(),
         }
+
+    def _notes(self) -> list[str]:
+        dark = page.darkness_notes(self.study, self._scene, self._windows)
+        return [*self._scene.targets.notes, *dark]
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         windows = page.window_frame(self._scene, self._names, self._windows)
@@ -83,7 +87,7 @@ class CoverageResult(Result):
             page.target_map(scene, "Coverage by target", "coverage (s)", covered_s, signed=False),
             page.timeline(scene, {"pass": self._windows}),
         ]
-        return Page("Coverage", facts, sections, scene.targets.notes)  # type: ignore[arg-type]
+        return Page("Coverage", facts, sections, self._notes())  # type: ignore[arg-type]
 
 
 @study_keywords

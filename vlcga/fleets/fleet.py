@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, MOST_ECCENTRICITY
-from blastoff.astro.propagation.orbit import KeplerOrbit
+from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit, Sgp4Orbit, TabulatedOrbit
 from blastoff.astro.propagation.patterns import walker_elements
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.formats.ephemeris.orbits import Orbits, read_orbits
@@ -26,6 +26,8 @@ class Fleet:
     budgets_km_s: tuple[float, ...]
     gravities: tuple[str, ...]  # as the file declares them
     notes: tuple[str, ...] = ()
+    orbits: tuple[Orbit, ...] = ()  # as they were read, if they were
+    followed: bool = False  # whether they fly as their file says, and not from their elements
 
 
 def start_of(orbits: Orbits, start: datetime | None) -> datetime:
@@ -51,14 +53,25 @@ def walker_fleet(
 
 
 def read_fleet(
-    path: Path, satellites: Sequence[str], start: datetime | None, budgets_m_s: Sequence[float]
+    path: Path,
+    satellites: Sequence[str],
+    start: datetime | None,
+    budgets_m_s: Sequence[float],
+    follow: bool = False,
 ) -> Fleet:
-    """Catalogue files often hold a few high or eccentric orbits, which are left out."""
+    """Catalogue files often hold a few high or eccentric orbits, which are left out.
+
+    With `follow`, an ephemeris or a list of burns is to be flown as it stands.
+    """
     orbits = read_orbits(path, satellites, start)
     start, budgets_km_s = start_of(orbits, start), _budgets_km_s(budgets_m_s, len(orbits))
     elements = np.array([orbit.mean_elements(start) for orbit in orbits])
     altitude_km, e = elements[:, 0] - EARTH_RADIUS_KM, elements[:, 1]
     usable, notes = (e <= MOST_ECCENTRICITY) & (altitude_km <= HIGHEST_ALTITUDE_KM), [*orbits.notes]
+    followed = follow and not any(isinstance(orbit, KeplerOrbit | Sgp4Orbit) for orbit in orbits)
+    usable |= followed
+    if not followed and any(map(_manoeuvres, orbits)):
+        notes.append(f"{path.name} has manoeuvres. Only each orbit at the start is used here.")
     if not usable.all():
         first = int(usable.argmin())
         message = (
@@ -81,7 +94,15 @@ def read_fleet(
         tuple(budgets_km_s[k] for k in kept),
         tuple(gravities[k] for k in kept),
         tuple(notes),
+        tuple(orbits[k] for k in kept),
+        followed,
     )
+
+
+def _manoeuvres(orbit: Orbit) -> bool:
+    if isinstance(orbit, TabulatedOrbit):
+        return len(orbit.segments) > 1
+    return any(len(getattr(orbit, key, ())) for key in ("burn_times_s", "burns", "manoeuvres"))
 
 
 def _budgets_km_s(budgets_m_s: Sequence[float], count: int) -> tuple[float, ...]:

@@ -4,18 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from blastoff.core.bundled import bundled
-from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from vlcga.fleets.study import FleetStudy
-
-
-def load_targets(
-    paths: tuple[Path, ...], filters: TargetFilters, requests: bool = False
-) -> Targets:
-    targets = read_targets(paths, filters, requests=requests)
-    return (
-        noted(targets, "A storm stands at its strongest fix.") if any(targets.tracks) else targets
-    )
 
 
 def noted(targets: Targets, note: str) -> Targets:
@@ -28,7 +18,7 @@ def orbit_file(study: FleetStudy) -> Path:
 
 def targets_of(study: FleetStudy) -> Targets:
     paths = study.targets or (bundled("data/chen_cities.csv"),)
-    targets = load_targets(paths, study, requests=study.schedule_rules is not None)
+    targets = read_targets(paths, study, requests=study.schedule_rules is not None)
     if not study.targets:
         targets = noted(targets, "With no --targets, these are the ten cities of Chen et al.")
     if not study.constellation:

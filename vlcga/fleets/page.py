@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from blastoff.astro.sun import sun_direction_ecef
+from blastoff.astro.time import days_since_j2000
 from blastoff.core.stored import iso_utc
 from blastoff.report.figures import BLUE, GREY, ORANGE
 from blastoff.report.maps import draw_map, extent_of, on_map
@@ -27,8 +29,35 @@ def campaign(study: FleetStudy, scene: Scene, satellites: int) -> list[tuple[str
     size = ", ".join(f"{count:,g} {noun}{'s' * (count != 1)}" for count, noun in counts)
     return [
         ("Campaign", f"{size} from {iso_utc(scene.start)}"),
-        ("Sensor", f"{study.half_angle:g}° half-angle, above {study.min_elevation:g}° elevation"),
+        ("Sensor", _sensor(study)),
     ]
+
+
+def _sensor(study: FleetStudy) -> str:
+    limits = {
+        "{:g}° half-angle": study.half_angle,
+        "{:g} km swath": study.swath_km,
+        "within {:g} km": study.max_range,
+        "for {:g} s or more": study.min_duration_s,
+    }
+    parts = [text.format(value) for text, value in limits.items() if value]
+    light = f"Sun {'above' if study.daylight else 'below'} {study.sun_elevation:g}°"
+    light = light if study.daylight or study.night else "in any light"
+    return ", ".join([*parts, f"above {study.min_elevation:g}° elevation", light])
+
+
+def darkness_notes(study: FleetStudy, scene: Scene, windows: np.ndarray) -> list[str]:
+    """What a sensor that needs light would lose, if the study has not said which it is."""
+    if study.daylight or study.night or not len(windows):
+        return []
+    target, start_s, end_s = windows[:, [w.TARGET, w.START_S, w.END_S]].T
+    middle_s, place_km = (start_s + end_s) / 2, scene.position_km[target.astype(int)]
+    for k in (k for k, track in enumerate(scene.targets.tracks) if track):
+        place_km[target == k] = scene.ground.position_km(k, middle_s[target == k])
+    sun = sun_direction_ecef(days_since_j2000(scene.start, middle_s))
+    dark = np.average(np.sum(sun * place_km, axis=1) < 0, weights=end_s - start_s + 1e-9)
+    note = f"{dark:.0%} of this coverage is at night. If the sensor needs light, add --daylight."
+    return [note] * bool(dark >= 0.005)
 
 
 def target_frame(scene: Scene, coverages: Mapping[str, Coverage]) -> "pd.DataFrame":
@@ -89,6 +118,7 @@ def target_map(scene: Scene, title: str, label: str, values: np.ndarray, signed:
         figure.colorbar(dots, label=label, shrink=0.7)
 
     caption = "Larger dots weigh more. " * bool(np.ptp(targets.weights))
+    caption += "A storm is drawn at its strongest fix. " * any(targets.tracks)
     return Plot(title, draw, caption + "Targets are synthetic." * targets.synthetic, height_in=4.2)
 
 

@@ -1,5 +1,6 @@
 """What the two reconfiguration problems share: one manoeuvre a satellite, and cached windows."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from random import Random
@@ -9,12 +10,15 @@ import numpy as np
 
 from blastoff.astro.constants import J2
 from blastoff.astro.propagation.arcs import (
+    ARC_COLUMNS,
     ARG_LATITUDE,
+    BURN,
     E_COS,
     E_SIN,
     RAAN,
     SEMI_MAJOR_AXIS,
     TIME,
+    coasted,
     first_arc,
 )
 from blastoff.astro.propagation.secular import drift
@@ -24,6 +28,7 @@ from vlcga.algorithms.slots import SlotProblem
 from vlcga.core.memo import Memo
 from vlcga.core.problem import Gene, Plan
 from vlcga.fleets.fleet import Fleet
+from vlcga.fleets.limits import FleetLimits, Upkeep
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.scene import Scene
 from vlcga.fleets.study import PlannerStudy
@@ -31,21 +36,23 @@ from vlcga.fleets.windows import SATELLITE
 
 CACHE_BYTES = 500_000_000
 _MOST_CACHED = 50_000
+_NO_WAY_BACK_M_S = 1e5  # beyond any budget, but finite, so that the plan is only infeasible
 
 
 class Transfer(NamedTuple):
-    """One satellite's manoeuvre, which begins at the start."""
+    """One satellite's manoeuvre, which begins as soon as it may."""
 
     arcs: np.ndarray
-    dv_m_s: float
-    time_s: float
+    dv_m_s: float  # with its upkeep
+    time_s: float  # from its first burn to its last
     excess: tuple[float, ...]  # over each constraint; 0 where it is met
+    upkeep: Upkeep
 
 
 class FleetProblem(SlotProblem):
     """A gene's first field is its satellite. Only new genes cost a search for windows."""
 
-    threads = True
+    threads = _rescores = True
 
     def __init__(self, study: PlannerStudy, fleet: Fleet, targets: Targets) -> None:
         self.study, self.fleet, self.scene = study, fleet, Scene(study, fleet.start, targets)
@@ -53,8 +60,10 @@ class FleetProblem(SlotProblem):
         if not self.movable:
             raise InputError("dv-budget-m-s is 0 for every satellite, so none can move.")
         self.first_length = len(self.movable)
-        self.first_arcs = np.array([first_arc(elements) for elements in fleet.elements])
-        self.inclinations: list[float] = fleet.elements[:, 2].tolist()
+        self.first_plans: list[Plan] = []
+        self.limits = limits = FleetLimits(study, fleet, study.days)
+        self.first_arcs, self.inclinations = limits.first_arcs, limits.inclinations
+        self.constraints += ("burn_m_s",) * (limits.largest_m_s < math.inf)
         self.drifts = (np.array(fleet.gravities) == "secular-j2") | (study.earth == "sphere")
         count = len(fleet.names)
         each = (self._arc_windows(k, self.first_arcs[k : k + 1]) for k in range(count))
@@ -66,6 +75,10 @@ class FleetProblem(SlotProblem):
     @abstractmethod
     def purposes(self, gene: Gene) -> tuple[str, ...]:
         """What each of the manoeuvre's burns is for."""
+
+    @abstractmethod
+    def delayed(self, satellite: int, delay_s: float, time_s: float) -> Gene:
+        """The cheapest manoeuvre that makes the satellite this late at `time_s`, or its nearest."""
 
     @abstractmethod
     def _new_transfer(self, gene: Gene) -> Transfer: ...
@@ -105,6 +118,15 @@ class FleetProblem(SlotProblem):
         ]
         return drift(np.array(elements), time_s - arc[TIME], J2)
 
+    def blind_s(self, gene: Gene) -> tuple[float, float] | None:
+        """When the satellite does not observe."""
+        if self.study.transit != "blind":
+            return None
+        return self.limits.earliest_s, float(self.transfer(gene).arcs[-1, TIME])
+
+    def seeds(self) -> list[Plan]:
+        return self.first_plans
+
     def random_gene(self, rng: Random) -> Gene:
         return self._draw(rng.choice(self.movable), rng)
 
@@ -131,14 +153,42 @@ class FleetProblem(SlotProblem):
             moved[gene[0]] = True
         return moved
 
+    def _blank_arcs(self, satellite: int, burns: int) -> np.ndarray:
+        """Rows for a transfer to fill, in a time that counts from its first burn."""
+        arcs = np.empty((burns + 1, ARC_COLUMNS))
+        arcs[0] = self.first_arcs[satellite]
+        if self.limits.earliest_s:
+            arcs[0] = coasted(arcs[0], self.inclinations[satellite], self.limits.earliest_s)
+            arcs[0, TIME] = 0.0
+        return arcs
+
+    def _priced(self, satellite: int, arcs: np.ndarray, excess: tuple[float, ...] = ()) -> Transfer:
+        """Put those rows on the campaign's clock, and add the constraints on fuel and burns."""
+        limits, time_s = self.limits, float(arcs[-1, TIME])
+        dv_m_s: float = 1000 * sum(map(abs, arcs[:, BURN].tolist()))
+        if limits.earliest_s:
+            arcs[:, TIME] += limits.earliest_s
+            arcs[0] = self.first_arcs[satellite]
+        over_m_s = limits.over_largest_m_s([arcs])
+        if any(excess):  # an orbit that cannot be flown shows nothing on the way
+            arcs = arcs[[0, -1]]
+        upkeep = limits.upkeep(satellite, arcs)
+        dv_m_s += min(upkeep.dv_m_s, _NO_WAY_BACK_M_S)
+        excess += (max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0),)
+        if limits.largest_m_s < math.inf:
+            excess += (max(over_m_s, limits.over_largest_m_s([arcs, upkeep.back])),)
+        return Transfer(arcs, dv_m_s, time_s, excess, upkeep)
+
     def _new_windows(self, gene: Gene) -> np.ndarray:
         arcs = self.transfer(gene).arcs
         if self.study.transit == "instant":
             arcs = first_arc(self.slot(gene, 0.0))[None]
-        return self._arc_windows(gene[0], arcs[-1:] if self.study.transit == "blind" else arcs)
+        return self._arc_windows(gene[0], arcs, self.blind_s(gene))
 
-    def _arc_windows(self, satellite: int, arcs: np.ndarray) -> np.ndarray:
+    def _arc_windows(
+        self, satellite: int, arcs: np.ndarray, blind_s: tuple[float, float] | None = None
+    ) -> np.ndarray:
         short_period_terms = not self.drifts[satellite]
         return self.scene.arc_windows(
-            satellite, arcs, self.inclinations[satellite], short_period_terms
+            satellite, arcs, self.inclinations[satellite], short_period_terms, blind_s
         )

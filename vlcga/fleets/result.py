@@ -1,34 +1,31 @@
 """A front of reconfigurations, with what the chosen plan does for each target."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from blastoff.astro.constants import J2
-from blastoff.astro.elements import to_state
-from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import InputError
 from blastoff.report.page import Plot, Table
 from vlcga.algorithms import indicators
 from vlcga.core.problem import Plan, signs
-from vlcga.core.ranking import knee
 from vlcga.fleets import page
+from vlcga.fleets.limits import FleetLimits
+from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.fleets.study import PlannerStudy
-from vlcga.fleets.verification import propagate_plan
+from vlcga.fleets.verification import coverage_of, propagate_plan
 from vlcga.fleets.windows import COVERED_S
-from vlcga.report.burns import Burn, BurnFrontResult
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FleetResult(BurnFrontResult):
+class FleetResult(ManoeuvreResult):
     study: PlannerStudy
     problem: FleetProblem
 
@@ -36,13 +33,6 @@ class FleetResult(BurnFrontResult):
     def baseline(self) -> tuple[float, ...]:
         """The objectives of the static fleet."""
         return self.problem.evaluate(())[: len(self.objectives)]
-
-    @cached_property
-    def knee(self) -> int:
-        """The best balance among plans with half of the best gain: else, often, the empty plan."""
-        costs = self._costs()
-        gains = self.baseline[0] * signs(self.problem)[0] - costs[:, 0]
-        return knee(costs[gains >= gains.max() / 2])  # the front is sorted by gain
 
     def indicators(self, *rivals: "FleetResult") -> dict[str, float]:
         """Chen et al.'s NNS, C_P and D_E, against other searches of the same problem."""
@@ -72,8 +62,20 @@ class FleetResult(BurnFrontResult):
         coverage, miss_km = propagate_plan(self.problem, self.front[self.chosen].genes)
         return self._summary(coverage) | {"slot_miss_km": miss_km}
 
-    def _costs(self) -> np.ndarray:
-        return np.array([plan.objectives for plan in self.front]) * signs(self.problem)
+    @property
+    def _limits(self) -> FleetLimits:
+        return self.problem.limits
+
+    def _gains(self) -> np.ndarray:
+        return self.baseline[0] * signs(self.problem)[0] - self._costs()[:, 0]
+
+    def _contenders(self) -> np.ndarray:
+        """Plans with half of the best gain: else the knee is often the empty plan."""
+        gains = self._gains()
+        return gains >= min(gains.max() / 2, gains.max())
+
+    def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
+        return self._summary(coverage_of(self.problem, self.front[self.chosen].genes, orbits))
 
     def _front_plot(self) -> Plot:
         plot = super()._front_plot()
@@ -84,29 +86,24 @@ class FleetResult(BurnFrontResult):
         """Every metric of a plan, whether it is an objective or not."""
         return coverage.summary()
 
-    def _burns(self, plan: Plan) -> Iterator[Burn]:
-        for gene in plan:
-            name, arcs = self.problem.fleet.names[gene[0]], self.problem.transfer(gene).arcs
-            for arc, purpose in zip(arcs[1:].tolist(), self.problem.purposes(gene), strict=True):
-                if arc[BURN]:
-                    yield Burn(arc[TIME], name, 1000 * arc[BURN], purpose)
+    def _flights(self, plan: Plan) -> list[Flight]:
+        problem = self.problem
+        return [
+            Flight.of(gene[0], (gene,), transfer.arcs, problem.purposes(gene), transfer.upkeep)
+            for gene, transfer in zip(plan, map(problem.transfer, plan), strict=True)
+        ]
 
     def _payload(self) -> dict[str, Any]:
-        payload, fleet = super()._payload(), self.problem.fleet
+        payload = super()._payload()
         for plan, summary in zip(payload["front"], self._summaries, strict=True):
             plan["metrics"] = summary
-        states = zip(fleet.names, to_state(fleet.elements, J2), strict=True)
         return payload | {
             "baseline": self.baseline,
             "baseline_metrics": self._summary(self._coverages["static_"]),
             "flown": self._verified,
-            "satellites": [
-                {"name": name, "position_km": state[:3], "velocity_km_s": state[3:]}
-                for name, state in states
-            ],
+            "seeded_plans": len(self.problem.first_plans),
             "target_count": len(self.problem.scene.targets),
             "synthetic": self.problem.scene.targets.synthetic,
-            "notes": self._notes(),
         }
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
@@ -124,26 +121,33 @@ class FleetResult(BurnFrontResult):
     def _facts(self) -> list[tuple[str, str]]:
         count = len(self.problem.fleet.names)
         moved = ("Satellites moved", f"{len(self.front[self.chosen].genes):,} of {count:,}")
-        return [*super()._facts(), moved, *page.campaign(self.study, self.problem.scene, count)]
+        facts = [*super()._facts(), moved, *page.campaign(self.study, self.problem.scene, count)]
+        seeds = len(self.problem.first_plans)
+        return facts + [("Seeded with", f"{seeds} BLASTOFF responses")] * bool(seeds)
 
     def _sections(self) -> list[Table | Plot]:
         problem, label = self.problem, f"plan {self.chosen}"
         static, planned = self._coverages.values()
         columns = {"static fleet": self._summary(static), label: self._summary(planned)}
-        columns |= {"flown numerically": self._verified} if self._verified else {}
+        columns |= {"flown under J2": self._verified} if self._verified else {}
+        if self._real and self._real["metrics"]:
+            columns["under real forces"] = self._real["metrics"]
         names = dict.fromkeys(name for column in columns.values() for name in column)
         rows = [(name, *(column.get(name) for column in columns.values())) for name in names]
         gain_s = planned.totals[COVERED_S] - static.totals[COVERED_S]
         windows = problem.windows(self.front[self.chosen].genes)
         return [
             Table(f"What {label} changes", ["", *columns], rows),
+            self._safety_table(),
             page.target_map(problem.scene, f"Gain under {label}", "coverage (s)", gain_s, True),
             page.timeline(problem.scene, {"static fleet": problem.windows(()), label: windows}),
             *super()._sections(),
         ]
 
     def _notes(self) -> list[str]:
-        notes = [*super()._notes(), *self.problem.fleet.notes, *self.problem.scene.targets.notes]
+        scene, windows = self.problem.scene, self.problem.windows(self.front[self.chosen].genes)
+        notes = [*super()._notes(), *scene.targets.notes]
+        notes += page.darkness_notes(self.study, scene, windows)
         if self.study.transit == "instant":
             notes.append(
                 "Coverage is counted as if satellites were in their new slots from the start. "
@@ -157,6 +161,6 @@ class FleetResult(BurnFrontResult):
         if not any(plan.genes for plan in self.front):
             notes.append(
                 "No manoeuvre found improves on the static fleet. Try more --days, a wider "
-                "--half-angle or a larger --dv-budget-m-s."
+                "--half-angle, or a larger --dv-budget-m-s or --max-burn-m-s."
             )
         return notes

@@ -1,19 +1,34 @@
 """Targets and a sensor over one campaign: orbits in, windows and coverage out."""
 
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
 from blastoff.astro.frames import site_ecef_km, zenith_ecef
+from blastoff.astro.propagation.arc_states import arc_states, mean_radius_km
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import days_since_j2000, gmst_rad
-from blastoff.astro.visibility.access import Ground, Limits, find_windows
-from blastoff.astro.visibility.arc_passes import find_passes, footprint_of, site_table
+from blastoff.astro.visibility.access import (
+    Ground,
+    Limits,
+    Windows,
+    find_windows,
+    sample_times_s,
+    windows_of_states,
+)
+from blastoff.astro.visibility.arc_passes import find_passes, site_table
+from blastoff.astro.visibility.lighting import lighting_of, sun_table
+from blastoff.astro.visibility.pass_edges import Footprint, footprint_of
 from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets
 from vlcga.fleets.metrics import Coverage, Dispatcher
+from vlcga.fleets.storms import under_way
 from vlcga.fleets.study import FleetStudy
 from vlcga.fleets.windows import (
     END_S,
@@ -28,6 +43,7 @@ from vlcga.fleets.windows import (
 
 MOST_TARGET_DAYS = 300_000
 MOST_WINDOWS = 4_000_000
+_STORM_STEP_S = 150.0  # between the states from which a moving target's windows are found
 _LESS = "Use fewer --days, pick satellites with --satellite, or keep fewer targets."
 
 
@@ -35,45 +51,57 @@ class Scene:
     """It schedules observations only if the study has rules for that."""
 
     def __init__(self, study: FleetStudy, start: datetime, targets: Targets) -> None:
+        self.start, self.end_s = start, study.days * DAY_S
+        targets = under_way(targets, study, start, self.end_s)
         if len(targets) * study.days > MOST_TARGET_DAYS:
             raise InputError(
                 f"{len(targets):,} targets over {study.days:g} days are over the limit of "
                 f"{MOST_TARGET_DAYS:,} target-days. Use fewer --days, or keep fewer targets."
             )
-        self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
+        self.targets, self.ground = targets, target_ground(targets, start)
+        self.spans_s = np.clip(self.ground.spans_s(), 0.0, self.end_s)
         rules = study.schedule_rules
         self.dispatcher = Dispatcher(targets, rules) if rules else None
         self.up = zenith_ecef(targets.lat_deg, targets.lon_deg)
-        on_ellipsoid_km = site_ecef_km(targets.lat_deg, targets.lon_deg)
-        self.position_km = EARTH_RADIUS_KM * self.up if study.earth == "sphere" else on_ellipsoid_km
-        self._limits = Limits(study.min_elevation, half_angle_deg=study.half_angle)
-        self._footprint = footprint_of(study.half_angle, study.min_elevation)
-        self._sites = site_table(self.position_km, self.up)
+        self.position_km = site_ecef_km(targets.lat_deg, targets.lon_deg)
+        if study.earth == "sphere":
+            self.position_km = EARTH_RADIUS_KM * self.up
+            self.ground.legs[:, 2:8] = EARTH_RADIUS_KM * self.ground.legs[:, 8:14]
+        self.limits = Limits.of(study, study.min_elevation)
+        self._footprint = _footprint(self.limits)
+        light = study.daylight, study.night, study.sun_elevation
+        self._lighting = lighting_of(sun_table(start, self.end_s), *light)
+        moving = np.array([track is not None for track in targets.tracks])
+        self._fixed, self._moving = np.flatnonzero(~moving), np.flatnonzero(moving)
+        self._sites = site_table(self.position_km, self.up)[self._fixed]
+        self._storms = _only(self.ground, moving)
         self._gmst_rad = float(gmst_rad(days_since_j2000(start)))
         self._room = 16  # rows enough for any satellite so far
 
     def arc_windows(
-        self, satellite: int, arcs: np.ndarray, inclination: float, short_period_terms: bool
+        self,
+        satellite: int,
+        arcs: np.ndarray,
+        inclination: float,
+        short_period_terms: bool,
+        blind_s: tuple[float, float] | None = None,
     ) -> np.ndarray:
-        """The windows of a near-circular trajectory, from the time of its first arc."""
-        setting = self._gmst_rad, self.end_s, self._sites, self._footprint
-        while True:
-            found = np.zeros((self._room, WINDOW_COLUMNS))
-            count = find_passes(arcs, inclination, short_period_terms, *setting, found)
-            if count <= len(found):
-                return self._scheduled(satellite, found[:count].copy())
-            self._room = count + count // 4
+        """The windows of a near-circular trajectory, but for any time in which it is blind."""
+        path = arcs, inclination, short_period_terms
+        windows = self._fixed_windows(*path)
+        if len(self._storms):
+            states = arc_states(*path, sample_times_s(self.end_s, _STORM_STEP_S))[None]
+            seen = windows_of_states(states, self.start, self.end_s, self._storms, self.limits, 1)
+            windows[:, TARGET] = self._fixed[windows[:, TARGET].astype(int)]
+            windows = np.vstack([windows, _rows(replace(seen, site=self._moving[seen.site]))])
+        return self._usable(satellite, windows, blind_s)
 
-    def orbit_windows(self, satellite: int, orbit: Orbit, from_s: float = 0.0) -> np.ndarray:
-        """The windows of any orbit, from `from_s` on."""
-        ground = Ground.fixed(self.targets.lat_deg, self.targets.lon_deg)
-        ground.legs[:, 2:5] = self.position_km
-        seen = find_windows([orbit], self.start, self.end_s, ground, self._limits, workers=1)
-        seen = seen.take(seen.end_s > from_s)
-        found = np.zeros((len(seen), WINDOW_COLUMNS))
-        found[:, TARGET], found[:, END_S] = seen.site, seen.end_s
-        found[:, START_S] = np.maximum(seen.start_s, from_s)
-        return self._scheduled(satellite, found)
+    def orbit_windows(
+        self, satellite: int, orbit: Orbit, blind_s: tuple[float, float] | None = None
+    ) -> np.ndarray:
+        """As `arc_windows`, for any orbit."""
+        seen = find_windows([orbit], self.start, self.end_s, self.ground, self.limits, workers=1)
+        return self._usable(satellite, _rows(seen), blind_s)
 
     def gather(self, each: Iterable[np.ndarray], satellites: int) -> np.ndarray:
         """A fleet's windows, sorted. Too many are refused before most have been found."""
@@ -84,19 +112,61 @@ class Scene:
             if count * satellites / max(len(parts), min(satellites, 10)) > MOST_WINDOWS:
                 raise InputError(f"this study has over {MOST_WINDOWS:,} windows. {_LESS}")
         windows = np.concatenate(parts)
-        return windows[by_target_and_time(windows, len(self._sites), self.end_s)]
+        return windows[by_target_and_time(windows, len(self.targets), self.end_s)]
 
     def coverage(
         self, static: np.ndarray, moved: np.ndarray, fresh: Sequence[np.ndarray] = ()
     ) -> Coverage:
         """From `gather`'s windows, with `fresh` ones for the satellites that `moved` marks."""
-        new, totals = np.concatenate([static[:0], *fresh]), np.empty((TOTALS, len(self._sites)))
-        order = by_target_and_time(new, len(self._sites), self.end_s)
-        tally(static, moved, new, order, self.end_s, totals)
+        new, totals = np.concatenate([static[:0], *fresh]), np.empty((TOTALS, len(self.targets)))
+        order = by_target_and_time(new, len(self.targets), self.end_s)
+        tally(static, moved, new, order, self.spans_s, totals)
         return Coverage(totals, self.targets.weights, self.dispatcher)
 
-    def _scheduled(self, satellite: int, windows: np.ndarray) -> np.ndarray:
+    def _fixed_windows(
+        self, arcs: np.ndarray, inclination: float, short_period_terms: bool
+    ) -> np.ndarray:
+        footprint, path = self._footprint, (arcs, inclination, short_period_terms)
+        if self.limits.swath_km:
+            footprint = _footprint(self.limits.at_radius(mean_radius_km(*path, self.end_s)))
+        setting = self._gmst_rad, self.end_s, self._sites, footprint
+        while True:
+            found = np.zeros((self._room, WINDOW_COLUMNS))
+            count = find_passes(
+                arcs, inclination, short_period_terms, *setting, self._lighting, found
+            )
+            if count <= len(found):
+                return found[:count].copy()
+            self._room = count + count // 4
+
+    def _usable(
+        self, satellite: int, windows: np.ndarray, blind_s: tuple[float, float] | None
+    ) -> np.ndarray:
+        if blind_s:
+            before, after = windows.copy(), windows.copy()
+            before[:, END_S] = np.minimum(windows[:, END_S], blind_s[0])
+            after[:, START_S] = np.maximum(windows[:, START_S], blind_s[1])
+            windows = np.vstack([before, after])
+            windows = windows[windows[:, END_S] > windows[:, START_S]]
+        if self.limits.min_duration_s:
+            windows = windows[windows[:, END_S] - windows[:, START_S] >= self.limits.min_duration_s]
         windows[:, SATELLITE] = satellite
         if self.dispatcher:
             self.dispatcher.fill(windows)
         return windows
+
+
+def _footprint(limits: Any) -> Footprint:
+    cone_deg, range_km = limits.half_angle_deg or 90.0, limits.max_range_km or math.inf
+    return footprint_of(cone_deg, limits.min_elevation_deg, range_km)
+
+
+def _only(ground: Ground, kept: np.ndarray) -> Ground:
+    counts = np.diff(ground.first)
+    return Ground(ground.legs[np.repeat(kept, counts)], np.append(0, np.cumsum(counts[kept])))
+
+
+def _rows(seen: Windows) -> np.ndarray:
+    rows = np.zeros((len(seen), WINDOW_COLUMNS))
+    rows[:, TARGET], rows[:, START_S], rows[:, END_S] = seen.site, seen.start_s, seen.end_s
+    return rows

@@ -1,19 +1,67 @@
-"""The options that `vlcga coverage`, `rephase` and `reconfigure` share."""
+"""The options that `vlcga coverage`, `rephase`, `reconfigure` and `recon` share."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.spacecraft import Spacecraft
 from blastoff.core.study import Study, Utc, flag
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from vlcga.core.study import SearchStudy
 
-Budgets = tuple[Annotated[float, Field(ge=0, le=10_000)], ...]
+
+def shared_flag(kind: type[Study], key: str, default: Any = None, otherwise: str = "") -> Any:
+    """A flag of `kind` with another default, or with None and a description of what stands in."""
+    shared = kind.model_fields[key]
+    about = (shared.description or "").partition(" Default:")[0]
+    field = Field(default=default, description=about + f" Default: {otherwise}." * bool(otherwise))
+    field.metadata = list(shared.metadata)
+    return field
 
 
-class FleetStudy(TargetFilters):
+class StormTargets(TargetFilters):
+    """Targets, of which some may move."""
+
+    track_times: Literal["auto", "actual", "from-start", "standing"] = Field(
+        default="auto",
+        description="Follow storms on their own dates, or each from the start, or stand each at "
+        "its strongest fix. auto is actual if any is under way, and otherwise from-start.",
+    )
+
+
+class Operations(Spacecraft):
+    """The spacecraft, and when and how hard it may burn."""
+
+    lead_time_min: float = Field(
+        default=0.0, ge=0, description="From the start to the earliest burn."
+    )
+    max_burn_m_s: float | None = Field(
+        default=None,
+        ge=0.01,
+        description="The largest single burn. Default: ten minutes of --thrust-n, or no limit.",
+    )
+    return_to_slot: bool = Field(
+        default=False, description="Afterwards, put each satellite back where coasting would have."
+    )
+    return_days: float | None = Field(
+        default=None, ge=1, le=90, description="The time allowed for that. Default: days, or 1."
+    )
+
+    @model_validator(mode="after")
+    def _can_burn(self) -> Self:
+        if not self.dv_budget_m_s:
+            raise ValueError("dv-budget-m-s is empty. Give one value, or one for each satellite")
+        if self.return_days and not self.return_to_slot:
+            raise ValueError("return-days needs --return-to-slot")
+        return self
+
+
+class FleetStudy(Sensor, StormTargets):
     """A fleet, its targets, and when one sees the other."""
+
+    usual_half_angle: ClassVar[float] = 15.0
 
     constellation: Path | None = Field(
         default=None, description="An exported constellation, or a TLE, OMM or other orbit file."
@@ -24,9 +72,7 @@ class FleetStudy(TargetFilters):
     targets: tuple[Path, ...] = Field(default=(), description="A file of targets.")
     start: Utc | None = Field(default=None, description="The start. Default: the fleet's epoch.")
     days: float = Field(default=7.0, ge=0.01, le=90, description="The length of the campaign.")
-    half_angle: float = Field(
-        default=15.0, ge=0.1, le=90, description="Of the sensor's cone about nadir, in degrees."
-    )
+    half_angle: float | None = shared_flag(Sensor, "half_angle", otherwise=f"{usual_half_angle:g}")
     min_elevation: float = Field(
         default=0.0, ge=0, le=89, description="Least elevation of a satellite, in degrees."
     )
@@ -39,6 +85,12 @@ class FleetStudy(TargetFilters):
     def schedule_rules(self) -> "ScheduleRules | None":
         """None if this study schedules no observations."""
         return None
+
+    @model_validator(mode="after")
+    def _has_a_footprint(self) -> Self:
+        if not (self.half_angle or self.swath_km or self.max_range):
+            self._derive(half_angle=self.usual_half_angle)
+        return self
 
     @model_validator(mode="after")
     def _filters_have_a_file(self) -> Self:
@@ -73,18 +125,20 @@ class CoverageStudy(ScheduleRules, FleetStudy):
         return self
 
 
-class PlannerStudy(FleetStudy, SearchStudy):
-    dv_budget_m_s: Budgets = Field(
-        default=(1000.0,), min_length=1, description="Delta-v of every satellite, or of each."
-    )
-    min_altitude_km: float = Field(
-        default=200.0, ge=100, le=2000, description="The lowest perigee that a plan may use."
-    )
+class PlannerStudy(FleetStudy, Operations, SearchStudy):
+    dv_budget_m_s: tuple[float, ...] = shared_flag(Spacecraft, "dv_budget_m_s", (1000.0,))
     transit: Literal["flown", "blind", "instant"] = Field(
         default="flown",
         description="During its transfer a satellite observes from where it is (flown), does not "
         "observe (blind), or is taken to be in its new slot already (instant).",
     )
+    responses: int = Field(
+        default=2,
+        ge=0,
+        le=100,
+        description="Targets whose cheap plans from `blastoff respond` seed the VLC GA.",
+    )
     verify: bool = Field(
-        default=False, description="Fly the chosen plan's burns numerically, and score it again."
+        default=False,
+        description="Fly the chosen plan under J2 and under real forces, and score it again.",
     )

@@ -42,17 +42,19 @@ def tally(
     moved: np.ndarray,
     fresh: np.ndarray,
     order: np.ndarray,
-    end_s: float,
+    spans_s: np.ndarray,
     totals: np.ndarray,
 ) -> None:
     """Fill each target's column of `totals`, from two lists of windows merged as they are read.
 
     `static` is sorted, and its rows of `moved` satellites are passed over. `order` sorts `fresh`.
     A gap is a time with no satellite in view, before the first window and after the last too.
+    A target has gaps only within its column of `spans_s`.
     """
     old = new = 0
     for target in range(totals.shape[1]):
-        passes = covered_s = gaps = gap_s = longest_s = observed_s = seen_until_s = 0.0
+        passes = covered_s = gaps = gap_s = longest_s = observed_s = 0.0
+        seen_until_s, end_s = spans_s[0, target], spans_s[1, target]
         while True:
             while old < len(static) and moved[int(static[old, SATELLITE])]:
                 old += 1

@@ -40,6 +40,22 @@ def first_arc(elements: np.ndarray) -> np.ndarray:
     return np.array([0.0, semi_major_axis_km, raan, perigee + anomaly, e_cos, e_sin, 0.0])
 
 
+def coasted(arc: np.ndarray, inclination: float, time_s: float) -> np.ndarray:
+    """The same orbit, as an arc that begins at `time_s`."""
+    raan_rate, perigee_rate, latitude_rate = arc_rates_rad_s(arc[None], 0, inclination)
+    later, since_s = arc[None].copy(), time_s - arc[TIME]
+    raan, latitude = arc[RAAN] + raan_rate * since_s, arc[ARG_LATITUDE] + latitude_rate * since_s
+    e = eccentricity(later, 0) * cmath.exp(1j * perigee_rate * since_s)
+    set_arc(later, 0, time_s, arc[SEMI_MAJOR_AXIS], raan, latitude, e)
+    return later[0]
+
+
+def apsides_km(arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each arc's mean perigee and apogee, above the equatorial radius."""
+    a, e = arcs[:, SEMI_MAJOR_AXIS], np.hypot(arcs[:, E_COS], arcs[:, E_SIN])
+    return a * (1 - e) - EARTH_RADIUS_KM, a * (1 + e) - EARTH_RADIUS_KM
+
+
 @formula
 def set_arc(
     arcs: np.ndarray,
@@ -136,7 +152,7 @@ def fill_track(
         turn_mean = cmath.exp(1j * motion.latitude_rate * step_s)
         turn_e = cmath.exp(1j * motion.perigee_rate * step_s)
         for step in range(steps + last):
-            position, velocity = _state(motion, node, mean, e)
+            position, velocity = arc_state(motion, node, mean, e, EARTH_RATE_RAD_S)
             track[count, 0], track[count, 1], track[count, 2] = position
             track[count, 3], track[count, 4], track[count, 5] = velocity
             track[count, TRACK_TIME] = start_s + step * step_s
@@ -147,12 +163,14 @@ def fill_track(
 
 
 @formula
-def _state(motion: Motion, node: complex, mean: complex, e: complex) -> tuple[Vector, Vector]:
-    """The Earth-fixed state. The velocity only guides interpolation, so is first order in e."""
+def arc_state(
+    motion: Motion, node: complex, mean: complex, e: complex, spin_rad_s: float
+) -> tuple[Vector, Vector]:
+    """In axes that spin. The velocity only guides interpolation, so is first order in e."""
     radius_km, outward = place_on_arc(motion, mean, e)
     anomaly, speed = mean * e.conjugate(), motion.semi_major_axis_km * motion.latitude_rate
     velocity = speed * complex(anomaly.imag, 1 + anomaly.real) * outward
     xy, z = earth_fixed(radius_km * outward, motion.plane, node)
     uv, w = earth_fixed(velocity, motion.plane, node)
-    uv += 1j * (motion.raan_rate - EARTH_RATE_RAD_S) * xy
+    uv += 1j * (motion.raan_rate - spin_rad_s) * xy
     return (xy.real, xy.imag, z), (uv.real, uv.imag, w)

@@ -14,11 +14,11 @@ from blastoff.astro.constants import EARTH_RADIUS_KM, FLATTENING, MU_KM3_S2, POL
 from blastoff.astro.interpolation import position_between
 from blastoff.astro.propagation.arcs import TRACK_STEP_S, TRACK_TIME
 from blastoff.astro.vectors import Vector, dot, plus
+from blastoff.astro.visibility.lighting import sun_at
 from blastoff.core.jit import formula, kernel
 
 OPENS, CLOSES = 6, 7
 APPROACH_COLUMNS = 5
-SUN_STEP_S = 120.0
 _CELLS = 32  # along each edge of the cube around the unit sphere
 _SUN_SLACK = 0.02  # the sine of the Sun's elevation changes by less than this in a step
 _HALF_STEP_S = 0.55 * TRACK_STEP_S  # with a tenth more, as the Earth turns under the track
@@ -55,20 +55,6 @@ def index_sites(
     night = max(math.asin(min_sun_elevation_sine) - reach, -math.pi / 2)
     sines = math.sin(night) - _SUN_SLACK, min_sun_elevation_sine - _SUN_SLACK
     return SiteIndex(np.cumsum(counts), np.concatenate(near), *sines)
-
-
-@formula
-def sun_at(suns: np.ndarray, time_s: float) -> Vector:
-    """Interpolate the Sun's Earth-fixed direction, which is tabulated every SUN_STEP_S."""
-    place = time_s * (1 / SUN_STEP_S)
-    row = int(place)
-    late = place - row
-    early = 1 - late
-    return (
-        early * suns[row, 0] + late * suns[row + 1, 0],
-        early * suns[row, 1] + late * suns[row + 1, 1],
-        early * suns[row, 2] + late * suns[row + 1, 2],
-    )
 
 
 @formula

@@ -40,9 +40,13 @@ class Scene:
 
     @classmethod
     def of(cls, study: RespondStudy, start: datetime) -> "Scene":
-        horizon_s = study.horizon_s
-        targets, ground = _targets_under_way(study, start, horizon_s)
-        times_s = sample_times_s(horizon_s)
+        return cls.over(study, start, *_targets_under_way(study, start, study.horizon_s))
+
+    @classmethod
+    def over(
+        cls, study: RespondStudy, start: datetime, targets: Targets, ground: Ground
+    ) -> "Scene":
+        times_s = sample_times_s(study.horizon_s)
         days = days_since_j2000(start, times_s)
         fixed_km = np.array([ground.position_km(k, times_s) for k in range(len(targets))])
         sun_deg = sun_elevation_deg(*geodetic(fixed_km)[:2], days)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import blastoff
 import vlcga
 from blastoff import InputError
 from blastoff.core.bundled import bundled
@@ -128,3 +129,16 @@ def test_a_tle_fleets_baseline_agrees_with_sgp4(public_data):
 )
 def test_bad_input_is_explained(cli, words, message):
     assert message in " ".join(cli("vlcga", *words.split(), exit_code=2).stderr.split())
+
+
+@pytest.mark.system
+@pytest.mark.filterwarnings("ignore::blastoff.BlastoffWarning")
+def test_every_planner_takes_the_constellation_of_size(tmp_path):
+    quick = {"effort": 0.02, "evaluation_size": 256, "sample_size": 16}
+    blastoff.size(satellites=3, **quick, workers=1).save(tmp_path)
+    fleet = {"constellation": tmp_path / "constellation.json", "days": 2, "half_angle": 45}
+    for command in (vlcga.recon, vlcga.reconfigure, vlcga.rephase):
+        result = command(**fleet, population=8, generations=2)
+        assert len(result.front) > 1 and len(result.to_dict()["satellites"]) == 3
+    flown = vlcga.coverage(**fleet | {"constellation": result.export(tmp_path / "a.opm", plan=0)})
+    assert flown.coverage_s == pytest.approx(result.front[0].objectives[0], rel=0.002)

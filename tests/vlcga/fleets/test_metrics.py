@@ -29,7 +29,8 @@ def test_tally_counts_the_seconds_of_the_merged_fleet(old, new, gone):
         static[w.by_target_and_time(static, 3, float(END))],
         np.isin(range(4), list(gone)),
     )
-    w.tally(static, moved, fresh, w.by_target_and_time(fresh, 3, float(END)), float(END), totals)
+    spans_s = np.repeat([[0.0], [END]], 3, axis=1)
+    w.tally(static, moved, fresh, w.by_target_and_time(fresh, 3, float(END)), spans_s, totals)
     rows, seen = [row for row in old if row[1] not in gone] + new, np.zeros((3, END), dtype=int)
     for target, _, start, length in rows:
         seen[target, start : start + length] += 1

@@ -37,7 +37,9 @@ def propagate(state, burns, end_s):
 
 @pytest.fixture(scope="module")
 def rephasing():
-    return Rephase(vlcga.RephaseStudy(days=3, half_angle=40, min_revolutions=1))
+    return Rephase(
+        vlcga.RephaseStudy(days=3, half_angle=40, min_revolutions=1, min_altitude_km=200)
+    )
 
 
 @pytest.fixture(scope="module")

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blastoff.astro.vectors import dot
 from blastoff.astro.visibility.closest_approaches import (
     APPROACH_COLUMNS,
     CLOSES,
     OPENS,
     SiteIndex,
     find_approaches,
-    sun_at,
 )
+from blastoff.astro.visibility.lighting import sun_at
 from blastoff.core.jit import formula, kernel
 
 UNSEEN_KM = 10.0  # also the standard deviation of one image along its line of sight
@@ -26,7 +27,10 @@ _BATCH = 512  # approaches at a time, which stay in the processor's cache
 class Imager(NamedTuple):
     resolution_rad: float
     min_elevation_sine: float
-    min_sun_elevation_sine: float
+    min_sun_elevation_sine: float  # for an image with a shadow
+    unlit_sines: tuple[float, float] = (1.0, -1.0)  # between these, images have no shadow
+    half_angle_cosine: float = 0.0
+    max_range_km: float = math.inf
 
 
 @kernel
@@ -63,15 +67,20 @@ def add_image(
     ux, uy, uz = sites[site, 3], sites[site, 4], sites[site, 5]
     range2, height = x * x + y * y + z * z, x * ux + y * uy + z * uz
     sun_sine = sun[0] * ux + sun[1] * uy + sun[2] * uz
+    lit = sun_sine >= imager.min_sun_elevation_sine
+    depth = x * satellite_km[0] + y * satellite_km[1] + z * satellite_km[2]  # times the radius
     if (
         (height * abs(height) >= imager.min_elevation_sine**2 * range2)
-        & (sun_sine >= imager.min_sun_elevation_sine)
+        & (lit | ((imager.unlit_sines[0] <= sun_sine) & (sun_sine <= imager.unlit_sines[1])))
+        & (depth * depth >= imager.half_angle_cosine**2 * range2 * dot(satellite_km, satellite_km))
+        & (range2 <= imager.max_range_km**2)
         & (sites[site, OPENS] <= time_s)
         & (time_s <= sites[site, CLOSES])
     ):
         across = 1 / (imager.resolution_rad**2 * range2)  # one over the ground sample squared
         along = (1 / UNSEEN_KM**2 - across) / range2
-        up = across * (1 / sun_sine**2 - 1)  # a height's error is the sample times tan(Sun)
+        # The error of a height from a shadow is the sample times tan(Sun).
+        up = across * (1 / sun_sine**2 - 1) if lit else 0.0
         information[site, 0] += along * x * x + up * ux * ux + across
         information[site, 1] += along * y * y + up * uy * uy + across
         information[site, 2] += along * z * z + up * uz * uz + across

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
+from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, MU_KM3_S2
 from blastoff.astro.propagation.arcs import (
     ARC_COLUMNS,
     ARG_LATITUDE,
     SEMI_MAJOR_AXIS,
     TIME,
-    first_arc,
+    apsides_km,
 )
 from blastoff.astro.propagation.secular import circular_rates_rad_s
 from blastoff.astro.time import later
@@ -22,6 +22,7 @@ from blastoff.core.errors import InputError
 from vlcga.core.memo import Memo
 from vlcga.core.problem import Plan, Problem
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
+from vlcga.fleets.limits import FLOOR_PAD_KM, NO_UPKEEP, FleetLimits, Upkeep
 from vlcga.problems.recon.information import uncertainties_km
 from vlcga.problems.recon.scene import ImagingScene
 from vlcga.problems.recon.sites import load_sites
@@ -44,23 +45,30 @@ class Trajectory(NamedTuple):
 
     active: Plan
     arcs: np.ndarray
-    dv_km_s: float
+    burns_km_s: float
+    upkeep: Upkeep = NO_UPKEEP
+
+    @property
+    def dv_km_s(self) -> float:
+        return self.burns_km_s + self.upkeep.dv_m_s / 1000
 
 
 class Recon(Problem):
     gene = Manoeuvre
     objectives = ("dv_m_s", "uncertainty_km")
-    threads = True
+    threads = _rescores = True
 
     def __init__(self, study: ReconStudy) -> None:
         self.study, self.fleet = study, _fleet(study)
         self.scene = ImagingScene(study, self.fleet.start, *load_sites(study, self.fleet.start))
-        count, sites = len(self.fleet.names), len(self.scene.sites)
+        count, sites = len(self.fleet.names), len(self.scene.targets)
         if count * sites > MOST_PAIRS:
             raise InputError(
                 f"{count:,} satellites and {sites:,} targets make more than {MOST_PAIRS:,} pairs. "
                 "Pick satellites with --satellite, or keep fewer targets."
             )
+        self.limits = FleetLimits(study, self.fleet, study.days)
+        self.lowest_km = _lowest_altitudes_km(study, self.limits)
         self.transfer_s = study.transfer_days * DAY_S
         self.first_length = min(2 * count, 200)
         self.first_plans: list[Plan] = []
@@ -101,16 +109,15 @@ class Recon(Problem):
         return {"time_utc": later(self.fleet.start, gene.time_s)} | gene._asdict() | named
 
     def random_gene(self, rng: Random) -> Manoeuvre:
-        altitude_km = rng.uniform(self.study.min_altitude_km, self.study.max_altitude_km)
-        satellite = rng.randrange(len(self.fleet.names))
-        return Manoeuvre(
-            self.scene.end_s * rng.random(), satellite, altitude_km, 360 * rng.random()
-        )
+        share, satellite = rng.random(), rng.randrange(len(self.fleet.names))
+        lowest_km = self.lowest_km[satellite]
+        altitude_km = lowest_km + (self.study.max_altitude_km - lowest_km) * share
+        return Manoeuvre(self._time_s(rng.random()), satellite, altitude_km, 360 * rng.random())
 
     def propose(self, plan: Plan, rng: Random) -> Manoeuvre:
         """A manoeuvre from the satellite's orbit of the moment, more often early and cheap."""
         _, satellite, far_km, _ = self.random_gene(rng)
-        time_s = (self.scene.end_s * rng.random() ** 4) // 1
+        time_s = self._whole_s(self._time_s(rng.random() ** 4))
         earlier = tuple(gene for gene in plan if gene[1] == satellite and gene[0] <= time_s)
         arc = self._trajectory(satellite, earlier).arcs[-1].tolist()
         time_s, now_km = max(time_s, arc[TIME]), arc[SEMI_MAJOR_AXIS] - EARTH_RADIUS_KM
@@ -118,13 +125,17 @@ class Recon(Problem):
         staying = Manoeuvre(time_s, satellite, now_km, phase_deg)
         # A slot that passes the satellite during the transfer costs one plain Hohmann transfer.
         reach = 2.0 if rng.random() < 0.5 else _scale(rng, 2.0)  # 2 often ends on a limit
-        altitude_km = now_km + (far_km - now_km) * reach
+        # A Hohmann transfer's burns are each a quarter of the speed times the relative change.
+        most_km = (
+            4 * self.limits.largest_m_s / 1000 * math.sqrt(arc[SEMI_MAJOR_AXIS] ** 3 / MU_KM3_S2)
+        )
+        altitude_km = now_km + min(max((far_km - now_km) * reach, -most_km), most_km)
         return self._moved(staying, altitude_km, time_s + self.transfer_s * rng.random(), 0.0)
 
     def perturb(self, gene: Manoeuvre, rng: Random) -> Manoeuvre:
         kind, size = rng.random(), rng.gauss() * _scale(rng, 2.0)
         if kind < 0.2:
-            return gene._replace(time_s=max(gene.time_s + size * DAY_S, 0.0) // 1)
+            return gene._replace(time_s=self._whole_s(gene.time_s + size * DAY_S))
         if kind < 0.5:
             return self._moved(gene, gene.altitude_km, 0.0, 120 * size)
         pivot_s = gene.time_s + 2 * self.transfer_s * rng.random()
@@ -137,26 +148,33 @@ class Recon(Problem):
         )
         return math.degrees(rates[1])
 
+    def _time_s(self, share: float) -> float:
+        return self.limits.earliest_s + (self.scene.end_s - self.limits.earliest_s) * share
+
+    def _whole_s(self, time_s: float) -> float:
+        return max(time_s // 1, float(math.ceil(self.limits.earliest_s)))
+
     def _moved(
         self, gene: Manoeuvre, altitude_km: float, pivot_s: float, ahead_deg: float
     ) -> Manoeuvre:
         """The gene whose slot, at another altitude, is `ahead_deg` from this one's at `pivot_s`."""
         time_s, satellite, before_km, phase_deg = gene
-        altitude_km = min(max(altitude_km, self.study.min_altitude_km), self.study.max_altitude_km)
+        altitude_km = min(max(altitude_km, self.lowest_km[satellite]), self.study.max_altitude_km)
         slip = self.rate_deg_s(satellite, before_km) - self.rate_deg_s(satellite, altitude_km)
         return Manoeuvre(
             time_s, satellite, altitude_km, (phase_deg + ahead_deg + slip * pivot_s) % 360
         )
 
     def _new_trajectory(self, satellite: int, genes: Plan) -> Trajectory:
-        """A gene is inactive if the satellite is busy, lacks the fuel, or cannot reach the slot."""
-        trajectory = Trajectory((), first_arc(self.fleet.elements[satellite])[None], 0.0)
-        lowest_km = EARTH_RADIUS_KM + self.study.min_altitude_km
+        """A gene is inactive if the satellite is busy, or the transfer breaks a limit."""
+        limits, lowest_km = self.limits, EARTH_RADIUS_KM + self.lowest_km[satellite]
+        trajectory = Trajectory((), limits.first_arcs[satellite, None], 0.0)
         for gene in genes:
-            if not trajectory.arcs[-1, TIME] <= gene.time_s < self.scene.end_s:
+            free_s = max(trajectory.arcs[-1, TIME], limits.earliest_s)
+            if not free_s <= gene.time_s < self.scene.end_s:
                 continue
             arcs = np.concatenate([trajectory.arcs, np.empty((4, ARC_COLUMNS))])
-            dv_km_s = trajectory.dv_km_s + add_transfer_to_slot(
+            burns_km_s = trajectory.burns_km_s + add_transfer_to_slot(
                 arcs,
                 self._inclinations[satellite],
                 float(gene.time_s),
@@ -165,16 +183,32 @@ class Recon(Problem):
                 math.radians(gene.phase_deg),
                 lowest_km,
             )
-            if dv_km_s <= self.fleet.budgets_km_s[satellite]:
-                trajectory = Trajectory((*trajectory.active, gene), arcs, dv_km_s)
+            if burns_km_s == math.inf:
+                continue
+            active, upkeep = (*trajectory.active, gene), limits.upkeep(satellite, arcs)
+            if self._is_allowed(satellite, tried := Trajectory(active, arcs, burns_km_s, upkeep)):
+                trajectory = tried
         return trajectory
 
+    def _is_allowed(self, satellite: int, trajectory: Trajectory) -> bool:
+        limits, parts = self.limits, [trajectory.arcs, trajectory.upkeep.back]
+        if trajectory.dv_km_s > self.fleet.budgets_km_s[satellite] or limits.over_largest_m_s(
+            parts
+        ):
+            return False
+        if self.study.floor_on == "mean":
+            return True
+        floor_km = min(limits.floor_km, limits.perigees_km[satellite] - FLOOR_PAD_KM)
+        return bool(apsides_km(trajectory.arcs)[0].min() >= floor_km)
+
     def _new_information(self, satellite: int, genes: Plan) -> np.ndarray:
+        if self.fleet.followed:
+            return self.scene.orbit_information(self.fleet.orbits[satellite])
         arcs = self._trajectory(satellite, genes).arcs
         return self.scene.information(arcs, self._inclinations[satellite])
 
     def _uncertainties_km(self, trajectories: list[Trajectory]) -> np.ndarray:
-        total = np.zeros((len(self.scene.sites), 6))
+        total = np.zeros((len(self.scene.targets), 6))
         for satellite, trajectory in enumerate(trajectories):
             total += self._information(satellite, trajectory.active)
         return uncertainties_km(total)
@@ -182,9 +216,26 @@ class Recon(Problem):
 
 def _fleet(study: ReconStudy) -> Fleet:
     if study.constellation:
-        return read_fleet(study.constellation, study.satellite, study.start, study.dv_budget_m_s)
+        chosen = study.constellation, study.satellite, study.start
+        return read_fleet(*chosen, study.dv_budget_m_s, follow=not any(study.dv_budget_m_s))
     start = study.start or _THESIS_START
     return walker_fleet((23, 23, 1), 484.9, 57.73, start, study.dv_budget_m_s, "ReCon")
+
+
+def _lowest_altitudes_km(study: ReconStudy, limits: FleetLimits) -> list[float]:
+    """The least mean altitude of each satellite's phasing and final orbits."""
+    radii_km, e = limits.fleet.elements.T[:2]
+    lowest_km = np.full(len(e), limits.floor_km)
+    if study.floor_on == "perigee":
+        lowest_km = (EARTH_RADIUS_KM + lowest_km + FLOOR_PAD_KM) / (1 - e) - EARTH_RADIUS_KM
+    if study.min_altitude_km is None:
+        lowest_km = np.minimum(lowest_km, radii_km - EARTH_RADIUS_KM)
+        if lowest_km.min() > study.max_altitude_km:
+            raise InputError(
+                f"max-altitude-km {study.max_altitude_km:g} is under the floor of "
+                f"{limits.floor_km:g} km. Raise it, or give a lower --min-altitude-km."
+            )
+    return np.minimum(lowest_km, study.max_altitude_km).tolist()
 
 
 def _scale(rng: Random, decades: float) -> float:

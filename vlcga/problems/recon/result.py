@@ -1,34 +1,30 @@
 """ReCon's front, with what the chosen plan gains at each site."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from blastoff.astro.constants import J2
-from blastoff.astro.elements import to_state
-from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.report.page import Plot, Table
 from vlcga.core.problem import Plan
+from vlcga.fleets.limits import FleetLimits
+from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
 from vlcga.problems.recon.gain_map import gain_map
-from vlcga.problems.recon.information import UNSEEN_KM
+from vlcga.problems.recon.information import UNSEEN_KM, uncertainties_km
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km
 from vlcga.problems.recon.study import ReconStudy
-from vlcga.report.burns import Burn, BurnFrontResult
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_DRAG_MATTERS_KM = 400.0
 _PURPOSES = ("leave orbit", "enter phasing orbit", "leave phasing orbit", "enter new orbit")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ReconResult(BurnFrontResult):
+class ReconResult(ManoeuvreResult):
     command: ClassVar[str] = "vlcga recon"
     title: ClassVar[str] = "ReCon manoeuvres"
     study: ReconStudy
@@ -59,30 +55,37 @@ class ReconResult(BurnFrontResult):
             "median_uncertainty_km": float(np.median(each_km)),
         }
 
-    def _burns(self, plan: Plan) -> Iterator[Burn]:
-        for name, trajectory in zip(
-            self.problem.fleet.names, self.problem.trajectories(plan), strict=True
-        ):
-            for k, arc in enumerate(trajectory.arcs[1:].tolist()):
-                yield Burn(arc[TIME], name, 1000 * arc[BURN], _PURPOSES[k % 4])
+    @property
+    def _limits(self) -> FleetLimits:
+        return self.problem.limits
+
+    def _gains(self) -> np.ndarray:
+        return self.baseline[1] - self._costs()[:, 1]
+
+    def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
+        scene = self.problem.scene
+        each_km = uncertainties_km(np.sum([scene.orbit_information(o) for o in orbits], axis=0))
+        total_km = float(scene.weights @ each_km)
+        return {"uncertainty_km": total_km, "gain": 1 - total_km / self.baseline[1]}
+
+    def _flights(self, plan: Plan) -> list[Flight]:
+        return [
+            Flight.of(k, active, arcs, _PURPOSES * len(active), upkeep)
+            for k, (active, arcs, _, upkeep) in enumerate(self.problem.trajectories(plan))
+            if active
+        ]
 
     def _payload(self) -> dict[str, Any]:
-        payload, fleet = super()._payload(), self.problem.fleet
+        payload = super()._payload()
         for plan, summary in zip(payload["front"], self._summaries, strict=True):
             plan |= summary
-        states = zip(fleet.names, to_state(fleet.elements, J2), strict=True)
         return payload | {
             "baseline": self.baseline,
             "baseline_summary": self._summary((), self.baseline[1]),
             "stepped_uncertainty_km": self._stepped_km,
             "seeded_plans": len(self.problem.first_plans),
-            "satellites": [
-                {"name": name, "position_km": state[:3], "velocity_km_s": state[3:]}
-                for name, state in states
-            ],
             "site_count": len(self.problem.scene.targets),
             "synthetic": self.problem.scene.targets.synthetic,
-            "notes": self._notes(),
         }
 
     def _sites(self) -> "pd.DataFrame":
@@ -115,6 +118,8 @@ class ReconResult(BurnFrontResult):
             facts.append(("Seeded with", f"{len(self.problem.first_plans)} BLASTOFF responses"))
         if self._stepped_km is not None:
             facts.append((f"Plan {self.chosen} flown in 5 s steps", f"{self._stepped_km:.6g} km"))
+        if self._real and (metrics := self._real["metrics"]):
+            facts.append(("Under real forces", f"{metrics['uncertainty_km']:.6g} km"))
         return super()._facts() + facts
 
     def _sections(self) -> list[Table | Plot]:
@@ -127,22 +132,19 @@ class ReconResult(BurnFrontResult):
             )
         columns = ["", "plan", *self.objectives, "gain", "unseen sites", "median_m"]
         table = Table("Gain over the static fleet", columns, rows)
-        return [table, gain_map(self._sites(), self.chosen), *super()._sections()]
+        gains = gain_map(self._sites(), self.chosen)
+        return [table, self._safety_table(), gains, *super()._sections()]
 
     def _notes(self) -> list[str]:
-        notes = [*super()._notes(), *self.problem.fleet.notes, *self.problem.scene.targets.notes]
+        notes = [*super()._notes(), *self.problem.scene.targets.notes]
         if self.study.constellation is None:
             notes.append("The fleet is that of Yu's thesis, taken as the Walker pattern 23/23/1.")
-        if len(self.front) == 1:
+        if self.problem.fleet.followed:
+            notes.append("With no delta-v to spend, the satellites fly as their file says.")
+        elif len(self.front) == 1:
             notes.append(
                 "No manoeuvre was found that helps. Check --dv-budget-m-s and the altitude limits, "
                 "and that the targets are sunlit and within the fleet's latitudes."
-            )
-        lowest_km = min((g.altitude_km for g in self.front[self.chosen].genes), default=math.inf)
-        if lowest_km < _DRAG_MATTERS_KM:
-            notes.append(
-                f"Plan {self.chosen} goes down to {lowest_km:.0f} km, and drag is not modelled. "
-                "Allow fuel to stay there, or raise --min-altitude-km."
             )
         if unseen := self._summaries[0]["unseen_sites"]:
             notes.append(

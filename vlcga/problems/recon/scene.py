@@ -6,7 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM
-from blastoff.astro.frames import site_ecef_km, zenith_ecef
+from blastoff.astro.frames import teme_to_ecef
+from blastoff.astro.propagation.arc_states import mean_radius_km
 from blastoff.astro.propagation.arcs import (
     E_COS,
     E_SIN,
@@ -15,48 +16,114 @@ from blastoff.astro.propagation.arcs import (
     TRACK_STEP_S,
     fill_track,
 )
-from blastoff.astro.sun import sun_direction_ecef
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import days_since_j2000, gmst_rad
-from blastoff.astro.visibility.closest_approaches import SUN_STEP_S, SiteIndex, index_sites
+from blastoff.astro.visibility.access import sample_times_s
+from blastoff.astro.visibility.closest_approaches import SiteIndex, index_sites
+from blastoff.astro.visibility.cone import swath_half_angle_rad
+from blastoff.astro.visibility.ground import LEG_END_S, LEG_START_S
+from blastoff.astro.visibility.lighting import sun_table
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets
 from vlcga.core.memo import Memo
 from vlcga.problems.recon.information import Imager, track_information
-from vlcga.problems.recon.study import ReconStudy
+from vlcga.problems.recon.study import MOST_SITES, ReconStudy
 
 _BAND = 1.3  # tracks whose greatest altitudes round up to one power of this share an index
+_ORBIT_STEP_S = 60.0
 
 
 class ImagingScene:
-    """`windows_s` has a row for each target: when it opens and when it closes."""
+    """`windows_s` has a row for each target: when it opens and when it closes.
+
+    A target is one row of `sites`, or if it moves, one for each leg of its track.
+    """
 
     def __init__(
         self, study: ReconStudy, start: datetime, targets: Targets, windows_s: np.ndarray
     ) -> None:
         self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
-        place = targets.lat_deg, targets.lon_deg
-        self.sites = np.column_stack([site_ecef_km(*place), zenith_ecef(*place), windows_s])
+        self.sites, self._owners = _sites(targets, start, windows_s, self.end_s)
         self.weights = targets.weights / targets.weights.mean()
-        times_s = np.arange(0, self.end_s + 2 * SUN_STEP_S, SUN_STEP_S)
-        self.suns = sun_direction_ecef(days_since_j2000(start, times_s))
-        self.imager = Imager(
-            study.resolution_urad * 1e-6,
-            math.sin(math.radians(study.min_elevation)),
-            math.sin(math.radians(study.min_sun_elevation)),
-        )
+        self.suns = sun_table(start, self.end_s)
+        self.imager, self._swath_km = _imager(study), study.swath_km
         self._gmst_rad = gmst_rad(days_since_j2000(start))
         self._index = Memo(self._new_index)
 
     def information(self, arcs: np.ndarray, inclination_rad: float) -> np.ndarray:
-        """What one satellite collects on each site."""
+        """What one satellite collects on each target."""
         track = np.empty((int(self.end_s / TRACK_STEP_S) + len(arcs) + 2, TRACK_COLUMNS))
         count = fill_track(arcs, inclination_rad, self._gmst_rad, self.end_s, track)
         highest_km = max(
             a[SEMI_MAJOR_AXIS] * (1 + math.hypot(a[E_COS], a[E_SIN])) for a in arcs.tolist()
         )
-        altitude_km = highest_km - EARTH_RADIUS_KM + 10  # J2 adds up to 10 km
-        index = self._index(math.ceil(math.log(altitude_km, _BAND)))
-        return track_information(track[:count], self.sites, index, self.suns, self.imager)
+        imager = self.imager
+        if self._swath_km:
+            imager = self.imager_at(mean_radius_km(arcs, inclination_rad, True, self.end_s))
+        return self._along(track[:count], highest_km + 10, imager)  # J2 adds up to 10 km
+
+    def orbit_information(self, orbit: Orbit) -> np.ndarray:
+        """As `information`, for any low orbit."""
+        times_s = sample_times_s(self.end_s, _ORBIT_STEP_S)
+        states = teme_to_ecef(
+            orbit.states(self.start, times_s), days_since_j2000(self.start, times_s)
+        )
+        radii_km = np.linalg.norm(states[:, :3], axis=1)
+        imager = self.imager_at(radii_km.mean())
+        return self._along(np.column_stack([states, times_s]), radii_km.max() + 1, imager)
+
+    def imager_at(self, radius_km: float) -> Imager:
+        """With any swath as the cone that it needs in an orbit of this size."""
+        if not self._swath_km:
+            return self.imager
+        half_angle_rad = float(swath_half_angle_rad(self._swath_km, radius_km))
+        return self.imager._replace(half_angle_cosine=math.cos(half_angle_rad))
+
+    def by_target(self, information: np.ndarray) -> np.ndarray:
+        if not any(self.targets.tracks):
+            return information
+        total = np.zeros((len(self.targets), information.shape[1]))
+        np.add.at(total, self._owners, information)
+        return total
+
+    def _along(self, track: np.ndarray, highest_km: float, imager: Imager) -> np.ndarray:
+        index = self._index(math.ceil(math.log(highest_km - EARTH_RADIUS_KM, _BAND)))
+        return self.by_target(track_information(track, self.sites, index, self.suns, imager))
 
     def _new_index(self, band: int) -> SiteIndex:
-        limits = self.imager.min_elevation_sine, self.imager.min_sun_elevation_sine
-        return index_sites(self.sites, EARTH_RADIUS_KM + _BAND**band, *limits)
+        imager = self.imager
+        darkest = min(imager.min_sun_elevation_sine, imager.unlit_sines[0])
+        radius_km = EARTH_RADIUS_KM + _BAND**band
+        return index_sites(self.sites, radius_km, imager.min_elevation_sine, darkest)
+
+
+def _imager(study: ReconStudy) -> Imager:
+    sun_sine = math.sin(math.radians(study.min_sun_elevation or 0.0))
+    return Imager(
+        study.resolution_urad * 1e-6,
+        math.sin(math.radians(study.min_elevation)),
+        math.inf if study.night else sun_sine,
+        (1.0, -1.0) if study.daylight else (-1.0, sun_sine),
+        math.cos(math.radians(study.half_angle)) if study.half_angle else 0.0,
+        study.max_range or math.inf,
+    )
+
+
+def _sites(
+    targets: Targets, start: datetime, windows_s: np.ndarray, end_s: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that the kernels take, and each one's target. A leg is a site at its middle."""
+    ground = target_ground(targets, start)
+    legs, owners = ground.legs, np.repeat(np.arange(len(ground)), np.diff(ground.first))
+    half_s = np.nan_to_num(legs[:, [LEG_END_S]] - legs[:, [LEG_START_S]], posinf=0.0) / 2
+    position_km, up = legs[:, 2:5] + half_s * legs[:, 5:8], legs[:, 8:11] + half_s * legs[:, 11:14]
+    opens_s = np.maximum(legs[:, LEG_START_S], windows_s[owners, 0])
+    closes_s = np.minimum(legs[:, LEG_END_S], windows_s[owners, 1])
+    live = (opens_s < np.minimum(closes_s, end_s)) & (closes_s > 0)
+    if live.sum() > MOST_SITES:
+        raise InputError(
+            f"the storms' tracks have {live.sum():,} legs of 13 km, over the limit of "
+            f"{MOST_SITES:,}. Keep fewer storms, or use --track-times standing."
+        )
+    return np.column_stack([position_km, up, opens_s, closes_s])[live], owners[live]

@@ -29,7 +29,8 @@ _TOLERANCE_KM = 20.0  # small beside the swath
 def response_plans(problem: Recon) -> list[Plan]:
     """The fleet's response to each target, then single satellites': a quarter of a population."""
     study, weights = problem.study, problem.scene.weights
-    heaviest = np.argsort(-weights, kind="stable")[: study.responses].tolist()
+    tracks = problem.scene.targets.tracks  # a repeat orbit cannot follow a storm
+    heaviest = [k for k in np.argsort(-weights, kind="stable").tolist() if not tracks[k]]
     pairs = islice(product(heaviest, range(len(problem.fleet.names))), study.responses)
     by_target: dict[int, list[Manoeuvre]] = {}
     for target, satellite in pairs:
@@ -41,7 +42,7 @@ def response_plans(problem: Recon) -> list[Plan]:
 
 
 def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | None:
-    """The response that flies over in daylight, if there is one within the altitude limits."""
+    """The response that flies over in the right light, if one is within the altitude limits."""
     study, start, targets = problem.study, problem.fleet.start, problem.scene.targets
     elements = problem.fleet.elements[satellite]
     state, place = to_state(elements, J2), (targets.lat_deg[target], targets.lon_deg[target])
@@ -52,12 +53,13 @@ def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | No
         except InfeasibleError:
             return None
         over_s = float(response.flyover_times_s[0])
-        if sun_elevation_deg(*place, days_since_j2000(start, over_s)) >= study.min_sun_elevation:
+        lit = sun_elevation_deg(*place, days_since_j2000(start, over_s)) >= study.min_sun_elevation
+        if not (study.night if lit else study.daylight):
             break
     else:
         return None
     altitude_km = repeat_semi_major_axis_km(response.revolutions, elements[2], J2) - EARTH_RADIUS_KM
-    if not study.min_altitude_km <= altitude_km <= study.max_altitude_km:
+    if not problem.lowest_km[satellite] <= altitude_km <= study.max_altitude_km:
         return None
     there = to_mean_elements(
         propagate(state, over_s, J2, response.burn_times_s, response.burns_km_s)
@@ -65,4 +67,4 @@ def response_gene(problem: Recon, satellite: int, target: int) -> Manoeuvre | No
     phase_deg = (
         math.degrees(there[4] + there[5]) - problem.rate_deg_s(satellite, altitude_km) * over_s
     )
-    return Manoeuvre(0.0, satellite, altitude_km, phase_deg % 360)
+    return Manoeuvre(problem.limits.earliest_s, satellite, altitude_km, phase_deg % 360)

@@ -12,6 +12,7 @@ from blastoff.core.stored import iso_utc
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.formats.gis.land import is_land
 from blastoff.formats.gis.region import Region
+from vlcga.fleets.storms import under_way
 from vlcga.problems.recon.study import MOST_SITES, ReconStudy
 
 _LAND_BOX = (-180.0, -60.0, 180.0, 60.0)  # west, south, east, north
@@ -20,9 +21,12 @@ _MOST_BATCHES = 500
 
 
 def load_sites(study: ReconStudy, start: datetime) -> tuple[Targets, np.ndarray]:
-    """The targets, and the seconds after `start` at which each opens and closes."""
-    targets = _read(study) if study.targets else _drawn(study)
+    """The targets, and the seconds after `start` at which each opens and closes.
+
+    A storm's track is on the campaign's dates, and it opens when its track begins.
+    """
     end_s = study.days * DAY_S
+    targets = _read(study, start, end_s) if study.targets else _drawn(study)
     if study.validity_days is None:
         return targets, np.tile([0.0, end_s], (len(targets), 1))
     lasts_s = study.validity_days * DAY_S
@@ -44,15 +48,16 @@ def load_sites(study: ReconStudy, start: datetime) -> tuple[Targets, np.ndarray]
     return targets.take(live), np.column_stack([opens_s, opens_s + lasts_s])[live]
 
 
-def _read(study: ReconStudy) -> Targets:
+def _read(study: ReconStudy, start: datetime, end_s: float) -> Targets:
     targets = read_targets(study.targets, study)
     if len(targets) > MOST_SITES:
         raise InputError(
             f"there are {len(targets):,} targets, over the limit of {MOST_SITES:,}. Keep fewer, "
             "with a filter such as --first-year."
         )
-    storms = ["A storm stands at its strongest fix."] * any(targets.tracks)
-    return replace(targets, notes=(*targets.notes, *storms))
+    targets = under_way(targets, study, start, end_s)
+    pairs = zip(targets.tracks, targets.times, strict=True)
+    return replace(targets, times=np.array([track.times[0] if track else t for track, t in pairs]))
 
 
 def _drawn(study: ReconStudy) -> Targets:

@@ -11,9 +11,10 @@ from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.frames import teme_to_ecef
 from blastoff.astro.propagation.arcs import BURN, TIME, TRACK_TIME
-from blastoff.astro.propagation.numerical import propagate
+from blastoff.astro.propagation.orbit import NumericalOrbit
 from blastoff.astro.time import days_since_j2000
-from blastoff.astro.visibility.closest_approaches import range_times_range_rate, state_at, sun_at
+from blastoff.astro.visibility.closest_approaches import range_times_range_rate, state_at
+from blastoff.astro.visibility.lighting import sun_at
 from blastoff.core.jit import kernel
 from vlcga.core.problem import Plan
 from vlcga.problems.recon.information import Imager, add_image, uncertainties_km
@@ -27,14 +28,15 @@ def stepped_uncertainties_km(problem: Recon, plan: Plan) -> np.ndarray:
     times_s = np.linspace(0, scene.end_s, math.ceil(scene.end_s / _STEP_S) + 1)
     days = days_since_j2000(scene.start, times_s)
     information = np.zeros((len(scene.sites), 6))
-    for elements, trajectory in zip(
-        problem.fleet.elements, problem.trajectories(plan), strict=True
-    ):
-        burns = trajectory.arcs[1:]
-        states = propagate(to_state(elements, J2), times_s, J2, burns[:, TIME], burns[:, BURN])
+    fleet = problem.fleet
+    for k, trajectory in enumerate(problem.trajectories(plan)):
+        state, burns = to_state(fleet.elements[k], J2), trajectory.arcs[1:]
+        planned = NumericalOrbit("", fleet.start, state, J2, burns[:, TIME], burns[:, BURN])
+        states = (fleet.orbits[k] if fleet.followed else planned).states(fleet.start, times_s)
+        imager = scene.imager_at(np.linalg.norm(states[:, :3], axis=1).mean())
         track = np.column_stack([teme_to_ecef(states, days), times_s])
-        _step(track, scene.sites, scene.suns, scene.imager, information)
-    return uncertainties_km(information)
+        _step(track, scene.sites, scene.suns, imager, information)
+    return uncertainties_km(scene.by_target(information))
 
 
 @kernel

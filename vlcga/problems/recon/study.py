@@ -1,19 +1,24 @@
 """The options of `vlcga recon`."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from blastoff.astro.sensor import FieldOfRegard, Sensor
+from blastoff.astro.spacecraft import Spacecraft
 from blastoff.core.box import Box
 from blastoff.core.study import Utc
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from vlcga.core.study import SearchStudy
+from vlcga.fleets.study import Operations, StormTargets, shared_flag
 
 MOST_SITES = 50_000
+_DAY_DEG = 10.0
+_LOWEST_SUN_DEG = 1.0  # a shadow grows without bound as the Sun sets
 
 
-class ReconStudy(TargetFilters, SearchStudy):
+class ReconStudy(FieldOfRegard, StormTargets, Operations, SearchStudy):
     """Trade a fleet's delta-v against the uncertainty in its targets' positions.
 
     With no files, this is the 23-satellite fleet of Yu's thesis over synthetic sites on land.
@@ -43,11 +48,9 @@ class ReconStudy(TargetFilters, SearchStudy):
         description="How long a target can be imaged: from its time in the file, or around a "
         "random time for a synthetic site. Default: throughout.",
     )
-    dv_budget_m_s: tuple[Annotated[float, Field(ge=0, le=10_000)], ...] = Field(
-        default=(917.0,), min_length=1, description="Delta-v of every satellite, or of each."
-    )
-    min_altitude_km: float = Field(
-        default=250.0, ge=150, description="The lowest final or phasing orbit."
+    dv_budget_m_s: tuple[float, ...] = shared_flag(Spacecraft, "dv_budget_m_s", (917.0,))
+    floor_on: Literal["perigee", "mean"] = Field(
+        default="perigee", description="The altitude that --min-altitude-km bounds."
     )
     max_altitude_km: float = Field(default=750.0, le=2000, description="The highest final orbit.")
     transfer_days: float = Field(
@@ -56,8 +59,12 @@ class ReconStudy(TargetFilters, SearchStudy):
     min_elevation: float = Field(
         default=10.0, ge=0, lt=90, description="Least elevation of a satellite, in degrees."
     )
-    min_sun_elevation: float = Field(
-        default=10.0, ge=1, lt=90, description="Least elevation of the Sun, in degrees."
+    # An image is an instant, and the Sun's limit has this command's own name and default.
+    max_range: float | None = shared_flag(Sensor, "max_range")
+    daylight: bool | None = shared_flag(Sensor, "daylight", otherwise="yes, unless --night")
+    night: bool = shared_flag(Sensor, "night", False)
+    min_sun_elevation: float | None = shared_flag(
+        Sensor, "sun_elevation", otherwise=f"{_DAY_DEG:g}, or 0 with --night"
     )
     resolution_urad: float = Field(
         default=12.0, ge=0.1, le=1000, description="The imager's angular resolution."
@@ -69,15 +76,30 @@ class ReconStudy(TargetFilters, SearchStudy):
         description="Satellite-target pairs whose BLASTOFF response seeds the first population.",
     )
     verify: bool = Field(
-        default=False, description="Score the chosen plan again by flying it in 5 s steps."
+        default=False,
+        description="Fly the chosen plan in 5 s steps and under real forces, and score it again.",
     )
     algorithm: Literal["vlcga", "thesis"] = Field(
         default="vlcga", description="Our operators, or those of Yu's thesis."
     )
 
     @model_validator(mode="after")
+    def _one_kind_of_light(self) -> Self:
+        if self.daylight is None:
+            self._derive(daylight=not self.night)
+        Sensor(daylight=bool(self.daylight), night=self.night)
+        if self.min_sun_elevation is None:
+            self._derive(min_sun_elevation=0.0 if self.night else _DAY_DEG)
+        elif self.min_sun_elevation < _LOWEST_SUN_DEG and not self.night:
+            raise ValueError(
+                f"min-sun-elevation = {self.min_sun_elevation:g}: should be {_LOWEST_SUN_DEG:g} "
+                "or more, for shadows to be measured. --no-daylight also allows unlit images"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.min_altitude_km > self.max_altitude_km:
+        if self.min_altitude_km and self.min_altitude_km > self.max_altitude_km:
             raise ValueError(
                 f"min-altitude-km {self.min_altitude_km:g} is above "
                 f"max-altitude-km {self.max_altitude_km:g}"

@@ -5,9 +5,8 @@ from datetime import UTC, datetime
 
 from blastoff.core.bundled import bundled
 from blastoff.formats.catalogues.target_filters import TargetFilters
-from blastoff.formats.catalogues.targets import Targets, pooled
+from blastoff.formats.catalogues.targets import Targets, pooled, read_targets
 from vlcga.fleets.fleet import Fleet, read_fleet, walker_fleet
-from vlcga.fleets.inputs import load_targets
 from vlcga.problems.reconfigure.study import WALKER_DEFAULTS, ReconfigureStudy
 
 _TSUNAMI = datetime(2022, 12, 12, 22, 18, tzinfo=UTC)  # Hu et al., section 4.1
@@ -27,8 +26,8 @@ def load_fleet(study: ReconfigureStudy) -> Fleet:
     return replace(fleet, notes=(note,))
 
 
-def load_both_kinds(study: ReconfigureStudy) -> tuple[Targets, int]:
-    """All the targets, and how many of them, at the front, are the emergency's.
+def load_both_kinds(study: ReconfigureStudy) -> tuple[Targets, set[str]]:
+    """All the targets, with the emergency's first; and the names of those.
 
     Filters such as --min-acres choose among the emergency's only.
     """
@@ -36,8 +35,9 @@ def load_both_kinds(study: ReconfigureStudy) -> tuple[Targets, int]:
     if not urgent_paths:
         urgent_paths = (bundled("data/synthetic_tsunami_targets.csv"),)
         routine_paths = (bundled("data/synthetic_routine_targets.csv"),)
-    urgent = load_targets(urgent_paths, study)
+    urgent = read_targets(urgent_paths, study)
     parts = [replace(urgent, weights=urgent.weights * study.emergency_weight)]
     if routine_paths:
-        parts.append(load_targets(routine_paths, TargetFilters(skip_bad_rows=study.skip_bad_rows)))
-    return pooled(parts), len(urgent)
+        parts.append(read_targets(routine_paths, TargetFilters(skip_bad_rows=study.skip_bad_rows)))
+    targets = pooled(parts)
+    return targets, set(targets.names[: len(urgent)])

@@ -9,10 +9,10 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from blastoff.astro.elements import period_s
-from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, TIME
 from blastoff.astro.transfers.hohmann_arcs import add_transfer_with_wait
 from blastoff.core.errors import InputError
 from vlcga.fleets.fleet import HIGHEST_ALTITUDE_KM
+from vlcga.fleets.limits import FLOOR_PAD_KM
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem, Transfer
 from vlcga.problems.reconfigure.inputs import load_both_kinds, load_fleet
@@ -21,6 +21,8 @@ from vlcga.problems.reconfigure.study import ReconfigureStudy
 # A slot's last variable picks the manoeuvre: under PHASE the satellite stays.
 PHASE, DOUBLE, DIRECT, MODES = 1.0, 2.0, 2.5, 3.0
 _FUEL_MARGIN = 0.998  # J2 and eccentricity change a transfer's cost by less than this leaves
+_BURN_MARGIN = 0.97  # and one burn's share of it by less than this leaves
+_SHRINKING, _MOST_SHRINKS = 0.8, 20
 
 
 class Move(NamedTuple):
@@ -36,14 +38,18 @@ class Reconfigure(FleetProblem):
     gene = Move
     objectives = ("coverage_s", "average_revisit_s", "dv_m_s", "longest_transfer_s")
     maximize = ("coverage_s",)
-    constraints = ("fuel_m_s",)
+    constraints: tuple[str, ...] = ("fuel_m_s",)
     study: ReconfigureStudy
 
     def __init__(self, study: ReconfigureStudy) -> None:
-        targets, self.emergency_count = load_both_kinds(study)
+        targets, urgent = load_both_kinds(study)
         super().__init__(study, load_fleet(study), targets)
+        self.emergency_count = len(urgent.intersection(self.scene.targets.names))
+        if not self.emergency_count:
+            raise InputError("no emergency target is under way. Check --start and --track-times.")
         semi_major_axis_km, e = self.fleet.elements.T[:2]
-        room_km = semi_major_axis_km * (1 - e) - EARTH_RADIUS_KM - study.min_altitude_km
+        floor_km = study.min_altitude_km or self.limits.floor_km + FLOOR_PAD_KM
+        room_km = semi_major_axis_km * (1 - e) - EARTH_RADIUS_KM - floor_km
         down_km = np.clip(room_km, 0, study.max_change_km)
         up_km = np.clip(
             EARTH_RADIUS_KM + HIGHEST_ALTITUDE_KM - semi_major_axis_km, 0, study.max_change_km
@@ -98,6 +104,13 @@ class Reconfigure(FleetProblem):
         action = "change altitude" if gene.climb_km else "shift phase"
         return super().describe(gene) | {"action": action, "altitude_km": altitude_km}
 
+    def delayed(self, satellite: int, delay_s: float, time_s: float) -> Move:
+        """One transfer. The period goes as the semi-major axis to the power 3/2."""
+        semi_major_axis_km = self._orbits_km[satellite][0]
+        drifting_s = time_s - self.limits.earliest_s - float(period_s(semi_major_axis_km)) / 4
+        climb_km = semi_major_axis_km * delay_s / max(drifting_s, 1.0) / 1.5
+        return self._allowed(satellite, climb_km, 0.0, climb_km)
+
     def _draw(self, satellite: int, rng: Random) -> Move:
         """As `gene_of` would draw them, but with more direct transfers and short waits."""
         _, down_km, up_km = self._orbits_km[satellite]
@@ -108,7 +121,18 @@ class Reconfigure(FleetProblem):
         return self._allowed(satellite, drift_km, wait_h, climb_km * (kind < 0.8))
 
     def _allowed(self, satellite: int, drift_km: float, wait_h: float, climb_km: float) -> Move:
-        """The move held to its bounds, and shrunk if the satellite's fuel would not pay for it.
+        """The move held to its bounds, and shrunk until the satellite can fly it and pay for it."""
+        move = self._affordable(satellite, drift_km, wait_h, climb_km)
+        if self.limits.prices_drag or self.study.return_to_slot:
+            for _ in range(_MOST_SHRINKS):
+                if not any(self.transfer(move).excess):
+                    break
+                drift_km, climb_km = _SHRINKING * move.drift_km, _SHRINKING * move.climb_km
+                move = move._replace(drift_km=drift_km, climb_km=climb_km)
+        return move
+
+    def _affordable(self, satellite: int, drift_km: float, wait_h: float, climb_km: float) -> Move:
+        """As `_allowed`, for the move's own burns alone.
 
         A Hohmann transfer costs a little less than the change in circular speed.
         """
@@ -118,7 +142,10 @@ class Reconfigure(FleetProblem):
             math.sqrt(MU_KM3_S2 / (semi_major_axis_km + km)) for km in (0, drift_km, climb_km)
         )
         cost = abs(via - now) + abs(final - via)
-        if cost > (budget := _FUEL_MARGIN * self.fleet.budgets_km_s[satellite]):
+        budget = _FUEL_MARGIN * self.fleet.budgets_km_s[satellite]
+        if largest := max(abs(via - now), abs(final - via)) / 2:
+            budget = min(budget, cost * _BURN_MARGIN * self.limits.largest_m_s / 1000 / largest)
+        if cost > budget:
             drift_km, climb_km = (
                 semi_major_axis_km * ((1 + (speed / now - 1) * budget / cost) ** -2 - 1)
                 for speed in (via, final)
@@ -128,14 +155,10 @@ class Reconfigure(FleetProblem):
 
     def _new_transfer(self, gene: Move) -> Transfer:
         satellite, drift_km, wait_h, climb_km = gene
-        semi_major_axis_km, arcs = self._orbits_km[satellite][0], np.empty((5, ARC_COLUMNS))
-        arcs[0] = self.first_arcs[satellite]
+        semi_major_axis_km, arcs = self._orbits_km[satellite][0], self._blank_arcs(satellite, 4)
         radii_km = semi_major_axis_km + drift_km, semi_major_axis_km + climb_km
         add_transfer_with_wait(arcs, self.inclinations[satellite], *radii_km, 3600 * wait_h)
-        arcs = arcs[:3] if drift_km == climb_km else arcs
-        dv_m_s = 1000 * sum(map(abs, arcs[:, BURN].tolist()))
-        over_m_s = max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0)
-        return Transfer(arcs, dv_m_s, float(arcs[-1, TIME]), (over_m_s,))
+        return self._priced(satellite, arcs[:3] if drift_km == climb_km else arcs)
 
     def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
         dv_m_s, time_s = (

@@ -2,11 +2,13 @@
 
 import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from vlcga.fleets.study import Budgets, PlannerStudy
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.spacecraft import Spacecraft
+from vlcga.fleets.study import PlannerStudy, shared_flag
 
 MOST_SATELLITES = 10_000
 WALKER_DEFAULTS = {"walker": "30/6/1", "altitude_km": 410.0, "inclination": 60.8}
@@ -17,6 +19,8 @@ class ReconfigureStudy(PlannerStudy):
 
     With no files, this is the Walker constellation of Hu et al. over synthetic targets.
     """
+
+    usual_half_angle: ClassVar[float] = 45.0
 
     targets: tuple[Path, ...] = Field(default=(), description="A file of emergency targets.")
     routine_targets: tuple[Path, ...] = Field(
@@ -35,12 +39,8 @@ class ReconfigureStudy(PlannerStudy):
         default=None, ge=0, le=180, description="Of the Walker pattern, in degrees. Default: 60.8."
     )
     days: float = Field(default=2.0, ge=0.01, le=90, description="The length of the campaign.")
-    half_angle: float = Field(
-        default=45.0, ge=0.1, le=90, description="Of the sensor's cone about nadir, in degrees."
-    )
-    dv_budget_m_s: Budgets = Field(
-        default=(150.0,), min_length=1, description="Delta-v of every satellite, or of each."
-    )
+    half_angle: float | None = shared_flag(Sensor, "half_angle", otherwise=f"{usual_half_angle:g}")
+    dv_budget_m_s: tuple[float, ...] = shared_flag(Spacecraft, "dv_budget_m_s", (150.0,))
     max_change_km: float = Field(
         default=100.0, gt=0, le=1000, description="How far up or down a drift or final orbit lies."
     )

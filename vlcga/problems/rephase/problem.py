@@ -9,7 +9,7 @@ import numpy as np
 
 from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.elements import period_s
-from blastoff.astro.propagation.arcs import ARC_COLUMNS, BURN, E_COS, E_SIN, SEMI_MAJOR_AXIS, TIME
+from blastoff.astro.propagation.arcs import E_COS, E_SIN, SEMI_MAJOR_AXIS
 from blastoff.astro.transfers.phasing_arcs import add_phasing
 from vlcga.fleets.fleet import read_fleet
 from vlcga.fleets.inputs import orbit_file, targets_of
@@ -34,7 +34,7 @@ class Shift(NamedTuple):
 
 class Rephase(FleetProblem):
     gene = Shift
-    constraints = ("perigee_km", "eccentricity", "fuel_m_s")
+    constraints: tuple[str, ...] = ("perigee_km", "eccentricity", "fuel_m_s")
     study: RephaseStudy
 
     def __init__(self, study: RephaseStudy) -> None:
@@ -47,7 +47,7 @@ class Rephase(FleetProblem):
         self.high = np.tile([180.0, study.max_revolutions + 0.5], (len(e), 1))
         # A satellite that is below the floor already may still go up and come back.
         floor_km = np.minimum(
-            semi_major_axis_km * (1 - e) - 0.01, EARTH_RADIUS_KM + study.min_altitude_km
+            semi_major_axis_km * (1 - e) - 0.01, EARTH_RADIUS_KM + self.limits.floor_km
         )
         self._floors_km: list[float] = floor_km.tolist()
         longest_s = float(period_s(semi_major_axis_km).sum()) * (study.max_revolutions + 1)
@@ -70,6 +70,12 @@ class Rephase(FleetProblem):
     def purposes(self, gene: Shift) -> tuple[str, ...]:
         return "enter phasing orbit", "enter new slot"
 
+    def delayed(self, satellite: int, delay_s: float, time_s: float) -> Shift:
+        turn_s = float(period_s(self.fleet.elements[satellite, 0]))
+        shift_deg = (180 - 360 * delay_s / turn_s) % 360 - 180
+        turns = int((time_s - self.limits.earliest_s) / turn_s)
+        return Shift(satellite, shift_deg, self._turns(turns))
+
     def _draw(self, satellite: int, rng: Random) -> Shift:
         """Small shifts and the fewest or most turns are the commoner, as on the front."""
         fewest, most = self.study.min_revolutions, self.study.max_revolutions
@@ -89,19 +95,15 @@ class Rephase(FleetProblem):
 
     def _new_transfer(self, gene: Shift) -> Transfer:
         satellite, shift_deg, revolutions = gene
-        arcs = np.empty((3, ARC_COLUMNS))
-        arcs[0] = self.first_arcs[satellite]
+        arcs = self._blank_arcs(satellite, 2)
         add_phasing(arcs, self.inclinations[satellite], math.radians(shift_deg), revolutions)
-        _, ellipse, slot = arcs.tolist()
+        ellipse = arcs[1].tolist()
         e = math.hypot(ellipse[E_COS], ellipse[E_SIN])
-        dv_m_s = 1000 * (abs(ellipse[BURN]) + abs(slot[BURN]))
         excess = (
             max(self._floors_km[satellite] - ellipse[SEMI_MAJOR_AXIS] * (1 - e), 0.0),
             max(e - MOST_PHASING_ECCENTRICITY, 0.0),
-            max(dv_m_s - 1000 * self.fleet.budgets_km_s[satellite], 0.0),
         )
-        # An ellipse that cannot be flown shows nothing on the way.
-        return Transfer(arcs[::2].copy() if any(excess[:2]) else arcs, dv_m_s, slot[TIME], excess)
+        return self._priced(satellite, arcs, excess)
 
     def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
         dv_m_s, time_s = sum(t.dv_m_s for t in transfers), sum(t.time_s for t in transfers)

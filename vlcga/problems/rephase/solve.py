@@ -10,6 +10,7 @@ from vlcga.algorithms.vsmode import ModeC, Vsmode, VsmodeR
 from vlcga.core.algorithm import Algorithm
 from vlcga.core.loop import search
 from vlcga.fleets.result import FleetResult
+from vlcga.fleets.resuming import as_it_ran
 from vlcga.problems.rephase.problem import Rephase
 from vlcga.problems.rephase.study import RephaseStudy
 
@@ -23,10 +24,14 @@ class RephaseResult(FleetResult):
 @study_keywords
 def rephase(study: RephaseStudy | Path | str | None = None, /, **options: Any) -> RephaseResult:
     """Search which satellites to move along their orbits, how far and how fast."""
-    study = RephaseStudy.of(study, **options)
+    study = as_it_ran(RephaseStudy.of(study, **options))
     problem = Rephase(study)
+    if study.responses and study.algorithm == "vlcga":
+        from vlcga.fleets.seeding import response_plans
+
+        problem.first_plans = response_plans(problem)
     outcome = search(problem, _algorithm(study), study)
-    return RephaseResult.of(problem, study, outcome, epoch=problem.fleet.start)
+    return RephaseResult.of(problem, study, outcome, epoch=problem.fleet.start)._warned()
 
 
 def _algorithm(study: RephaseStudy) -> Algorithm:

@@ -1,0 +1,125 @@
+"""What each satellite may do, and what a manoeuvre costs beyond its own burns."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2
+from blastoff.astro.decay import YEAR_S, Decay
+from blastoff.astro.propagation.arcs import (
+    ARC_COLUMNS,
+    ARG_LATITUDE,
+    BURN,
+    SEMI_MAJOR_AXIS,
+    TIME,
+    apsides_km,
+    coasted,
+    first_arc,
+)
+from blastoff.astro.propagation.dynamics import Dynamics
+from blastoff.astro.propagation.orbit import KeplerOrbit
+from blastoff.astro.propagation.secular import circular_rates_rad_s
+from blastoff.astro.spacecraft import SAFE_ALTITUDE_KM
+from blastoff.astro.transfers.hohmann_arcs import add_transfer_to_slot
+from blastoff.core.errors import InputError
+from vlcga.fleets.fleet import Fleet
+from vlcga.fleets.study import Operations
+
+FLOOR_PAD_KM = 0.5  # for the trace of eccentricity that a Hohmann transfer leaves under J2
+_LONGEST_BURN_S = 600.0  # a tenth of an orbit, over which thrust still acts as an impulse to 2%
+_ROUND_THE_ORBIT = (1 - np.cos((np.arange(8) + 0.5) * np.pi / 8)) / 2  # from perigee to apogee
+
+
+class Upkeep(NamedTuple):
+    """What follows from a satellite's manoeuvres."""
+
+    back: np.ndarray  # the arcs of its return to its slot, if that is asked for
+    return_m_s: float
+    make_up_m_s: float
+
+    @property
+    def dv_m_s(self) -> float:
+        return self.return_m_s + self.make_up_m_s
+
+
+NO_UPKEEP = Upkeep(np.empty((0, ARC_COLUMNS)), 0.0, 0.0)
+
+
+class FleetLimits:
+    """A study's spacecraft, for each satellite of a fleet. Floors bound the mean perigee."""
+
+    def __init__(self, study: Operations, fleet: Fleet, days: float) -> None:
+        self.study, self.fleet, self.end_s = study, fleet, days * DAY_S
+        self.first_arcs = np.array([first_arc(elements) for elements in fleet.elements])
+        self.inclinations: list[float] = fleet.elements[:, 2].tolist()
+        self.floor_km = study.min_altitude_km or SAFE_ALTITUDE_KM
+        self.perigees_km = apsides_km(self.first_arcs)[0]
+        self.earliest_s, self.largest_m_s = 60 * study.lead_time_min, study.max_burn_m_s or math.inf
+        if study.thrust_n and study.dry_mass_kg:
+            acceleration_m_s2 = study.thrust_n / study.dry_mass_kg
+            self.largest_m_s = min(self.largest_m_s, acceleration_m_s2 * _LONGEST_BURN_S)
+            self.earliest_s += (
+                self.largest_m_s / acceleration_m_s2 / 2
+            )  # a burn's time is its middle
+        if self.earliest_s >= self.end_s:
+            raise InputError("the campaign ends before the first burn. Shorten --lead-time-min.")
+        self.prices_drag = bool(study.ballistic_m2_kg)
+        self._return_s = DAY_S * (study.return_days or max(days, 1.0)) * study.return_to_slot
+
+    @cached_property
+    def dynamics(self) -> list[Dynamics]:
+        """Each satellite's real forces."""
+        fleet = self.fleet
+        orbits = fleet.orbits or [KeplerOrbit("", fleet.start, each) for each in fleet.elements]
+        return [Dynamics.of("full", self.study, orbit) for orbit in orbits]
+
+    def decay(self, satellite: int) -> Decay:
+        inclination_deg = math.degrees(self.inclinations[satellite])
+        return Decay(self.dynamics[satellite].ballistic_m2_kg, inclination_deg, self.study.f107)
+
+    def lowest_mean_km(self, satellite: int) -> float:
+        """The least semi-major axis that keeps the perigee above the floor, or at its own."""
+        a, e = self.fleet.elements[satellite, :2].tolist()
+        return min((EARTH_RADIUS_KM + self.floor_km + FLOOR_PAD_KM) / (1 - e), a)
+
+    def upkeep(self, satellite: int, arcs: np.ndarray) -> Upkeep:
+        """The return's delta-v is infinite if there is no way back in the time."""
+        if not (self._return_s or self.prices_drag):
+            return NO_UPKEEP
+        back, return_m_s = self._way_back(satellite, arcs) if self._return_s else NO_UPKEEP[:2]
+        make_up_m_s = self.make_up_m_s(satellite, np.vstack([arcs, back])).sum()
+        return Upkeep(back, return_m_s, float(make_up_m_s))
+
+    def make_up_m_s(self, satellite: int, arcs: np.ndarray) -> np.ndarray:
+        """For each arc, what cancels the drag beyond that of the first, until the campaign ends."""
+        if not self.prices_drag:
+            return np.zeros(len(arcs))
+        perigees_km, apogees_km = (km[:, None] for km in apsides_km(arcs))
+        altitudes_km = perigees_km + (apogees_km - perigees_km) * _ROUND_THE_ORBIT
+        rates = self.decay(satellite).make_up_m_s_year(altitudes_km).mean(axis=1) / YEAR_S
+        return np.maximum(rates - rates[0], 0.0) * self.durations_s(arcs)
+
+    def durations_s(self, arcs: np.ndarray) -> np.ndarray:
+        return np.diff(arcs[:, TIME], append=max(self.end_s, arcs[-1, TIME]))
+
+    def over_largest_m_s(self, parts: Sequence[np.ndarray]) -> float:
+        """By how much the largest burn among these lists of arcs is too large."""
+        if self.largest_m_s == math.inf:
+            return 0.0
+        largest_km_s = max(abs(burn) for arcs in parts for burn in arcs[:, BURN].tolist())
+        return max(1000 * largest_km_s - self.largest_m_s, 0.0)
+
+    def _way_back(self, satellite: int, arcs: np.ndarray) -> tuple[np.ndarray, float]:
+        start_s, inclination = max(self.end_s, arcs[-1, TIME] + 1.0), self.inclinations[satellite]
+        slot = coasted(self.first_arcs[satellite], inclination, start_s + self._return_s)
+        to_km = slot[SEMI_MAJOR_AXIS]
+        phase = slot[ARG_LATITUDE] - circular_rates_rad_s(to_km, inclination, J2)[1] * slot[TIME]
+        rows = np.vstack([arcs[-1], np.empty((4, ARC_COLUMNS))])
+        lowest_km = self.lowest_mean_km(satellite)
+        dv_km_s = add_transfer_to_slot(
+            rows, inclination, start_s, self._return_s, to_km, phase, lowest_km
+        )
+        return (rows[1:] if dv_km_s < math.inf else NO_UPKEEP.back), 1000 * dv_km_s

@@ -1,0 +1,251 @@
+"""A front of orbital manoeuvres: each plan's burns, its safety, and its way out to other tools."""
+
+import math
+import warnings
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from blastoff.astro.constants import J2
+from blastoff.astro.elements import to_state
+from blastoff.astro.propagation.arcs import BURN, TIME
+from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
+from blastoff.astro.propagation.orbit import Orbit
+from blastoff.core.errors import BlastoffWarning
+from blastoff.report.page import Table
+from vlcga.core.problem import Plan, signs
+from vlcga.core.ranking import knee
+from vlcga.fleets import real_forces
+from vlcga.fleets.limits import FleetLimits, Upkeep
+from vlcga.fleets.safety import Life, Lives, Safety
+from vlcga.report.burns import Burn, BurnFrontResult
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WAY_BACK = ("leave for slot", "enter return orbit", "leave return orbit", "regain slot")
+
+
+class Flight(NamedTuple):
+    """What one satellite does in a plan."""
+
+    satellite: int
+    genes: Plan
+    arcs: np.ndarray  # with any return
+    purposes: tuple[str, ...]  # of each burn
+    upkeep: Upkeep
+
+    @classmethod
+    def of(
+        cls, satellite: int, genes: Plan, arcs: np.ndarray, purposes: Sequence[str], upkeep: Upkeep
+    ) -> Self:
+        purposes = (*purposes[: len(arcs) - 1], *_WAY_BACK[: len(upkeep.back)])
+        whole = np.vstack([arcs, upkeep.back]) if len(upkeep.back) else arcs
+        return cls(satellite, genes, whole, purposes, upkeep)
+
+    def burns(self, name: str) -> list[Burn]:
+        rows = zip(self.arcs[1:].tolist(), self.purposes, strict=True)
+        return [Burn(arc[TIME], name, 1000 * arc[BURN], why) for arc, why in rows if arc[BURN]]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ManoeuvreResult(BurnFrontResult):
+    """What `recon`, `rephase` and `reconfigure` report alike."""
+
+    @property
+    @abstractmethod
+    def _limits(self) -> FleetLimits: ...
+
+    @abstractmethod
+    def _flights(self, plan: Plan) -> list[Flight]:
+        """Of the satellites that move."""
+
+    @abstractmethod
+    def _gains(self) -> np.ndarray:
+        """Each plan's improvement on the static fleet."""
+
+    @abstractmethod
+    def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
+        """The chosen plan's metrics, if the fleet flew these orbits."""
+
+    def export(self, path: Path | str, **options: Any) -> Path:
+        """Write a plan's orbits as .oem or .opm: the chosen one's, or those of `plan=N`."""
+        from blastoff.exporting.export import export_document
+        from blastoff.exporting.study import ExportStudy
+
+        study = ExportStudy.of(to=path, **options)
+        return export_document(self.to_dict(), study, "the front").files[0]
+
+    @cached_property
+    def knee(self) -> int:
+        """Unless the study sets a floor, one that cuts no life short, if that costs under half."""
+        gains = self._gains()
+        safe = np.array([not each.lives_cut_short for each in self._safeties])
+        usual, worthy = self._knee_among(self._contenders()), safe & (gains >= gains.max() / 2)
+        if safe[usual] or self._limits.study.min_altitude_km or not worthy.any():
+            return usual
+        return self._knee_among(worthy)
+
+    def _contenders(self) -> np.ndarray:
+        return np.ones(len(self.front), dtype=bool)
+
+    def _knee_among(self, kept: np.ndarray) -> int:
+        return int(np.flatnonzero(kept)[knee(self._costs()[kept])])
+
+    def _costs(self) -> np.ndarray:
+        return np.array([plan.objectives for plan in self.front]) * signs(self.problem)
+
+    def _warned(self) -> Self:
+        for doubt in self._dangers():
+            warnings.warn(doubt, BlastoffWarning, stacklevel=3)
+        return self
+
+    @cached_property
+    def _all_flights(self) -> list[list[Flight]]:
+        return [self._flights(plan.genes) for plan in self.front]
+
+    @cached_property
+    def _distinct(self) -> dict[Plan, Flight]:
+        """Most flights are shared by many plans."""
+        return {flight.genes: flight for flights in self._all_flights for flight in flights}
+
+    @cached_property
+    def _lives(self) -> Lives:
+        return Lives(self._limits)
+
+    @cached_property
+    def _moved_lives(self) -> list[dict[int, Life]]:
+        known = {key: self._lives.after(f.satellite, f.arcs) for key, f in self._distinct.items()}
+        return [{f.satellite: known[f.genes] for f in flights} for flights in self._all_flights]
+
+    @cached_property
+    def _safeties(self) -> list[Safety]:
+        return list(map(self._lives.safety, self._moved_lives))
+
+    def _figures(self, number: int) -> dict[str, Any]:
+        """A plan's safety, and the parts of its delta-v."""
+        flights, study = self._all_flights[number], self._limits.study
+        burns_km_s = [burn for flight in flights for burn in flight.arcs[1:, BURN].tolist()]
+        figures = self._safeties[number]._asdict() | {
+            "largest_burn_m_s": 1000 * max(map(abs, burns_km_s), default=0.0),
+            "make_up_m_s": math.fsum(flight.upkeep.make_up_m_s for flight in flights),
+            "return_m_s": math.fsum(flight.upkeep.return_m_s for flight in flights),
+        }
+        if study.isp_s:
+            each_m_s = [
+                1000 * np.abs(f.arcs[:, BURN]).sum() + f.upkeep.make_up_m_s for f in flights
+            ]
+            figures["propellant_kg"] = math.fsum(map(study.propellant_kg, each_m_s))
+        return figures
+
+    @cached_property
+    def _real(self) -> dict[str, Any] | None:
+        if not getattr(self.study, "verify", False) or self._limits.fleet.followed:
+            return None
+        arcs = {flight.satellite: flight.arcs for flight in self._all_flights[self.chosen]}
+        flights = real_forces.fly_fleet(self._limits, arcs)
+        orbits = [flight.orbit for flight in flights if flight.orbit]
+        metrics = self._score(orbits) if len(orbits) == len(flights) else None
+        return {"metrics": metrics} | real_forces.summary(self._limits, flights, set(arcs))
+
+    def _burns(self, plan: Plan) -> Iterator[Burn]:
+        for flight in self._flights(plan):
+            yield from flight.burns(self._limits.fleet.names[flight.satellite])
+
+    def _payload(self) -> dict[str, Any]:
+        payload, fleet = super()._payload(), self._limits.fleet
+        numbers = {genes: number for number, genes in enumerate(self._distinct)}
+        for number, plan in enumerate(payload["front"]):
+            plan |= self._figures(number)
+            plan["flights"] = [numbers[flight.genes] for flight in self._all_flights[number]]
+        states = zip(fleet.names, to_state(fleet.elements, J2), strict=True)
+        return payload | {
+            "gravity": "j2",
+            "satellites": [
+                {"name": name, "position_km": state[:3], "velocity_km_s": state[3:]}
+                for name, state in states
+            ],
+            "flights": [_stored(flight) for flight in self._distinct.values()],
+            "real_forces": self._real,
+            "notes": self._notes(),
+        }
+
+    def _tables(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        tables = super()._tables()
+        figures = pd.DataFrame(map(self._figures, range(len(self.front))))
+        tables["front"] = tables["front"].join(figures)
+        return tables | ({"drift": pd.DataFrame(self._real["satellites"])} if self._real else {})
+
+    def _facts(self) -> list[tuple[str, str]]:
+        facts = super()._facts()
+        if self._real and self._real["drift_km"] is not None:
+            drifts = [
+                f"{self._real[key]:,.1f} km for the satellites that {what}"
+                for key, what in (("moved_drift_km", "move"), ("unmoved_drift_km", "stay"))
+                if self._real[key] is not None
+            ]
+            facts.append(("Drift under real forces", f"up to {', and '.join(drifts)}"))
+        return facts
+
+    def _safety_table(self) -> Table:
+        static, chosen = self._lives.safety({})._asdict(), self._figures(self.chosen)
+        rows = [(name, static.get(name, 0), value) for name, value in chosen.items()]
+        return Table("Safety and fuel", ["", "static fleet", f"plan {self.chosen}"], rows)
+
+    def _dangers(self) -> list[str]:
+        """What must be read before the chosen plan is flown."""
+        failures = [each["failure"] for each in self._real["satellites"]] if self._real else []
+        found = [f"Under real forces, {failure}" for failure in filter(None, failures)][:3]
+        moved = self._moved_lives[self.chosen]
+        if short := self._lives.cut_short(moved):
+            found.append(self._short_life(short, moved))
+        return found
+
+    def _short_life(self, short: list[int], moved: dict[int, Life]) -> str:
+        worst = min(short, key=lambda k: moved[k].years)
+        name, life, before = (
+            self._limits.fleet.names[worst],
+            moved[worst],
+            self._lives.static[worst],
+        )
+        floor_km = 10 * math.ceil(max(map(self._lives.safe_floor_km, short)) / 10)
+        text = (
+            f"Plan {self.chosen} cuts the lifetime of {len(short)} of the satellites to under a "
+            f"year. It leaves {name} at {life.final_km:.0f} km, with {365.25 * life.years:,.0f} "
+            f"days in place of {365.25 * before.years:,.0f}. Use --return-to-slot, or "
+            f"--min-altitude-km {floor_km}."
+        )
+        gains = self._gains() * [not each.lives_cut_short for each in self._safeties]
+        return text + f" Plan {gains.argmax()} gains most without that." * bool(gains.max() > 0)
+
+    def _notes(self) -> list[str]:
+        limits, study = self._limits, self._limits.study
+        notes = [*super()._notes(), *self._dangers(), *limits.fleet.notes]
+        if study.ballistic_m2_kg is None:
+            known = limits.fleet.orbits and None not in map(
+                own_ballistic_m2_kg, limits.fleet.orbits
+            )
+            guess = f", or {TYPICAL_AREA_M2_KG:g} m2/kg where there is none" * (not known)
+            notes.append(
+                f"Lifetimes rest on the orbit file's drag{guess}, and drag costs no delta-v here. "
+                "Give --area-m2 and --dry-mass-kg to count it."
+            )
+        if not limits.earliest_s and any(self._all_flights):
+            notes.append("Burns may begin at once. --lead-time-min allows time to command them.")
+        return notes
+
+
+def _stored(flight: Flight) -> dict[str, Any]:
+    burns = flight.burns("")
+    return {
+        "satellite": flight.satellite,
+        "time_s": [burn.time_s for burn in burns],
+        "dv_m_s": [burn.dv_m_s for burn in burns],
+    }
