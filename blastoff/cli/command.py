@@ -1,9 +1,11 @@
 """Turn a study class and a solving function into a command with the standard behaviour."""
 
 import atexit
+import errno
 import gc
 import inspect
 import os
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ from pydantic.fields import FieldInfo
 from blastoff import __version__
 from blastoff.cli.running import plain_messages, run
 from blastoff.core.box import Box
+from blastoff.core.errors import InputError, printable
 from blastoff.core.stored import plain
 from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms, takes_lists
 
@@ -25,8 +28,25 @@ _OUTPUT_OPTIONS = {
 }
 
 
+class _App(typer.Typer):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Report a full standard output in a line, whichever command or help met it."""
+        try:
+            try:
+                return super().__call__(*args, **kwargs)
+            finally:
+                sys.stdout.flush()
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE):
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Python flushes once more at exit
+            place = printable(str(error.filename or "the output"))
+            print(f"error: cannot write {place}: {error.strerror}.", file=sys.stderr)
+            sys.exit(InputError.exit_code)
+
+
 def new_app(summary: str) -> typer.Typer:
-    app = typer.Typer(
+    app = _App(
         help=summary,
         no_args_is_help=True,
         add_completion=False,
@@ -51,21 +71,29 @@ def new_app(summary: str) -> typer.Typer:
 
 
 def add_command(
-    app: typer.Typer, name: str, kind: type[Study], solver: str, *, argument: str | None = None
+    app: typer.Typer,
+    name: str,
+    kind: type[Study],
+    solver: str,
+    *,
+    argument: str | None = None,
+    writes: str = "",
 ) -> None:
     """Add a command whose flags are the fields of `kind`, and whose help is its docstring.
 
     `solver` is "module:function", imported only when the command runs. It takes the study and
     returns a `Result`. The positional argument is a TOML study; if `argument` names a field, a
-    file of any other suffix is that field's value.
+    file of any other suffix is that field's value. `writes` names, with spaces between, what the
+    result may save beside result.json and report.html; a name without a suffix is a CSV table.
     """
+    files = [name if "." in name else f"{name}.csv" for name in writes.split()]
 
     def command(source: Path | None, **flags: Any) -> None:
         given = {key: value for key, value in flags.items() if value is not None and value != []}
         if argument and source and source.suffix.lower() != ".toml":
             source, given = None, {argument: source} | given
         with plain_messages():
-            run(kind, solver, source, given)
+            run(kind, solver, source, given, files)
 
     shown = f"{argument.upper()}|STUDY" if argument else "STUDY"
     about = "A TOML study, whose keys are the flags' names. A flag overrides it."
@@ -80,6 +108,7 @@ def add_command(
         },
     }
     command.__annotations__ = options
+    command.files = files  # type: ignore[attr-defined]
     command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [
             inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=form)

@@ -16,13 +16,39 @@ from blastoff.response.studies import CompareStudy, RespondStudy
 from blastoff.sizing.study import SizeStudy
 
 app = new_app("Choose orbits before anyone knows where the disaster will be.")
-add_command(app, "size", SizeStudy, "blastoff:size")
-add_command(app, "solve", DesignStudy, "blastoff:solve")
-add_command(app, "saa", SaaStudy, "blastoff:saa")
-add_command(app, "export", ExportStudy, "blastoff:export", argument="result")
-add_command(app, "respond", RespondStudy, "blastoff:respond", argument="constellation")
-add_command(app, "compare", CompareStudy, "blastoff:compare", argument="constellation")
-add_command(app, "model", ModelStudy, "blastoff:model", argument="module")
+add_command(
+    app,
+    "size",
+    SizeStudy,
+    "blastoff:size",
+    writes="satellites curve waits places stations constellation.json",
+)
+add_command(
+    app, "solve", DesignStudy, "blastoff:solve", writes="satellites mission scenarios bounds"
+)
+add_command(
+    app, "saa", SaaStudy, "blastoff:saa", writes="satellites mission replications latitudes"
+)
+add_command(app, "export", ExportStudy, "blastoff:export", argument="result", writes="elements")
+add_command(
+    app,
+    "respond",
+    RespondStudy,
+    "blastoff:respond",
+    argument="constellation",
+    writes="burns flyovers front",
+)
+add_command(
+    app, "compare", CompareStudy, "blastoff:compare", argument="constellation", writes="views"
+)
+add_command(
+    app,
+    "model",
+    ModelStudy,
+    "blastoff:model",
+    argument="module",
+    writes="first_stage replications scenarios second_stage",
+)
 app.command(context_settings={"allow_interspersed_args": False})(slurm)
 
 

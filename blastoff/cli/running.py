@@ -7,17 +7,18 @@ import pkgutil
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from blastoff.core.atomic import refuse_overwrite
+from blastoff.cli import destination
 from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError
-from blastoff.core.stored import read_stored, to_json
+from blastoff.core.stored import to_json
 from blastoff.core.study import OUTPUT_KEYS, ResumableStudy, Study, read_study_file
 from blastoff.runtime import ranks
+from blastoff.runtime.stopping import stop_requests
 
 RESUMABLE = "It can be stopped and resumed."
 
@@ -51,7 +52,9 @@ def plain_messages() -> Iterator[None]:
     raise typer.Exit(code)
 
 
-def run(kind: type[Study], solver: str, source: Path | None, given: dict[str, Any]) -> None:
+def run(
+    kind: type[Study], solver: str, source: Path | None, given: dict[str, Any], files: Sequence[str]
+) -> None:
     check = given.pop("check", False)
     out, force, as_json = _output_choices(source, given)
     if "force" in kind.model_fields:  # the solver writes a file of its own
@@ -63,25 +66,26 @@ def run(kind: type[Study], solver: str, source: Path | None, given: dict[str, An
     ranks.meet()
     if isinstance(study, ResumableStudy):
         study = _with_checkpoint(study, out)
-    if out and ranks.is_root():
-        force = force or _replaces_interrupted(study, out)
-        _check_destination(out, force)
-    if isinstance(study, ResumableStudy) and force and not study.resume and ranks.is_root():
-        _discard_checkpoint(study.checkpoint)
+    with contextlib.ExitStack() as held:
+        if ranks.is_root():
+            force = held.enter_context(destination.reserved(study, out, files, force))
+        with _stdout_to_stderr():
+            result = pkgutil.resolve_name(solver)(study)
+        if ranks.is_root():
+            _deliver(result, out, force, as_json)
+    ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
+    if result.status not in ("optimal", "complete"):
+        raise typer.Exit(3)
 
-    with _stdout_to_stderr():
-        result = pkgutil.resolve_name(solver)(study)
-    if ranks.is_root():
+
+def _deliver(result: Any, out: Path | None, force: bool, as_json: bool) -> None:
+    with stop_requests():  # a signal now would lose the finished result
         try:  # printed first, so that a disk that fills up does not lose the answer
             print(to_json(result.to_dict()), end="") if as_json else result.show()
             sys.stdout.flush()
         finally:
             if out:
-                result.save(out, force=force)
-                print(f"Wrote {out / 'report.html'} and its data.", file=sys.stderr)
-    ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
-    if result.status not in ("optimal", "complete"):
-        raise typer.Exit(3)
+                destination.save(result, out, force)
 
 
 @contextlib.contextmanager
@@ -114,28 +118,5 @@ def _output_choices(source: Path | None, given: dict[str, Any]) -> tuple[Path | 
 
 def _with_checkpoint(study: ResumableStudy, out: Path | None) -> ResumableStudy:
     requeued = os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
-    path = study.checkpoint or (out / "checkpoint.json" if out else None)
+    path = study.checkpoint or (out / destination.CHECKPOINT if out else None)
     return study.of(study, checkpoint=path, resume=study.resume or requeued)
-
-
-def _discard_checkpoint(path: Path | None) -> None:
-    if path and path.is_file():
-        with contextlib.suppress(OSError):  # the first save will say what is wrong
-            path.unlink()
-
-
-def _replaces_interrupted(study: Study, out: Path) -> bool:
-    """A resumed run may replace the partial result that its own interruption left."""
-    earlier = out / "result.json"
-    if not (isinstance(study, ResumableStudy) and study.resume and earlier.is_file()):
-        return False
-    return read_stored(earlier, "blastoff-result").get("status") == "interrupted"
-
-
-def _check_destination(out: Path, force: bool) -> None:
-    """Find out before the work, not after it, that the result cannot be written."""
-    if not force:
-        refuse_overwrite([out / "result.json", out / "report.html"])
-    nearest = next(place for place in (out, *out.absolute().parents) if os.path.lexists(place))
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"cannot write into {out}: {nearest} is not a writable directory.")

@@ -1,10 +1,24 @@
 """The one way that kernels are compiled."""
 
+import importlib
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.extending import register_jitable
+
+def _import_numba() -> Any:
+    """numba imports `coverage` if it can, and fails if that is a user's folder or script."""
+    if "coverage" in sys.modules:
+        return importlib.import_module("numba")
+    sys.modules["coverage"] = None  # type: ignore[assignment]
+    try:
+        return importlib.import_module("numba")
+    finally:
+        del sys.modules["coverage"]
+
+
+numba = _import_numba()
+register_jitable = importlib.import_module("numba.extending").register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from blastoff.core.errors import NoResultError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.study import identity
 from blastoff.design.assessment import assessed
@@ -17,14 +18,17 @@ from blastoff.design.studies import SaaStudy
 from blastoff.manoeuvre.rules import MISSED_MIN
 from blastoff.report.page import Page
 from blastoff.runtime.checkpoint import Checkpoint
-from blastoff.runtime.stopping import stop_requests
+from blastoff.runtime.stopping import stop_requests, unless_stopped
 from blastoff.stochastic.sample_average import replications
 from blastoff.stochastic.sample_average.options import saa_keywords
+from blastoff.stochastic.sample_average.problem import SaaSolution
 from blastoff.stochastic.sample_average.sampling import sobol
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_HURRIED_SAMPLE = 64
+_TOO_SOON = "stopped before a design was found. Go on with --resume."
 _LATITUDE_COLUMNS = ("lat_deg", "cost_min", "dv_m_s", "miss_probability")
 
 
@@ -73,26 +77,42 @@ def saa(study: SaaStudy | Path | str | None = None, /, **options: Any) -> SaaRes
     """Design for one or two flyovers a day. Keywords are the flags of `blastoff saa`."""
     study = SaaStudy.of(study, **options)
     checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
-    with stop_requests():  # a signal during the set-up is kept for the first replication
+    with stop_requests() as should_stop:
         latitudes = Latitudes.of(study)
-        problem = SampledOrbits(study, latitudes)
+        problem = unless_stopped(lambda: SampledOrbits(study, latitudes))
+        if should_stop() or problem is None:
+            raise NoResultError(_TOO_SOON)
         keywords = saa_keywords(study)
         keywords.update(objective=study.objective, cvar_level=study.cvar_level)
         solution = replications.saa(problem, checkpoint=checkpoint, **keywords)
+        if not solution.first_stage:
+            raise NoResultError(_TOO_SOON)
+        result = unless_stopped(lambda: _described(study, problem, latitudes, solution))
+        if should_stop() or result is None:
+            return _described(study, problem, latitudes, replace(solution, status="interrupted"))
+        return result
+
+
+def _described(
+    study: SaaStudy, problem: SampledOrbits, latitudes: Latitudes, solution: SaaSolution
+) -> SaaResult:
+    """A run that was told to stop has seconds, so it describes its design on a small sample."""
+    hurried = solution.status == "interrupted"
     x = np.array(list(solution.first_stage.values()))
-    size = int(np.clip(study.evaluation_size, 1024, 8192))
+    size = _HURRIED_SAMPLE if hurried else int(np.clip(study.evaluation_size, 1024, 8192))
+    notes = [f"The run was stopped, so this design is described on {size} scenarios."] * hurried
     points = sobol(np.random.default_rng([study.seed, 1 << 20]), size, problem.dimension)
     scenarios, rival = problem.scenarios(points), None
-    if study.objective == "cvar":
+    if study.objective == "cvar" and not hurried:
         sample = sobol(np.random.default_rng([study.seed, 1 << 21]), size, problem.dimension)
         on_average = problem.solve(sample).x
         rival = problem.exact(on_average, scenarios), on_average
     record, _ = assessed(problem.exact(x, scenarios), x, solution.status, rival)
     by_latitude = []
-    if problem.dimension == 3:
+    if problem.dimension == 3 and not hurried:
         by_latitude = _by_latitude(problem, x, points[: size // 32], latitudes.spread_deg(41))
     return SaaResult(
-        **vars(replace(record, notes=(*latitudes.notes, *record.notes))),
+        **vars(replace(record, notes=(*latitudes.notes, *record.notes, *notes))),
         lower_bound=solution.lower_bound,
         upper_bound=solution.upper_bound,
         gap=solution.gap,

@@ -76,7 +76,7 @@ class ConstellationStudy(Mission, Campaign):
         if len(span) != 2 or not -90 < span[0] <= span[1] < 90:
             raise ValueError(
                 f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
-                "between -90 and 90"
+                "short of the poles: above -90 and below 90, such as 85,89.9"
             )
         usual_level = ConstellationStudy.model_fields["cvar_level"].default
         if self.objective == "mean" and self.cvar_level != usual_level:

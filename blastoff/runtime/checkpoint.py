@@ -13,6 +13,7 @@ from typing import Any
 from blastoff.core.atomic import write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.stored import plain, read_stored, stamp
+from blastoff.runtime.claims import is_superseded
 from blastoff.runtime.ranks import gathered, is_root
 
 _KIND = "blastoff-checkpoint"
@@ -74,7 +75,7 @@ class Checkpoint:
                 warnings.warn(message, BlastoffWarning, stacklevel=2)
             return None
         if not self._resume:
-            if self._routine:
+            if self._routine and not is_superseded(self.path):
                 raise InputError(
                     f"{self.path} holds earlier work. Go on from it with --resume, or delete it."
                 )

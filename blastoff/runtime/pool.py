@@ -1,6 +1,7 @@
 """One task applied to many items, on local cores or on MPI ranks."""
 
 import contextlib
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -13,17 +14,14 @@ from typing import Any, Generic, Self, TypeVar
 
 from blastoff.core.errors import BlastoffError
 from blastoff.runtime import ranks
+from blastoff.runtime.cores import usable_cores
 from blastoff.runtime.portable import PortableError
 from blastoff.runtime.stopping import STOP_SIGNALS
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+_PR_SET_PDEATHSIG = 1
 
 
 class WorkerPool(Generic[Item, Answer]):
@@ -132,7 +130,8 @@ class WorkerPool(Generic[Item, Answer]):
         context = multiprocessing.get_context("fork")
         ours, theirs = context.Pipe()
         inherited = [ours, *(pipe for _, pipe in self._children)]
-        process = context.Process(target=_serve, args=(self._task, theirs, inherited), daemon=True)
+        arguments = self._task, theirs, inherited, os.getpid()
+        process = context.Process(target=_serve, args=arguments, daemon=True)
         with warnings.catch_warnings():  # the only other threads are BLAS's, which survive a fork
             warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
             process.start()
@@ -153,12 +152,27 @@ def _alone(task: Callable[[Item], Answer], items: list[Item]) -> list[Answer]:
         _inside_task = False
 
 
-def _serve(task: Callable[[Any], Any], pipe: Connection, inherited: list[Connection]) -> None:
-    """A worker's life. It ends with its parent, whose end of the pipe nobody else holds."""
-    for other in inherited:
-        other.close()
+def _follow(parent: int) -> None:
+    """Die with the parent, even in mid-task, and leave it to the parent to stop in good order.
+
+    Schedulers signal every process of a job, so a worker that died of SIGTERM would take unsaved
+    work with it. It passes the signal on instead, and the parent ends it.
+    """
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    if os.getppid() != parent:
+        os._exit(0)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: os.kill(parent, signal.SIGTERM))
+
+
+def _serve(
+    task: Callable[[Any], Any], pipe: Connection, inherited: list[Connection], parent: int
+) -> None:
+    """A worker's life."""
+    _follow(parent)
+    for other in inherited:
+        other.close()
     try:
         while True:
             items = pipe.recv()

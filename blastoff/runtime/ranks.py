@@ -16,9 +16,14 @@ from blastoff.runtime.portable import PortableError
 
 T = TypeVar("T")
 
+# Each launcher's variables for the rank and the number of ranks, the innermost launcher first.
 # SLURM_NTASKS is not here: it is also set in a batch shell, which is one process.
-_SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
-_RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID")
+_LAUNCHERS = (
+    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("PMI_RANK", "PMI_SIZE"),
+    ("PMI_ID", "PMI_PORT"),  # `mpiexec -pmi-port` tells the number only to MPI itself
+    ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+)
 _FIRST_WAIT_S, _LATER_WAIT_S = 30.0, 3600.0  # for every rank to call a solver
 _WARNING_S = 10.0
 _GRACE_S = 5.0  # for the other ranks to hear of an error, before they are ended
@@ -28,12 +33,37 @@ _chosen: list[Any] = []  # communicators that callers chose, the innermost last;
 _have_met = False
 
 
-def _launch() -> tuple[int, int]:
-    """This process's rank and the number of processes, as the launcher tells them."""
-    for size, rank in zip(_SIZE_VARIABLES, _RANK_VARIABLES, strict=True):
+def _launch() -> tuple[int, int | None]:
+    """This process's rank and the number of processes, as far as the launcher tells them."""
+    if _is_under_interactive_shell():
+        return 0, 1
+    for rank, size in _LAUNCHERS:
+        if size == "PMI_PORT" and {rank, size} <= os.environ.keys():
+            return int(os.environ[rank]), None
         if os.environ.get(size, "").isdigit():
             return int(os.environ.get(rank, "0")), int(os.environ[size])
     return 0, 1
+
+
+def _is_under_interactive_shell() -> bool:
+    """Whether this was typed into `srun --pty bash`, whose other tasks do not run it.
+
+    A launcher typed there passes the shell's variables on, but mpiexec adds its own, and the tasks
+    of a further srun have no terminal.
+    """
+    task = os.environ.get("SLURM_TASK_PID")
+    if "SLURM_PTY_PORT" not in os.environ or task == str(os.getpid()):
+        return False
+    if os.environ.keys() & {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"}:
+        return False
+    try:
+        return os.readlink(f"/proc/{task}/fd/0").startswith("/dev/pts/")
+    except OSError:
+        return True
+
+
+def _launched_size() -> int:
+    return _launch()[1] or require("mpi4py.MPI", "mpi", "Running under mpiexec").COMM_WORLD.size
 
 
 def is_root() -> bool:
@@ -44,7 +74,7 @@ def is_root() -> bool:
 
 def is_one_of_many() -> bool:
     """Whether a launcher started other processes, which have the other cores."""
-    return _launch()[1] > 1
+    return _launched_size() > 1
 
 
 def world() -> Any:
@@ -56,7 +86,7 @@ def world() -> Any:
 
 @functools.cache
 def _launched_world() -> Any:
-    size = _launch()[1]
+    size = _launched_size()
     if size == 1:
         return None
     comm = require("mpi4py.MPI", "mpi", f"Running on {size} ranks").COMM_WORLD

@@ -1,5 +1,6 @@
 """Batch scripts for SLURM, in which the user's words stay words."""
 
+import math
 import re
 import shlex
 import shutil
@@ -15,6 +16,7 @@ from blastoff.core.study import Study
 # #SBATCH lines have quoting rules of their own, so a value that would need quoting is refused.
 Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.,:@+-]*$")]
 _TIME = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d+))?(?::(\d+))?", re.ASCII)
+_NO_LIMIT = ("UNLIMITED", "INFINITE")
 _WARNING_S = 90  # SLURM may send its signal up to a minute earlier still
 _MOST_RESTARTS = 20
 
@@ -32,8 +34,10 @@ class Job(Study):
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
-        if not _TIME.fullmatch(self.time):
-            raise ValueError(f"time = {self.time!r}: write minutes, HH:MM:SS or D-HH:MM:SS")
+        if not (_TIME.fullmatch(self.time) or self.time.upper() in _NO_LIMIT):
+            raise ValueError(
+                f"time = {self.time!r}: write minutes, HH:MM:SS, D-HH:MM:SS or UNLIMITED"
+            )
         if self.tasks < self.nodes:
             raise ValueError(f"{self.nodes} nodes need at least as many tasks, not {self.tasks}")
         if self.tasks > 1 and self.cpus_per_task:
@@ -41,8 +45,10 @@ class Job(Study):
         return self
 
 
-def limit_s(time: str) -> int:
+def limit_s(time: str) -> float:
     """SLURM reads "5" as minutes, "5:30" as minutes and seconds, and "1-5" as a day and 5 hours."""
+    if time.upper() in _NO_LIMIT:
+        return math.inf
     days, _, clock = time.rpartition("-")
     parts = [int(part) for part in clock.split(":")]
     units_s = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
@@ -50,8 +56,11 @@ def limit_s(time: str) -> int:
 
 
 def batch_script(job: Job, command: list[str], directory: Path, resumable: bool) -> str:
-    """A resumable command is warned before the time limit, saves, and is requeued to go on."""
-    renews = resumable and limit_s(job.time) >= 3 * _WARNING_S
+    """A resumable command is warned before the time limit, saves, and is requeued to go on.
+
+    It also saves when the job is cancelled.
+    """
+    renews = resumable and 3 * _WARNING_S <= limit_s(job.time) < math.inf
     directives = {
         "job-name": job.job_name,
         "nodes": job.nodes,
@@ -70,26 +79,29 @@ def batch_script(job: Job, command: list[str], directory: Path, resumable: bool)
     lines += ["", f"cd {shlex.quote(str(directory))} || exit 2"]
     launcher = ["srun", f"--mpi={job.mpi}", "--kill-on-bad-exit"] if job.tasks > 1 else []
     run = shlex.join([*launcher, *command])
-    if not renews:
+    if not resumable:
         return "\n".join([*lines, f"exec {run}", ""])
-    return "\n".join(lines) + _RENEWING.format(run=run, most=_MOST_RESTARTS)
+    stop = "USR1" if launcher else "TERM"  # srun passes USR1 on, but answers TERM with KILL
+    return "\n".join(lines) + _RESUMABLE.format(run=run, stop=stop, most=_MOST_RESTARTS)
 
 
-_RENEWING = """
+_RESUMABLE = """
 {run} &
 step=$!
 
-# Near the time limit, have the command save its work and stop, and then queue again.
-warned=0
-trap 'warned=1; kill -USR1 "$step"' USR1
-wait "$step"
-status=$?
-if [ "$warned" = 1 ]; then
+# On scancel or near the time limit, have the command save its work, and wait until it has.
+warned=0 cancelled=0 signalled=1
+trap 'warned=1 signalled=1; kill -USR1 "$step" 2>/dev/null' USR1
+trap 'cancelled=1 signalled=1; kill -{stop} "$step" 2>/dev/null' TERM
+while [ "$signalled" = 1 ]; do
+    signalled=0
     wait "$step"
     status=$?
-    if [ "$status" = 3 ] && [ "${{SLURM_RESTART_COUNT:-0}}" -lt {most} ]; then
-        scontrol requeue "$SLURM_JOB_ID"
-    fi
+done
+
+# After a warning, queue again if it stopped (3) or had not yet begun to heed signals (138).
+if [ "$warned" = 1 ] && [ "$cancelled" = 0 ] && [ "${{SLURM_RESTART_COUNT:-0}}" -lt {most} ]; then
+    case "$status" in 3 | 138) scontrol requeue "$SLURM_JOB_ID" ;; esac
 fi
 exit "$status"
 """

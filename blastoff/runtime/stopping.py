@@ -4,19 +4,56 @@ import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from typing import TypeVar
 
-from blastoff.runtime.ranks import on_any_rank
+from blastoff.runtime.ranks import alone, on_any_rank
+
+T = TypeVar("T")
 
 STOP_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, n)]
 
 
 _received: list[int] = []
+_abandonable = False
+
+
+class _Abandoned(BaseException):
+    """Not an Exception, so that the work's own handlers let it through."""
 
 
 def _note(number: int, _frame: object) -> None:
+    global _abandonable
     if number == signal.SIGINT and number in _received:
         raise KeyboardInterrupt
     _received.append(number)
+    if _abandonable:
+        _abandonable = False  # a second signal must not break into the clearing up
+        raise _Abandoned
+
+
+def unless_stopped(work: Callable[[], T]) -> T | None:
+    """Within `stop_requests`, what `work` returns, or None as soon as a stop is requested.
+
+    The work is dropped wherever it has got to, so it runs apart from any other ranks. They may not
+    all get None; ask `should_stop` afterwards.
+    """
+    global _abandonable
+    if threading.current_thread() is not threading.main_thread():
+        return work()
+    before = _abandonable
+    with alone():
+        try:
+            try:
+                _abandonable = True
+                return None if _received else work()
+            finally:
+                _abandonable = before and not _received
+        except _Abandoned:
+            return None
+        except Exception:
+            if _received:  # compiled code turns the interruption into an error of its own
+                return None
+            raise
 
 
 @contextlib.contextmanager

@@ -1,12 +1,14 @@
 """A result's `inputs` reproduce it, as keywords and as a study file."""
 
 import json
+import pkgutil
 
 import pytest
 
 import blastoff
 import ground_stations
 import vlcga
+from tests.conftest import APPS
 from tests.processes import ROOT
 
 SEARCH = {"population": 6, "generations": 2}
@@ -33,6 +35,11 @@ CALLS = [
 ]
 
 
+def files_checked_beforehand(call):
+    app = pkgutil.resolve_name(APPS[call.__module__.split(".")[0].replace("_", "-")])
+    return next(set(c.callback.files) for c in app.registered_commands if c.name == call.__name__)
+
+
 def as_toml(inputs):
     return "".join(f"{k} = {json.dumps(v)}\n" for k, v in inputs.items() if v is not None)
 
@@ -42,6 +49,8 @@ def test_inputs_reproduce_the_result(call, options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = call(**options, workers=1)
     first = result.to_dict()
+    saved = {f"{name}.csv" for name in result._tables()} | result._files().keys()
+    assert saved <= files_checked_beforehand(call)
     assert call(**first["inputs"], workers=1).to_dict() == first
     (tmp_path / "again.toml").write_text(as_toml(first["inputs"]))
     forced = {"force": True} if "force" in options else {}

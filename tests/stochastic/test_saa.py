@@ -93,9 +93,9 @@ def test_a_signal_saves_and_the_rest_is_not_repeated(number, tmp_path):
         return saa(Signalled(), replications=5, workers=1, checkpoint=checkpoint)
 
     stopped = run(resume=False)
-    assert (stopped.status, len(stopped.replication_bounds)) == ("interrupted", 3)
+    assert (stopped.status, len(stopped.replication_bounds)) == ("interrupted", 2)
     assert run(resume=True) == saa(Newsvendor(), replications=5, workers=1)
-    assert len(solves) == 10
+    assert len(solves) == 11  # the one in hand was abandoned
 
 
 def test_bad_options_are_named():

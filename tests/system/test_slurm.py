@@ -32,3 +32,21 @@ def test_two_tasks_give_the_local_result_even_when_requeued(needs, cli, tmp_path
         assert json.loads((tmp_path / folder / "result.json").read_text()) == local
     log = (tmp_path / "slurm-2.out").read_text()
     assert log.index("sampling: interrupted") < log.index("sampling: complete")
+
+
+CANCELLED = """
+set -e
+{blastoff} slurm --tasks 2 --time UNLIMITED --to job.sh -- {saa} --replications 900 --out run
+sbatch --wait job.sh &
+while [ ! -e run/checkpoint.json ]; do kill -0 $!; sleep 0.05; done
+scancel --name=blastoff
+while [ -n "$(squeue --noheader)" ]; do sleep 0.2; done
+kill $! || true
+"""
+
+
+def test_a_cancelled_job_saves_its_work(needs, tmp_path):
+    needs("sbatch", "slurmctld", "slurmd", "munged", "unshare", "ip", root=True)
+    jobs = CANCELLED.format(blastoff=shlex.quote(program("blastoff")), saa=SAA)
+    run(ROOT / ".ci/slurm-cluster", "bash", "-c", jobs, cwd=tmp_path, timeout=300)
+    assert json.loads((tmp_path / "run/result.json").read_text())["status"] == "interrupted"

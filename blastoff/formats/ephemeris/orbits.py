@@ -75,11 +75,20 @@ def _parse(path: Path | str) -> tuple[Sequence[Orbit], Mapping[str, Any]]:
     if not (isinstance(document, dict) and "format" in document):
         return parse_omm_json(document, path), {}
     if document["format"] == "blastoff-result":
-        raise InputError(
-            f"{path} is a result, not an orbit file. Make one with: "
-            f"blastoff export {path} --to constellation.json"
-        )
+        advice = _orbits_of_result(document.get("command"), path)
+        raise InputError(f"{path} is a result, not an orbit file. {advice}")
     return parse_constellation(document, path), document
+
+
+def _orbits_of_result(command: object, path: Path | str) -> str:
+    match command:
+        case "blastoff solve" | "blastoff saa":
+            return f"Make one with: blastoff export {path} --to constellation.json"
+        case "blastoff size":
+            return "Give the constellation.json that --out wrote beside it."
+        case "blastoff respond":
+            return f"Make one with: blastoff export {path} --to plan.oem"
+    return "Give the orbit file that its study read, or a TLE, OMM, OEM or constellation file."
 
 
 def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:

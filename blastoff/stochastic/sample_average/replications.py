@@ -8,7 +8,7 @@ independent batches; and bound its gap by solving further samples and scoring it
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ from blastoff.runtime import ranks
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
-from blastoff.runtime.stopping import stop_requests
+from blastoff.runtime.stopping import stop_requests, unless_stopped
 from blastoff.stochastic.benders.decomposition import loaded
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.risk import Objective, cvar_at_threshold, tail_level, tail_of
@@ -105,7 +105,7 @@ def saa(
         ranks.require_same("options", ranks.gathered(lambda: options))
         sampled = _sampled(problem, dimension, names, scenario_creator_kwargs or {})
         worker = _Worker(sampled, sampler, seed, level)
-        with WorkerPool(worker, workers) as pool:
+        with WorkerPool(worker.attempt, workers) as pool:
             fingerprint = sampled.fingerprint if isinstance(sampled, SampledScenarios) else None
             log = _JobLog(pool, checkpoint, should_stop, fingerprint)
             return _run_rounds(log, worker, plan, target_gap, max_sample_size)
@@ -189,6 +189,9 @@ class _Worker:
             answer |= {key: value if np.isfinite(value) else None for key, value in scores.items()}
         return answer
 
+    def attempt(self, job: _Job) -> dict[str, Any] | None:
+        return unless_stopped(lambda: self(job))
+
     def _solved(self, points: np.ndarray) -> Solution:
         if self.level is None:
             return self.problem.solve(points)
@@ -215,7 +218,7 @@ class _JobLog:
 
     def __init__(
         self,
-        pool: WorkerPool[_Job, dict[str, Any]],
+        pool: WorkerPool[_Job, dict[str, Any] | None],
         checkpoint: Checkpoint | None,
         should_stop: Callable[[], bool],
         fingerprint: str | None,
@@ -234,19 +237,25 @@ class _JobLog:
         if waiting and not self.stopped:
             with progress(f"SAA {jobs[0].stage}", len(jobs)) as update:
                 answers = self._pool.stream(keys[key] for key in waiting)
-                for count, (key, answer) in enumerate(zip(waiting, answers, strict=True), 1):
-                    self._done[key] = answer
+                for count, key in enumerate(waiting, 1):
+                    if (answer := _next_answer(answers)) is not None:
+                        self._done[key] = answer
                     update(len(jobs) - len(waiting) + count)
                     self.stopped = self._should_stop()
                     self._save(now=self.stopped or count == len(waiting))
                     if self.stopped:
                         break
-        return [self._done[key] for key in keys if key in self._done]
+        return [self._done[key] for key in itertools.takewhile(self._done.__contains__, keys)]
 
     def _save(self, now: bool) -> None:
         if self._checkpoint and (now or time.monotonic() > self._saved_at + 0.5):
             self._checkpoint.save(self._done, stopping=self.stopped)
             self._saved_at = time.monotonic()
+
+
+def _next_answer(answers: Iterator[dict[str, Any] | None]) -> dict[str, Any] | None:
+    """None after a stop. Local workers are not waited for; ranks each drop their own job."""
+    return unless_stopped(answers.__next__) if ranks.world() is None else next(answers)
 
 
 def _check_ranks_agree(worker: _Worker, x: list[float]) -> None:
@@ -269,7 +278,7 @@ def _run_round(log: _JobLog, worker: _Worker, plan: _Round) -> SaaSolution:
     solved = run("replications", plan.size, [None] * plan.replications)
     candidates = [dict(answer["first_stage"]) for answer in solved]
     xs = [list(candidate.values()) for candidate in candidates]
-    if xs:
+    if xs and not log.stopped:
         _check_ranks_agree(worker, xs[0])
     screened = run("screening", plan.evaluation_size, xs)
     scores = [sign * np.inf if a["objective"] is None else a["objective"] for a in screened]
