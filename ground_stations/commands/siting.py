@@ -20,6 +20,7 @@ from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting import neighbours
 from ground_stations.siting.information import information_value
 from ground_stations.siting.instance import Instance
+from ground_stations.siting.limit import TimeLimit
 from ground_stations.siting.outcome import build_curve, describe
 from ground_stations.siting.records import Case, Outcome
 from ground_stations.siting.sampled import by_sampling
@@ -31,6 +32,8 @@ from ground_stations.studies import (
     SweepStudy,
 )
 
+_PROVING_SHARE = 0.8  # of a time limit; the rest is for swaps, if the proof is not finished
+
 
 @study_keywords
 def solve(study: SitingStudy | Path | str | None = None, /, **options: Any) -> SitingResult:
@@ -41,14 +44,14 @@ def solve(study: SitingStudy | Path | str | None = None, /, **options: Any) -> S
     if method == "auto":
         method = "saa" if len(instance.targets) > MOST_EXACT_SCENARIOS else "lshaped"
     choose = _choose_by_sampling if method == "saa" else _choose_exactly
-    solution, case, network = choose(study, instance, constraints)
-    outcome = _outcome(study, instance, case, constraints, network)
+    solution, case, network, limit = choose(study, instance, constraints)
+    outcome = _outcome(study, instance, case, constraints, network, limit)
     return SitingResult(
         study=study,
         status=solution.status,
         method=method,
         outcome=outcome,
-        _curve=build_curve(instance, case, constraints, outcome.network),
+        _curve=build_curve(instance, case, constraints, outcome.network, limit),
         _solution=solution,
         _setting=instance.setting,
         _case=case,
@@ -65,9 +68,10 @@ def sweep(study: SweepStudy | Path | str | None = None, /, **options: Any) -> Sw
     grid = list(itertools.product(counts, sorted(set(study.buffer))))
     with stop_requests() as should_stop, progress("Sweep", len(grid)) as update:
         for constraints, buffer in grid:
-            case = whole.with_buffer(buffer)
-            solutions.append(_search(study, case, constraints))
-            outcomes.append(_outcome(study, instance, case, constraints, solutions[-1].x > 0.5))
+            case, limit = whole.with_buffer(buffer), TimeLimit(study.time_limit_s)
+            solutions.append(_search(study, case, constraints, limit))
+            network = solutions[-1].x > 0.5
+            outcomes.append(_outcome(study, instance, case, constraints, network, limit))
             update(len(outcomes))
             if should_stop():
                 break
@@ -84,32 +88,40 @@ def sweep(study: SweepStudy | Path | str | None = None, /, **options: Any) -> Sw
 
 def _choose_exactly(
     study: SitingStudy, instance: Instance, constraints: Constraints
-) -> tuple[Solution, Case, np.ndarray]:
+) -> tuple[Solution, Case, np.ndarray, TimeLimit]:
     if study.method == "extensive" and study.time_limit_s:
         raise InputError("--time-limit-s does not apply to --method extensive.")
     case = instance.whole_case(study.buffer)
+    limit = TimeLimit(study.time_limit_s)
     if study.method == "extensive":
         solution = by_extensive_form(case, constraints)
     else:
-        solution = _search(study, case, constraints)
-    return solution, case, solution.x > 0.5
+        solution = _search(study, case, constraints, limit)
+    return solution, case, solution.x > 0.5, limit
 
 
 def _choose_by_sampling(
     study: SitingStudy, instance: Instance, constraints: Constraints
-) -> tuple[SaaSolution, Case, np.ndarray]:
+) -> tuple[SaaSolution, Case, np.ndarray, TimeLimit]:
     solution, case = by_sampling(instance, constraints, study)
     opened = list(solution.first_stage.values())  # none if stopped at once
-    return solution, case, np.array(opened) > 0.5 if opened else constraints.existing
+    network = np.array(opened) > 0.5 if opened else constraints.existing
+    return (
+        solution,
+        case,
+        network,
+        TimeLimit(0 if solution.status == "interrupted" else study.time_limit_s),
+    )
 
 
-def _search(study: ChoiceStudy, case: Case, constraints: Constraints) -> Solution:
+def _search(study: ChoiceStudy, case: Case, constraints: Constraints, limit: TimeLimit) -> Solution:
+    proving_s = study.time_limit_s and _PROVING_SHARE * study.time_limit_s
     with watched() as watch:
-        solution = by_lshaped(case, constraints, study.workers, study.time_limit_s, watch)
+        solution = by_lshaped(case, constraints, study.workers, proving_s, watch)
     if solution.status != "time limit":
         return solution
     evaluator = evaluator_of(case.recourse, study.workers)
-    network = neighbours.local_search(evaluator, constraints, solution.x > 0.5)
+    network = neighbours.local_search(evaluator, constraints, solution.x > 0.5, limit)
     value = evaluator.expected(network)
     opened = zip(solution.first_stage, network * 1.0, strict=True)
     return replace(solution, first_stage=dict(opened), objective=value, lower_bound=value)
@@ -121,9 +133,11 @@ def _outcome(
     case: Case,
     constraints: Constraints,
     network: np.ndarray,
+    limit: TimeLimit,
 ) -> Outcome:
-    network = neighbours.simplest(evaluator_of(case.recourse, study.workers), constraints, network)
-    outcome = describe(instance, case, constraints, network, find_ties=True)
+    evaluator = evaluator_of(case.recourse, study.workers)
+    network = neighbours.simplest(evaluator, constraints, network, limit)
+    outcome = describe(instance, case, constraints, network, find_ties=True, limit=limit)
     if not study.value_of_information:
         return outcome
     return replace(outcome, information=information_value(instance, case, constraints, network))

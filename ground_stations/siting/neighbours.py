@@ -6,24 +6,31 @@ import numpy as np
 
 from ground_stations.constraints import Constraints, toggled
 from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.siting.limit import NO_LIMIT, TimeLimit
 
 _TIE = 1e-9  # relative
 
 
-def local_search(evaluator: Evaluator, constraints: Constraints, network: np.ndarray) -> np.ndarray:
+def local_search(
+    evaluator: Evaluator, constraints: Constraints, network: np.ndarray, limit: TimeLimit = NO_LIMIT
+) -> np.ndarray:
     """Swap stations for as long as that gains, for a search that was cut short."""
     while True:
         floor = evaluator.expected(network) * (1 + _TIE) + np.finfo(float).tiny
         built = np.flatnonzero(network & constraints.free).tolist()
         swaps = (
-            n for j in built for n in _swaps(evaluator, constraints, network, j, floor, ~network)
+            n
+            for j in built
+            for n in _swaps(evaluator, constraints, network, j, floor, ~network, limit)
         )
         if (better := next(swaps, None)) is None:
             return network
         network = better
 
 
-def simplest(evaluator: Evaluator, constraints: Constraints, network: np.ndarray) -> np.ndarray:
+def simplest(
+    evaluator: Evaluator, constraints: Constraints, network: np.ndarray, limit: TimeLimit = NO_LIMIT
+) -> np.ndarray:
     """Drop stations that add nothing; then among ties prefer cheaper ones, and earlier ones."""
     floor = evaluator.expected(network) * (1 - _TIE)
     rank = np.lexsort((np.arange(len(network)), constraints.costs)).argsort()
@@ -34,7 +41,7 @@ def simplest(evaluator: Evaluator, constraints: Constraints, network: np.ndarray
         swaps = (
             n
             for j in built
-            for n in _swaps(evaluator, constraints, network, j, floor, rank < rank[j])
+            for n in _swaps(evaluator, constraints, network, j, floor, rank < rank[j], limit)
         )
         better = next(swaps, None) if smaller is None else smaller
         if better is None:
@@ -43,12 +50,13 @@ def simplest(evaluator: Evaluator, constraints: Constraints, network: np.ndarray
 
 
 def ties(
-    evaluator: Evaluator, constraints: Constraints, network: np.ndarray
+    evaluator: Evaluator, constraints: Constraints, network: np.ndarray, limit: TimeLimit = NO_LIMIT
 ) -> Iterator[np.ndarray]:
     """The networks that differ in one station and are worth as much."""
     value = evaluator.expected(network)
+    floor = value * (1 - _TIE)
     for station in np.flatnonzero(network & constraints.free).tolist():
-        for other in _swaps(evaluator, constraints, network, station, value * (1 - _TIE), ~network):
+        for other in _swaps(evaluator, constraints, network, station, floor, ~network, limit):
             if evaluator.expected(other) <= value * (1 + _TIE):
                 yield other
 
@@ -60,36 +68,51 @@ def _swaps(
     station: int,
     floor: float,
     among: np.ndarray,
+    limit: TimeLimit,
 ) -> Iterator[np.ndarray]:
+    if limit.has_passed():
+        return
     rest = toggled(network, station)
     promising = evaluator.expected(rest) + evaluator.gains(rest) >= floor
     for other in np.flatnonzero(
         promising & among & constraints.additions(rest) & ~network
     ).tolist():
+        if limit.has_passed():
+            return
         if evaluator.expected(swapped := toggled(rest, other)) >= floor:
             yield swapped
 
 
 def build_order(
-    evaluator: Evaluator, constraints: Constraints, network: np.ndarray, beyond: int
+    evaluator: Evaluator,
+    constraints: Constraints,
+    network: np.ndarray,
+    beyond: int,
+    limit: TimeLimit = NO_LIMIT,
 ) -> list[tuple[int, float]]:
     """Open the network's new stations one by one, the most useful first, and then `beyond` more.
 
     Gives each station with the value so far. Gains only shrink as a network grows, so an earlier
-    gain bounds a later one and most need no second look.
+    gain bounds a later one and most need no second look. Past the limit, the order is by the
+    bounds in hand, and nothing is added beyond.
     """
     opened, order = constraints.existing, []
     value, bounds = evaluator.expected(opened), np.full(len(network), np.inf)
     for _ in range(np.count_nonzero(network & ~opened) + beyond):
         waiting = network & ~opened
         pool = waiting if waiting.any() else constraints.free & ~opened
-        bounds = np.minimum(bounds, evaluator.gains(opened))
+        if not limit.has_passed():
+            bounds = np.minimum(bounds, evaluator.gains(opened))
+        elif not waiting.any():
+            break
         exact = np.zeros_like(pool)
         while pool.any() and not exact[best := int(np.where(pool, bounds, -1).argmax())]:
             bounds[best], exact[best] = (
                 max(evaluator.expected(toggled(opened, best)) - value, 0),
                 True,
             )
+            if limit.has_passed():
+                break
         if not pool.any() or (not waiting.any() and bounds[best] <= _TIE * value):
             break
         opened, value = toggled(opened, best), value + float(bounds[best])

@@ -10,6 +10,7 @@ from ground_stations.recourse.accounts import accounts
 from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting import neighbours
 from ground_stations.siting.instance import Instance
+from ground_stations.siting.limit import NO_LIMIT, TimeLimit
 from ground_stations.siting.records import MOST_TIES, Case, Outcome
 
 
@@ -20,6 +21,7 @@ def describe(
     network: np.ndarray,
     *,
     find_ties: bool = False,
+    limit: TimeLimit = NO_LIMIT,
 ) -> Outcome:
     evaluator = evaluator_of(case.recourse, instance.study.workers)
     weights = case.recourse.probabilities
@@ -30,7 +32,7 @@ def describe(
         key: float(weights @ column) for key, column in flows._asdict().items()
     }
     waiting_s, cost = means.pop("waiting_s"), float(instance.sites.cost[built].sum())
-    tied = neighbours.ties(evaluator, constraints, network) if find_ties else ()
+    tied = neighbours.ties(evaluator, constraints, network, limit) if find_ties else ()
     return Outcome(
         build=constraints.build,
         buffer=case.recourse.buffer,
@@ -53,10 +55,14 @@ def describe(
 
 
 def build_curve(
-    instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
+    instance: Instance,
+    case: Case,
+    constraints: Constraints,
+    network: np.ndarray,
+    limit: TimeLimit = NO_LIMIT,
 ) -> list[tuple[str, float]]:
     """Each station in its order of building, with the objective then. The first entry has none."""
     evaluator = evaluator_of(case.recourse, instance.study.workers)
-    order = neighbours.build_order(evaluator, constraints, network, beyond=2)
+    order = neighbours.build_order(evaluator, constraints, network, beyond=2, limit=limit)
     added = [(instance.sites.names[station], value) for station, value in order]
     return [("", evaluator.expected(constraints.existing)), *added]

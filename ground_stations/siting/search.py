@@ -14,6 +14,7 @@ from ground_stations import model
 from ground_stations.constraints import Constraints, toggled
 from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.recourse.evaluation import FOR_SWAPPING, Evaluator
+from ground_stations.siting.limit import TimeLimit
 from ground_stations.siting.records import Case
 
 MOST_EXTENSIVE_COLUMNS = 1_200_000  # before merging; several GB of memory
@@ -56,9 +57,10 @@ def by_lshaped(
     time_limit_s: float | None = None,
     callback: Callable[[int, Iteration], bool | None] | None = None,
 ) -> Solution:
+    limit = TimeLimit(time_limit_s)
     problem = SitingProblem(case, constraints, workers)
-    start = _greedy(problem.evaluator, constraints)
-    found = decompose(problem, start=start, time_limit_s=time_limit_s, callback=callback)
+    start = _greedy(problem.evaluator, constraints, limit)
+    found = decompose(problem, start=start, time_limit_s=limit.left_s(), callback=callback)
     unit = problem.unit
     return replace(
         found,
@@ -69,11 +71,16 @@ def by_lshaped(
     )
 
 
-def _greedy(evaluator: Evaluator, constraints: Constraints) -> np.ndarray:
-    """A fair network to start from, and to fall back on at a time limit."""
-    network = constraints.existing
+def _greedy(evaluator: Evaluator, constraints: Constraints, limit: TimeLimit) -> np.ndarray:
+    """A fair network to start from, and to fall back on at a time limit.
+
+    Past the limit it is filled up by the last gains that were found.
+    """
+    network, gains = constraints.existing, None
     while (allowed := constraints.additions(network)).any():
-        gains = np.where(allowed, evaluator.gains(network), 0.0)
+        if gains is None or not limit.has_passed():
+            gains = evaluator.gains(network)
+        gains = np.where(allowed, gains, 0.0)
         if gains.max() <= 0:
             break
         prices = (

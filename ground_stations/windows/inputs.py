@@ -49,9 +49,11 @@ def named(names: Sequence[str], wanted: Sequence[str], flag: str) -> np.ndarray:
     return mask
 
 
-def check_work(satellites: int, sites: int, days: float, most: int, repair: str) -> None:
+def check_work(
+    satellites: int, sites: int, days: float, most: int, repair: str, kind: str = "sites"
+) -> None:
     if satellites * sites * days > most:
         raise InputError(
-            f"{satellites:,} satellites, {sites:,} sites and {days:g} days multiply to more than "
+            f"{satellites:,} satellites, {sites:,} {kind} and {days:g} days multiply to more than "
             f"the limit of {most:,}. Choose fewer with --satellite or --days, or {repair}."
         )

@@ -83,12 +83,15 @@ class Coasting:
             seen = self._reported(self._target_report, targets.names)
         else:
             limits = Limits.of(self._study, self._study.target_elevation)
-            seen = self._found(target_ground(targets, None), limits)
+            seen = self._found(target_ground(targets, None), limits, "targets")
         return Links(self._timelines, link_chains(seen))
 
-    def _found(self, ground: Ground, limits: Limits) -> Windows:
+    def _found(self, ground: Ground, limits: Limits, kind: str = "candidates") -> Windows:
         size = len(self._orbits), len(ground), self.horizon_s / DAY_S
-        inputs.check_work(*size, inputs.MOST_SITING_WORK, "sample the targets with --method saa")
+        repair = (
+            "sample the targets with --method saa" if kind == "targets" else f"list fewer {kind}"
+        )
+        inputs.check_work(*size, inputs.MOST_SITING_WORK, repair, kind)
         workers = self._study.workers
         return find_windows(self._orbits, self.start, self.horizon_s, ground, limits, workers)
 

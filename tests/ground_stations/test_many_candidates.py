@@ -1,0 +1,38 @@
+"""What keeps a search over many candidates quick, and within its limit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ground_stations
+from ground_stations.recourse import evaluation
+from ground_stations.recourse.passes import timelines_of_open
+from ground_stations.windows import inputs
+from tests.ground_stations.test_chain import NETWORKS, random_recourse
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_timelines_of_the_open_stations_alone_give_the_same_values(seed):
+    whole = replace(random_recourse(seed), holding_per_s=0.0)
+    for network in NETWORKS[seed::5]:
+        few = replace(whole, timelines=timelines_of_open(whole, network))
+        assert network[few.timelines.stations].all()
+        values = [evaluation.Evaluator(recourse).values(network) for recourse in (few, whole)]
+        np.testing.assert_allclose(*values, rtol=1e-12)
+
+
+def test_nothing_is_polished_past_the_limit(tmp_path, monkeypatch):
+    rows = [f"s{k},{60 + k / 10},{k}" for k in range(200)]
+    (tmp_path / "c.csv").write_text("\n".join(["name,lat,lon", *rows]))
+    calls, run = [], evaluation.Evaluator._run
+    monkeypatch.setattr(evaluation.Evaluator, "_run", lambda *a: calls.append(a[3]) or run(*a))
+    found = ground_stations.solve(candidates=tmp_path / "c.csv", days=1, build=3, time_limit_s=1e-9)
+    assert found.stations and len(calls) < 25
+    assert sum(map(bool, calls)) == 2  # cuts: one set for the start, and one for the bound
+
+
+def test_the_limit_on_work_names_the_candidates(monkeypatch):
+    monkeypatch.setattr(inputs, "MOST_SITING_WORK", 1)
+    with pytest.raises(ValueError, match=r"candidates and 1 days.*list fewer candidates"):
+        ground_stations.solve(days=1)
