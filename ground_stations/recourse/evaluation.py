@@ -64,7 +64,7 @@ class Evaluator:
         return self.recourse.probabilities @ self.cuts(opened, FOR_ADDING)[1]
 
     def history(self, opened: np.ndarray, chain: int) -> BufferHistory:
-        steps = self._pass(self.recourse.timelines, opened, np.array([chain]), ())[2]
+        steps = self._pass(self._lines_for_values(opened), opened, np.array([chain]), ())[2]
         return BufferHistory(*steps[:, [END, IN_VIEW, COLLECTED, SENT, SENDING]].T)
 
     def _run(

@@ -20,6 +20,8 @@ def test_timelines_of_the_open_stations_alone_give_the_same_values(seed):
         assert network[few.timelines.stations].all()
         values = [evaluation.Evaluator(recourse).values(network) for recourse in (few, whole)]
         np.testing.assert_allclose(*values, rtol=1e-12)
+        steps = [evaluation.Evaluator(recourse).history(network, 0) for recourse in (few, whole)]
+        np.testing.assert_allclose(*steps, rtol=1e-12)
 
 
 def test_nothing_is_polished_past_the_limit(tmp_path, monkeypatch):
