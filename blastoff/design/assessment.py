@@ -1,5 +1,6 @@
 """What a chosen design costs to fly, and what its buyer should be told."""
 
+import math
 import warnings
 
 import numpy as np
@@ -20,12 +21,17 @@ from blastoff.design.records import (
 )
 from blastoff.design.studies import ConstellationStudy
 from blastoff.manoeuvre.rules import repeat_period
+from blastoff.manoeuvre.station import sun_synchronous_deg
 
 _MUCH_FOR_A_CAMPAIGN_M_S, _MUCH_FOR_A_MISSION_M_S = 100.0, 200.0
 _CARRIED = "Many small satellites carry 10 to 20 m/s for their whole life"
 _LAGS = (
     "`respond` flies the cheapest count of revolutions, and then the lags make no difference to "
     "the fuel. They are best only under the design's fixed count."
+)
+_TIED_MIN = 1e-4
+_NO_BETTER_TAIL = (
+    "On these scenarios the design that is best on average has the better tail too, so prefer it."
 )
 
 
@@ -49,6 +55,15 @@ def assessed(
         warnings.warn(doubt, BlastoffWarning, stacklevel=3)
     if misses.probability > study.max_miss_probability and status in ("optimal", "complete"):
         status = "infeasible"
+    own, on_average, remarks = None, None, [_local_time_drift(study, design)]
+    if rival:
+        rival_problem, rival_x = rival
+        own = Risk.of(study, x, outcomes)
+        on_average = Risk.of(study, rival_x, rival_problem.outcomes(rival_x))
+        if on_average.cvar_cost_min < own.cvar_cost_min - _TIED_MIN:
+            remarks.append(_NO_BETTER_TAIL)
+    if study.satellites > 1:
+        remarks.append(_LAGS)
     record = DesignRecord(
         study=study,
         status=status,
@@ -57,9 +72,9 @@ def assessed(
         misses=misses,
         cheapest_count=cheapest,
         mission=mission,
-        cvar_optimal=Risk.of(study, x, outcomes) if rival else None,
-        mean_optimal=Risk.of(study, rival[1], rival[0].outcomes(rival[1])) if rival else None,
-        notes=(*doubts, *[_LAGS] * (study.satellites > 1)),
+        cvar_optimal=own,
+        mean_optimal=on_average,
+        notes=(*doubts, *filter(None, remarks)),
     )
     return record, outcomes
 
@@ -76,13 +91,35 @@ def _much_fuel(
             f"One campaign in twenty takes a satellite {campaign_m_s:,.0f} m/s of fuel or more. "
             f"{_CARRIED}. {cure}."
         )
-    mission_m_s = max(part.total_m_s for part in mission.satellites) if mission else 0.0
-    if mission_m_s > _MUCH_FOR_A_MISSION_M_S:
-        return (
-            f"The mission takes a satellite {mission_m_s:,.0f} m/s of fuel. {_CARRIED}. {cure}, or "
-            "answer fewer disasters."
-        )
-    return ""
+    if mission is None:
+        return ""
+    most = max(mission.satellites, key=lambda budget: budget.total_m_s)
+    if most.total_m_s <= _MUCH_FOR_A_MISSION_M_S:
+        return ""
+    cures = [
+        (most.campaigns_m_s + most.returns_m_s, f"{cure}, or answer fewer disasters"),
+        (most.drag_m_s, "Drag takes the most: fly higher, or with less area"),
+        (most.disposal_m_s, "Disposal takes the most: fly lower, or allow more disposal-years"),
+    ]
+    return (
+        f"The mission takes a satellite {most.total_m_s:,.0f} m/s of fuel. {_CARRIED}. "
+        f"{max(cures)[1]}."
+    )
+
+
+def _local_time_drift(study: ConstellationStudy, design: Design) -> str:
+    """A plane turns as cos i, and one that keeps up with the Sun turns through 24 hours a year."""
+    if not (study.sun_synchronous and design.inclination_deg):
+        return ""
+    needed_deg = sun_synchronous_deg(design.day_min / design.period_min)
+    share = math.cos(math.radians(design.inclination_deg)) / math.cos(math.radians(needed_deg))
+    drift_min = 24 * 60 * abs(share - 1)
+    if drift_min < 1:
+        return ""
+    return (
+        "The inclination is sun-synchronous on station. In the launch orbit, local time drifts "
+        f"by {drift_min:.0f} min a year."
+    )
 
 
 def _guessed_drag(study: ConstellationStudy) -> str:

@@ -36,13 +36,12 @@ class Design:
     def of(cls, x: np.ndarray, study: ConstellationStudy) -> "Design":
         """From the variables of `first_stage_model`."""
         lags, offsets, cotangent = np.split(x[1:] + 0.0, [study.satellites, 2 * study.satellites])
-        inclination_deg = study.fixed_inclination_deg
-        if inclination_deg is None and len(cotangent):
-            inclination_deg = float(arccot_deg(cotangent[0]))
-        day_min, radius_km = DAY_MIN, semi_major_axis_km(60 * x[0])
+        inclination_deg = _inclination_deg(study, x[0], cotangent)
+        day_min, radius_km = study.day_min, semi_major_axis_km(60 * x[0])
         if study.has_sensor:
             inclination_deg = inclination_deg or USUAL_INCLINATION_DEG
-            day_min = station.nodal_day_min(study.revolutions, inclination_deg)
+            if not study.sun_synchronous:
+                day_min = station.nodal_day_min(study.revolutions, inclination_deg)
             radius_km = station.radius_km(study.day_min / x[0], inclination_deg)
         stretch = day_min / study.day_min  # the model's day is that of its nominal inclination
         return cls(
@@ -53,6 +52,17 @@ class Design:
             lags_min=tuple((stretch * lags).tolist()),
             day_min=day_min,
         )
+
+
+def _inclination_deg(
+    study: ConstellationStudy, period_min: float, cotangent: np.ndarray
+) -> float | None:
+    if study.sun_synchronous and not study.both_passes:
+        # A satellite spends its life in the launch orbit, and one pass hardly feels the difference.
+        return station.sun_synchronous_deg(study.day_min / period_min)
+    if study.fixed_inclination_deg is None and len(cotangent):
+        return float(arccot_deg(cotangent[0]))
+    return study.fixed_inclination_deg
 
 
 @dataclass(frozen=True)

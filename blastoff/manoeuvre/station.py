@@ -3,13 +3,13 @@
 import math
 from functools import lru_cache
 
-from blastoff.astro.constants import DAY_S, J2
-from blastoff.astro.propagation.patterns import repeat_semi_major_axis_km
-from blastoff.astro.propagation.secular import circular_rates_rad_s, nodal_day_s
-from blastoff.astro.sun import MEAN_SUN_DEG_A_DAY
+from blastoff.astro.constants import J2
+from blastoff.astro.propagation.patterns import (
+    repeat_semi_major_axis_km,
+    sun_synchronous_inclination_rad,
+)
+from blastoff.astro.propagation.secular import nodal_day_s
 from blastoff.core.errors import InputError
-
-_SUN_RATE_RAD_S = math.radians(MEAN_SUN_DEG_A_DAY) / DAY_S
 
 
 @lru_cache(maxsize=256)
@@ -24,13 +24,13 @@ def nodal_day_min(revolutions: int, inclination_deg: float) -> float:
 
 
 @lru_cache
-def sun_synchronous_deg(revolutions: int) -> float:
+def sun_synchronous_deg(revolutions: float) -> float:
     inclination_deg = 98.0
     for _ in range(6):  # the radius depends only weakly on the inclination
-        fastest_rad_s = circular_rates_rad_s(radius_km(revolutions, inclination_deg), 0.0, J2)[0]
-        if abs(fastest_rad_s) < _SUN_RATE_RAD_S:
+        radius = radius_km(revolutions, inclination_deg)
+        inclination_deg = math.degrees(sun_synchronous_inclination_rad(radius))
+        if math.isnan(inclination_deg):
             raise InputError(
-                f"an orbit of {revolutions} revolutions a day is too high to be sun-synchronous."
+                f"an orbit of {revolutions:g} revolutions a day is too high to be sun-synchronous."
             )
-        inclination_deg = math.degrees(math.acos(_SUN_RATE_RAD_S / fastest_rad_s))
     return inclination_deg

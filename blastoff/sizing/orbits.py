@@ -8,20 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, TAU
+from blastoff.astro.constants import EARTH_RADIUS_KM, TAU
 from blastoff.astro.propagation.orbit import KeplerOrbit
-from blastoff.astro.propagation.patterns import walker_elements
-from blastoff.astro.propagation.secular import circular_rates_rad_s
-from blastoff.astro.sun import MEAN_SUN_DEG_A_DAY, mean_sun_deg
+from blastoff.astro.propagation.patterns import sun_synchronous_inclination_rad, walker_elements
+from blastoff.astro.sun import mean_sun_deg
 from blastoff.sizing.study import USUAL_INCLINATIONS_DEG, Launches
 from blastoff.sizing.waits import ALTITUDE, INCLINATION, PHASE, RAAN
 
 NO_ORBITS = np.empty((0, 4))
-
-
-def sun_synchronous_inclination(altitude_km: Any) -> Any:
-    equatorial_rate = circular_rates_rad_s(EARTH_RADIUS_KM + altitude_km, 0.0, J2)[0]
-    return np.arccos(np.radians(MEAN_SUN_DEG_A_DAY) / DAY_S / equatorial_rate)
 
 
 def descending_node_h(raan: Any, days: float) -> Any:
@@ -76,7 +70,7 @@ class OrbitSpace:
         altitudes_km = study.altitude_km[0], study.altitude_km[-1]
         inclinations = np.radians(study.inclination or USUAL_INCLINATIONS_DEG)
         if study.follows_the_sun:
-            inclinations = sun_synchronous_inclination(np.array(altitudes_km))
+            inclinations = sun_synchronous_inclination_rad(EARTH_RADIUS_KM + np.array(altitudes_km))
         nodes = np.radians(mean_sun_deg(days) + 15 * np.array(study.local_times_h)) % TAU
         limits = inclinations[0], inclinations[-1]
         planes = study.max_planes or 1 << 30
@@ -86,7 +80,7 @@ class OrbitSpace:
         """The nearest orbits on offer to these (..., 4), which are overwritten."""
         orbits[..., ALTITUDE] = np.clip(orbits[..., ALTITUDE], *self.altitudes_km)
         if self.sun_synchronous:  # rounded, so that equal altitudes stay in one plane
-            tilts = sun_synchronous_inclination(orbits[..., ALTITUDE])
+            tilts = sun_synchronous_inclination_rad(EARTH_RADIUS_KM + orbits[..., ALTITUDE])
             orbits[..., INCLINATION] = np.round(tilts, 12)
         else:
             orbits[..., INCLINATION] = np.clip(orbits[..., INCLINATION], *self.inclinations)

@@ -45,3 +45,16 @@ def test_the_parts_add_up_and_are_those_of_the_exported_orbit(tmp_path):
         assert 220 * 9.80665 * math.log(1 + row.propellant_kg / 100) == approx(parts_m_s)
         assert 4 * fuel.mean_dv_m_s < row.campaigns_m_s < 4 * fuel.worst_dv_m_s
     assert "Where the mission" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ({"campaigns_per_year": 20}, "fewer disasters"),
+        ({"campaigns_per_year": 0, "area_m2": 50}, "Drag takes the most"),
+    ],
+)
+def test_the_warning_names_the_largest_part(change, advice):
+    small = {"satellites": 1, "days": 2, "grid_step": 90, "half_angle": 30, "workers": 1}
+    with pytest.warns(blastoff.BlastoffWarning, match=advice):
+        blastoff.solve(**small, mission_years=5, **CRAFT | change)

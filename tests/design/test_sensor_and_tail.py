@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import blastoff
+from blastoff.design.assessment import assessed
 from blastoff.design.cheapest import cheapest_outcomes
 from blastoff.design.information import wait_and_see_min
 from blastoff.design.model import scenario_creator
@@ -182,3 +183,37 @@ def test_much_fuel_is_warned_of_and_the_campaign_is_stated(capsys):
 )
 def test_a_study_that_cannot_work_says_why(cli, flags, message, exit_code):
     assert message in cli("blastoff", "solve", *flags.split(), exit_code=exit_code).stderr
+
+
+@pytest.mark.parametrize("cone", [{"half_angle": 30}, {}])
+def test_the_exported_launch_orbit_is_the_sun_synchronous_one(tmp_path, cone):
+    """Its plane turns 360 degrees a year, by the textbook rate, 50 km below the repeat orbit."""
+    given = {"satellites": 1, "design_period_min": 95.0, "sun_synchronous": True}
+    result = blastoff.solve(**GRID | given, **cone)
+    result.save(tmp_path)
+    orbit = blastoff.export(tmp_path, to=tmp_path / "fleet.json").to_frame().iloc[0]
+    cos = np.cos(np.radians(orbit.inclination_deg))
+    deg_a_day = -2.06474e14 * orbit.semi_major_axis_km**-3.5 * cos
+    assert deg_a_day == approx(360 / 365.2422, rel=2e-4)
+    assert result.design.period_min == 95.0
+    assert not any("drifts" in note for note in result.notes)
+
+
+@pytest.mark.filterwarnings("ignore::blastoff.BlastoffWarning")
+def test_two_sun_synchronous_passes_tell_of_the_launch_orbits_drift():
+    """The plane's rate goes as the period to the power -7/3, so 1% off is 34 minutes a year."""
+    cone = {"half_angle": 50, "sun_synchronous": True, "latitudes_deg": (45, 46)}
+    _, problem = sampled(**cone, satellites=1, days=1, sample_size=32)
+    x = np.r_[0.99 * 96, problem.start[1:]]
+    scenarios = problem.scenarios(sobol(np.random.default_rng(0), 8, 3))
+    record, _ = assessed(problem.exact(x, scenarios), x, "complete")
+    assert any("drifts by 34 min a year" in note for note in record.notes)
+
+
+@pytest.mark.filterwarnings("ignore::blastoff.BlastoffWarning")
+def test_a_tail_that_is_worse_than_the_rivals_is_pointed_out():
+    def is_told(**design):
+        result = blastoff.solve(**GRID, **CVAR, half_angle=30, **design)
+        return any("better tail" in note for note in result.notes)
+
+    assert is_told(design_period_min=97, design_lags_min=(0, 0)) and not is_told()

@@ -1,9 +1,12 @@
-"""Repeat-ground-track orbits and Walker constellations."""
+"""Repeat-ground-track and sun-synchronous orbits, and Walker constellations."""
+
+from typing import Any
 
 import numpy as np
 
-from blastoff.astro.constants import EARTH_RADIUS_KM, TAU
-from blastoff.astro.propagation.secular import nodal_day_s, nodal_period_s
+from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, TAU
+from blastoff.astro.propagation.secular import circular_rates_rad_s, nodal_day_s, nodal_period_s
+from blastoff.astro.sun import MEAN_SUN_DEG_A_DAY
 from blastoff.core.errors import InputError
 
 
@@ -16,6 +19,13 @@ def repeat_semi_major_axis_km(revolutions_a_day: float, inclination_rad: float, 
             wanted_s / nodal_period_s(semi_major_axis_km, inclination_rad, j2)
         ) ** (2 / 3)
     return float(semi_major_axis_km)
+
+
+def sun_synchronous_inclination_rad(semi_major_axis_km: Any) -> Any:
+    """At which J2 turns a circular orbit's plane with the mean Sun. NaN if it is too high."""
+    equatorial_rad_s = circular_rates_rad_s(semi_major_axis_km, 0.0, J2)[0]
+    with np.errstate(invalid="ignore"):
+        return np.arccos(np.radians(MEAN_SUN_DEG_A_DAY) / DAY_S / equatorial_rad_s)
 
 
 def walker_elements(
