@@ -120,3 +120,10 @@ def test_a_damaged_campaign_is_named(fleet, tmp_path, change, message):
 def test_a_watch_needs_a_start_and_a_later_end(watch_h):
     with pytest.raises(blastoff.InputError, match="watch-h"):
         blastoff.RespondStudy(half_angle=30, watch_h=watch_h)
+
+
+def test_the_page_gives_the_hours_that_were_watched(fleet, tmp_path):
+    response = blastoff.respond(fleet, lat=44.6, lon=20, **QUICK)
+    response.save(tmp_path)
+    span = "h, from {:g} to {:g} h".format(*response.study.watch_h)
+    assert span in (tmp_path / "report.html").read_text()

@@ -23,8 +23,8 @@ def requirement_page(result: ResponseRecord) -> Page:
     facts = [
         ("Answer", _answer(result)),
         ("Asked for", _requirement(result)),
-        ("With this plan", _service(Service(result.first_view_h, result.longest_gap_h))),
-        ("Coasting", _service(result.coasting)),
+        ("With this plan", _service(result, Service(result.first_view_h, result.longest_gap_h))),
+        ("Coasting", _service(result, result.coasting)),
         *parts.fuel_facts(result),
         *_risk_facts(result),
         *parts.setting(where, result.epoch_utc, result.study.physics),
@@ -60,16 +60,23 @@ def _requirement(result: ResponseRecord) -> str:
     asked = [f"a first view within {study.first_within_h:g} h"] if study.first_within_h else []
     asked += [f"no gap over {study.every_h:g} h"] if study.every_h else []
     light = " by day" * study.daylight + " by night" * study.night
-    return f"{' and '.join(asked)}{light}, for {study.days} day{'s' * (study.days > 1)}"
+    span = _watch(result) or f"for {study.days} day{'s' * (study.days > 1)}"
+    return f"{' and '.join(asked)}{light}, {span}"
+
+
+def _watch(result: ResponseRecord) -> str:
+    watch_h = result.study.watch_h
+    return "from {:g} to {:g} h".format(*watch_h) if watch_h else ""
 
 
 def _hours(hours: float | None) -> str:
     return "never" if hours is None else f"{hours:.1f}"
 
 
-def _service(service: Service) -> str:
+def _service(result: ResponseRecord, service: Service) -> str:
     if service.first_view_h is None:
-        return "a target is never seen"
+        watch = _watch(result)
+        return f"a target is not seen {watch}" if watch else "a target is never seen"
     return (
         f"first view after {service.first_view_h:.1f} h, longest gap {service.longest_gap_h:.1f} h"
     )
