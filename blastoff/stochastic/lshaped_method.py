@@ -109,16 +109,28 @@ def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
     if options.get("start") is None:
         options["start"] = _mean_value_start(problem.stages)
     solution = _decomposed(problem, **options)
-    if solution.status == OUTMATCHED:
+    if solution.status != OUTMATCHED and solution.first_stage:
+        solution = _verified(problem, solution, level, tolerance)
+    if solution.status in (OUTMATCHED, "stalled") and options.get("cuts", "auto") == "auto":
         return _finished_whole(problem.stages, solution, level, limits, options.get("callback"))
-    if not solution.first_stage:
-        return solution
+    return solution
+
+
+def _verified(
+    problem: ScenarioProblem, solution: Solution, level: float | None, tolerance: float
+) -> Solution:
+    """The solution with its outcomes, which must score the same, and by which its gap is judged."""
     outcomes = Outcomes(problem.stages, solution.x, problem.decisions(solution.x))
     if outcomes.infeasible:
         raise untrusted(f"it leaves no recourse in scenario {outcomes.infeasible[0]!r}")
     size = outcomes.size / (1 - (level or 0.0))
     if abs((scored := outcomes.objective(level)) - solution.objective) > 1e-6 * size:
         raise untrusted(f"it scores {scored:.7g}, and not {solution.objective:.7g}")
+    # The search forgives a gap that is small beside its cuts, which a great penalty inflates.
+    gap = solution.upper_bound - solution.lower_bound
+    allowed = max(tolerance, 1e-6) * max(size, problem.units.cost)
+    if solution.status == "optimal" and gap > allowed:
+        solution = replace(solution, status="stalled")
     return outcomes.attached(solution)
 
 

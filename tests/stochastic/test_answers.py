@@ -1,5 +1,8 @@
 """Second stages, scoring, starts, limits, checkpoints and sampling by name."""
 
+import dataclasses
+import json
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -137,3 +140,9 @@ def test_progress_goes_to_standard_error(monkeypatch, capsys):
     lshaped(farmer, YIELDS, workers=1)
     shown = capsys.readouterr()
     assert "Building scenarios" in shown.err and "iteration 2" in shown.err and not shown.out
+
+
+def test_a_solution_can_be_written_as_json():
+    solution = extensive(stock, DEMANDS)
+    written = json.loads(json.dumps(dataclasses.asdict(solution)))
+    assert written["second_stage"]["40"] == {"short": approx(10)}

@@ -106,6 +106,30 @@ def test_a_hopeless_coefficient_is_named(method):
         method(two_depots, DEMANDS, {"big_m": 1e19, "penalty": 1e3})
 
 
+def whole_stock(name, lot):
+    return stock(lot * float(name), price=1 / lot, domain=pyo.NonNegativeIntegers)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_integer_in_billions_is_solved_and_one_in_trillions_is_named(method):
+    found = method(whole_stock, DEMANDS, {"lot": 1e9})
+    assert (found.status, found.objective) == ("optimal", approx(37.5))
+    with pytest.raises(InputError, match="one step of the integer order"):
+        method(whole_stock, DEMANDS, {"lot": 1e12})
+
+
+def test_a_great_penalty_does_not_excuse_an_open_gap():
+    def creator(name):
+        model = stock(name)
+        model.cost.expr += 1e12 * model.short
+        return model
+
+    found = lshaped(creator, DEMANDS, workers=1)
+    assert (found.status, found.objective) == ("optimal", approx(40))
+    by_cuts = lshaped(creator, DEMANDS, cuts="multi", workers=1)
+    assert by_cuts.status == "stalled" or by_cuts.objective == approx(40)
+
+
 def loose_bounds(m):
     for variable in m.component_data_objects(pyo.Var):
         variable.setub(1e17)

@@ -66,5 +66,9 @@ class _SecondStage(Mapping[str, dict[str, float]]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __deepcopy__(self, memo: object) -> dict[str, dict[str, float]]:
+        """So that `dataclasses.asdict` of a `Solution` can be written as JSON."""
+        return dict(self)
+
     def __repr__(self) -> str:
         return f"<second-stage values of {len(self)} scenarios>"

@@ -7,6 +7,7 @@ from blastoff.stochastic.lp.program import LinearProgram
 from blastoff.stochastic.lp.scaling import Units, power_of_two, units_of
 
 _AIM = 2.0**10  # the size of the objective in the master's unit
+_MOST_STEPS = 2.0**24  # of an integer, that may go to make up that size
 _FAR_TOO_SMALL = 2.0**24  # of a known unit, which is then not kept
 _NEAR_ONE = 2.0**13  # a vectorised problem keeps its own unit for a variable within this factor
 
@@ -30,9 +31,10 @@ class Gauge:
             size = size or float(rates @ before.columns)
         if not size:
             return False
-        if not self._range[0] <= size / before.cost <= self._range[1]:
+        shown = min(size, _MOST_STEPS * self._finest_step(rates, size))
+        if not self._range[0] <= shown / before.cost <= self._range[1]:
             self._range = _AIM / 64, _AIM * 1024
-            self.units = before._replace(cost=float(power_of_two(size / _AIM)))
+            self.units = before._replace(cost=float(power_of_two(shown / _AIM)))
         wanted = self._wanted_columns(x, rates, size)
         if self._known and (small := wanted > _FAR_TOO_SMALL * before.columns).any():
             columns = np.where(small, wanted / _AIM, before.columns)
@@ -43,6 +45,16 @@ class Gauge:
         return self.units.cost != before.cost or not np.array_equal(
             self.units.columns, before.columns
         )
+
+    def _finest_step(self, rates: np.ndarray, size: float) -> float:
+        """The least that one step of an integer is worth, of those with enough steps to matter.
+
+        An integer cannot be rescaled, so the cost's unit must keep its step above the tolerances.
+        """
+        first = self._first
+        steps = first.integer & (rates > 1e-14 * size)  # any less is rounding
+        matters = rates[steps] * (first.upper - first.lower)[steps] > 1e-7 * size
+        return float(rates[steps][matters].min(initial=np.inf))
 
     def _wanted_columns(self, x: np.ndarray, rates: np.ndarray, size: float) -> np.ndarray:
         """How far each variable has gone, or must go to matter, within its bounds."""

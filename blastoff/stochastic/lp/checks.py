@@ -13,6 +13,7 @@ from blastoff.stochastic.lp.scaling import Units, scaled
 
 _TOLERANCE = 1e-6
 _LARGEST_ENTRY, _LARGEST_COST = 1e14, 1e18  # scaled; HiGHS refuses a little more
+_SMALLEST_STEP = 2e-12  # of an integer, scaled; HiGHS drops a little less
 
 
 class Fault(NamedTuple):
@@ -44,6 +45,23 @@ def refuse_extremes(batch: Batch, units: Units) -> None:
             f"beside that of {batch.names[least]}, {batch.cost[member, least]:.3g}, for any answer "
             "to be trusted. Lower the one, or make the other zero."
         )
+    _refuse_fine_integers(sized)
+
+
+def _refuse_fine_integers(sized: Batch) -> None:
+    """An integer keeps its unit, so one that counts in trillions would drop out of its rows."""
+    if not sized.integer.any():
+        return
+    linking = np.bincount(sized.rows)[sized.rows] > 1  # a row of one entry is only a bound
+    steps = np.zeros(sized.width)
+    np.maximum.at(steps, sized.columns[linking], np.abs(sized.entries).max(axis=0)[linking])
+    spans = (sized.upper - sized.lower).max(axis=0)
+    for column in np.flatnonzero(sized.integer & (steps > 0) & (steps < _SMALLEST_STEP)).tolist():
+        if steps[column] * spans[column] > _TOLERANCE:
+            raise InputError(
+                f"one step of the integer {sized.names[column]} is too small beside the rest of "
+                "its rows for any answer to be trusted. Make it continuous, or count it in lots."
+            )
 
 
 def infeasibility(batch: Batch, units: Units, x: np.ndarray) -> Fault | None:
