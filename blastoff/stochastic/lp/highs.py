@@ -13,7 +13,8 @@ from blastoff.stochastic.lp.program import LinearProgram
 
 Outcome = Literal["optimal", "infeasible", "unbounded"]
 _STATUS = highspy.HighsModelStatus
-_BREAKDOWNS = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown)
+_BREAKDOWNS = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown, _STATUS.kIterationLimit)
+_PIVOTS_A_LINE = 100  # for each row and column. A solve takes a few, unless it is cycling
 
 
 def is_doubtful(highs: Any) -> bool:
@@ -94,6 +95,8 @@ class Solver:
     def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         accepted(self.highs.addRows(len(lower), lower, upper, *entries), "the rows")
+        lines = self.highs.getNumRow() + self.highs.getNumCol()
+        self.set_option("simplex_iteration_limit", min(_PIVOTS_A_LINE * (lines + 100), 2**31 - 1))
 
     def delete_rows(self, rows: np.ndarray) -> None:
         accepted(self.highs.deleteRows(len(rows), rows), "to delete rows")
