@@ -93,6 +93,7 @@ def test_control_characters_are_spelt_out(cli):
     [
         ("blastoff saa", "--to constellation.json"),
         ("blastoff respond", "--to plan.oem"),
+        ("vlcga recon", "--to plan.oem"),
         ("ground-stations solve", "that its study read"),
     ],
 )

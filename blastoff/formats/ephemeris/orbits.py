@@ -86,7 +86,7 @@ def _orbits_of_result(command: object, path: Path | str) -> str:
             return f"Make one with: blastoff export {path} --to constellation.json"
         case "blastoff size":
             return "Give the constellation.json that --out wrote beside it."
-        case "blastoff respond":
+        case "blastoff respond" | "vlcga recon" | "vlcga rephase" | "vlcga reconfigure":
             return f"Make one with: blastoff export {path} --to plan.oem"
     return "Give the orbit file that its study read, or a TLE, OMM, OEM or constellation file."
 
