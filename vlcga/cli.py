@@ -10,7 +10,7 @@ from vlcga.problems.rephase.study import RephaseStudy
 from vlcga.problems.track.study import TrackStudy
 
 _FRONT = "front genes history"
-_BURNS = f"{_FRONT} burns all_burns"
+_BURNS = f"{_FRONT} burns all_burns drift"
 
 app = new_app("Find which manoeuvres are worth their fuel, for a given fleet and targets.")
 
