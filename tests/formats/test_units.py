@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from blastoff import InputError
+from blastoff.formats.catalogues.access_report import read_access
 from blastoff.formats.catalogues.sites import read_sites
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.catalogues.targets import read_targets
@@ -69,3 +70,12 @@ def test_an_ellipse_that_dips_into_the_air_is_refused(table):
     )
     with pytest.raises(InputError, match="perigee is at 62 km"):
         read_orbits(path)
+
+
+@pytest.mark.parametrize("name", ["S", "M", "DEGAS"])
+@pytest.mark.parametrize("time", ["2027-06-01T0{}:00:00Z", "1 Jun 2027 0{}:00:00.000"])
+@pytest.mark.parametrize("units", [[], [",,UTC,UTC"], [",,UTC,ISO 8601"]])
+def test_a_satellite_named_like_a_unit_keeps_its_first_window(table, name, time, units):
+    rows = [f"{name},North,{time.format(hour)},{time.format(hour + 1)}" for hour in (1, 3)]
+    report = read_access(table("satellite,site,start,end", *units, *rows))
+    assert report.satellites == (name,) and len(report.start) == 2

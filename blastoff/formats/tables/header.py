@@ -29,6 +29,9 @@ _UNIT = re.compile(
     r"°.?|deg.*|dd|rad(ians?)?|k?m|met(er|re)s|ft|feet|s|sec(onds)?|min|utc|year|kts?|knots|"
     r"acres?|ha|hectares|k?m/s|rev/day|units?"
 )
+_NUMBER = re.compile(r"[-+\d.,:/ ]*\d[-+\d.,:/ ]*")
+# In any notation. A format such as "ISO 8601" or "hh:mm" is not one, and nor is "UTC+00:00".
+_DATE_OR_TIME = re.compile(r"^(?!utc|gmt|iso).*(\d:\d\d|\d{4}-\d\d|\dt\d\d)")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -102,7 +105,7 @@ def single_positions(headings: Sequence[str], columns: Aliases, where: str) -> d
 def is_unit_row(cells: Sequence[str]) -> bool:
     """Whether the wanted cells of the row under the headings hold units and no values."""
     words = [cell.strip(" ()[]").lower() for cell in cells]
-    has_value = any(re.fullmatch(r"[-+\d.,:/ ]*\d[-+\d.,:/ ]*", word) for word in words)
+    has_value = any(_NUMBER.fullmatch(word) or _DATE_OR_TIME.search(word) for word in words)
     return not has_value and any(_UNIT.fullmatch(word) for word in words)
 
 
