@@ -8,11 +8,12 @@ import numpy as np
 
 from blastoff.sizing.scene import BATCHES, Network, Scene
 from blastoff.sizing.search.gaps import Annealer, flown_gaps
+from blastoff.sizing.search.moves import turned
 from blastoff.sizing.search.racing import Racer
 
 _SAMPLE = 16384  # scenarios in a sweep; four times as many for the last sweeps
 _START_SWEEPS, _POLISH_SWEEPS, _WALKER_SHIFTS = 4, 10, 3
-_LATTICES = 384
+_LATTICES, _TURNED_WALKERS = 384, 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,13 @@ class Worker:
         if not count:
             racer.choose_stations()
             return ""
-        fleets, names = self._scene.space.walkers(count, rng)
+        scene = self._scene
+        fleets, names = scene.space.walkers(count, rng)
+        if scene.existing or scene.study.daylight or scene.study.night:
+            # A pattern's place beside that fleet, or the Sun, matters too.
+            picks = rng.integers(len(fleets), size=_TURNED_WALKERS)
+            fleets = np.concatenate([fleets, turned(scene.space, fleets[picks], rng)])
+            names += [names[k] for k in picks]
         racer.choose_stations(fleets[rng.integers(len(fleets))])
         name = names[racer.add(fleets)]
         for _ in range(_WALKER_SHIFTS):

@@ -77,6 +77,15 @@ def move_rigidly(
     return Move(members, space.allowed(fleet[members] + steps[:, None]))
 
 
+def turned(space: OrbitSpace, fleets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each of `fleets` (fleets, orbits, 4), moved as a whole to a random RAAN and phase."""
+    steps = np.zeros((len(fleets), 4))
+    steps[:, RAAN:] = TAU * rng.random((len(fleets), 2))
+    if len(space.nodes):
+        steps[:, RAAN] = 0
+    return space.allowed(fleets + steps[:, None])
+
+
 def merged_with_neighbour(space: OrbitSpace, fleet: np.ndarray, member: int) -> np.ndarray | None:
     """The fleet with this member's plane and the nearest in its shell made one, if any is near."""
     planes, shell = planes_of(fleet), shell_of(fleet, member)

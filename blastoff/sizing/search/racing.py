@@ -55,9 +55,8 @@ class Racer:
             start = [k for k, station in enumerate(options) if station in self.network]
             count = scene.study.build or 0
             chosen = good_subset(scene.goal, table, costs(scene.built), count, start)
-        if (
-            network := tuple(sorted([*scene.built, *(options[k] for k in chosen)]))
-        ) != self.network:
+        network = tuple(sorted([*scene.built, *(options[k] for k in chosen)]))
+        if network != self.network:
             self.network = network
             self.resample()
 
