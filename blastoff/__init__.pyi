@@ -148,7 +148,7 @@ def export(
 
     Args:
         study: ExportStudy, or the path of a TOML study. Keywords override it.
-        result: The result.json of solve, saa or respond, or of vlcga recon, rephase or
+        result: The result.json of size, solve, saa or respond, or of vlcga recon, rephase or
             reconfigure.
         plan: A front's plan, by its number. Default: the chosen one.
         to: A .json, .csv, .oem, .opm or .tle file.
@@ -226,8 +226,8 @@ def respond(
     *,
     as_designed: bool = True,
     days: int | None = None,
-    passes: Literal["ascending", "descending", "both"] | None = None,
-    gravity: Literal["j2", "two-body", "full"] | None = None,
+    passes: Literal["ascending", "both", "descending"] | None = None,
+    gravity: Literal["full", "j2", "two-body"] | None = None,
     every_h: float | None = None,
     first_within_h: float | None = None,
     watch_h: float | Iterable[float] | str = (),

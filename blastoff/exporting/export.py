@@ -1,12 +1,13 @@
-"""`blastoff export`: a design or a plan as files that other tools read."""
+"""`blastoff export`: a design, a sized fleet or a plan as files that other tools read."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from blastoff.astro.propagation.dynamics import Dynamics
+from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.propagation.sgp4_elements import fit_sgp4
 from blastoff.core.atomic import write_files
 from blastoff.core.errors import BlastoffWarning, InputError
@@ -22,7 +23,11 @@ from blastoff.exporting.trajectories import (
     planned_trajectories,
     span_days,
 )
-from blastoff.formats.ephemeris.constellation import format_constellation, to_record
+from blastoff.formats.ephemeris.constellation import (
+    format_constellation,
+    parse_constellation,
+    to_record,
+)
 from blastoff.formats.ephemeris.tle import format_tle
 from blastoff.formats.tables.csv_out import to_csv
 from blastoff.manoeuvre.blueprint import Blueprint
@@ -106,9 +111,12 @@ def export_document(result: Mapping[str, Any], study: ExportStudy, where: object
         result = plan_of_front(result, study.plan, where)
     elif study.plan is not None:
         raise InputError(f"plan picks from the front of a vlcga planner, and {where} has none.")
-    contents = (_response_contents if has_burn_plans(result) else _design_contents)(
-        result, study, where
-    )
+    if has_burn_plans(result):
+        contents = _response_contents(result, study, where)
+    elif "constellation" in result:
+        contents = _fleet_contents(result, study, where)
+    else:
+        contents = _design_contents(result, study, where)
     if is_root():
         write_files(contents.files, force=study.force)
     return ExportResult(
@@ -134,12 +142,35 @@ def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: objec
     orbits = blueprint.orbits(
         study.name, study.epoch, inclination_deg, study.raan_deg, study.gravity
     )
+    designed = {"design": result["design"], "rules": blueprint.rules}
+    if study.to.suffix.lower() == ".json" and Service.in_document(result, where):
+        designed |= {key: result[key] for key in ("sensor", "campaign")}
+    return _orbit_contents(orbits, designed, result, study)
+
+
+def _fleet_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
+    """A result of `size`, whose orbits are already placed in time."""
+    _refuse_design_flags(study, f"{where} is a sized fleet")
+    orbits = parse_constellation(result["constellation"], where)
+    if not orbits:
+        raise InputError(f"{where} has no satellites. Run size again.")
+    if result.get("status") != "complete":
+        warnings.warn(
+            f"the status of this fleet is {result.get('status')!r}.", BlastoffWarning, stacklevel=4
+        )
+    designed = {"sized_for": result["constellation"].get("sized_for")}
+    return _orbit_contents(orbits, designed, result, study)
+
+
+def _orbit_contents(
+    orbits: Sequence[KeplerOrbit],
+    designed: Mapping[str, Any],
+    result: Mapping[str, Any],
+    study: ExportStudy,
+) -> _Contents:
     records, days = [to_record(orbit) for orbit in orbits], study.days or _DESIGN_DAYS
     match study.to.suffix.lower():
         case ".json":
-            designed = {"design": result["design"], "rules": blueprint.rules}
-            if Service.in_document(result, where):
-                designed |= {key: result[key] for key in ("sensor", "campaign")}
             return _Contents({study.to: format_constellation(orbits, designed)}, records, days)
         case ".csv":
             return _Contents({study.to: to_csv(_frame(records))}, records, days)
@@ -155,9 +186,7 @@ def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: objec
 def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
     if study.to.suffix.lower() not in (".oem", ".opm"):
         raise InputError(f"{where} has burns, which only an OEM or OPM holds. Try --to plan.oem.")
-    for key in _DESIGN_KEYS:
-        if getattr(study, key) != ExportStudy.model_fields[key].default:
-            raise InputError(f"{flag(key)} is for a design, and {where} is a plan with its own.")
+    _refuse_design_flags(study, f"{where} is a plan")
     trajectories = planned_trajectories(result, where)
     if result.get("status", "complete") != "complete":
         warnings.warn(
@@ -176,6 +205,12 @@ def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: obj
     days = study.days or span_days(result, trajectories)
     comment = f"A planned orbit, not a tracked one. Gravity: {result['gravity']}."
     return _Contents(_messages(trajectories, result, study, days, comment), records, days)
+
+
+def _refuse_design_flags(study: ExportStudy, what: str) -> None:
+    for key in _DESIGN_KEYS:
+        if getattr(study, key) != ExportStudy.model_fields[key].default:
+            raise InputError(f"{flag(key)} is for a design, and {what} with its own.")
 
 
 def _messages(

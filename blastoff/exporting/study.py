@@ -12,11 +12,11 @@ SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle")
 
 
 class ExportStudy(Study):
-    """Write the design, the response or a plan of the front in a result.json as orbit files."""
+    """Write the design, fleet, response or a plan of the front in a result.json as orbit files."""
 
     result: Path | None = Field(
         default=None,
-        description="The result.json of solve, saa or respond, or of vlcga recon, rephase or "
+        description="The result.json of size, solve, saa or respond, or of vlcga recon, rephase or "
         "reconfigure.",
     )
     plan: int | None = Field(

@@ -42,6 +42,9 @@ class Evidence:
     def wait_h(self, design: Design, objective: str) -> Interval:
         return self._interval(self.waits_s(design), objective)
 
+    def share_past_max_wait(self, design: Design) -> float:
+        return float(np.isinf(self.waits_s(design)).mean())
+
     def percentiles_h(self, design: Design) -> dict[str, float | None]:
         waits_h = np.percentile(self.waits_s(design), _PERCENTILES, method="inverted_cdf") / HOUR_S
         pairs = zip(_PERCENTILES, waits_h.tolist(), strict=True)

@@ -25,7 +25,10 @@ def setting_notes(scene: Scene, most: Ceiling) -> list[str]:
     if any(scene.targets.tracks):
         notes.append("Each storm stands still at its strongest fix.")
     if scene.existing:
-        notes.append("Existing satellites keep their mean elements of the start, with no drag.")
+        notes.append(
+            "Existing satellites are given this same sensor, and keep their mean elements of the "
+            "start, with no drag."
+        )
     notes.append("Satellites hold their altitude. Cloud, slewing and power are not modelled.")
     return [*notes, *scene.targets.notes, *(scene.sites.notes if scene.sites else ())]
 
@@ -51,31 +54,47 @@ def count_notes(
     return []
 
 
-def manoeuvre_notes(budget_m_s: float, count: int, found: Manoeuvres) -> list[str]:
+def wait_notes(study: SizeStudy, share_past_max_wait: float) -> list[str]:
+    if not share_past_max_wait:
+        return []
+    return [
+        f"{100 * share_past_max_wait:.3g}% of alarms have no picture after {study.max_wait_h:g} h. "
+        "The mean waits count them as that long, and so are too low. See --max-wait-h."
+    ]
+
+
+def manoeuvre_notes(study: SizeStudy, count: int, found: Manoeuvres) -> list[str]:
     gain = 100 * (found.by_budget[-1].share - found.by_budget[0].share)
     without = found.coasting_satellite_count
     little = found.satellites_saved < _LITTLE if without is None else without <= count
-    note = "Fuel saves little here. " * little + (
-        f"{budget_m_s:g} m/s adds {gain:.1f} points of share, as {found.satellites_saved:.2f} of a "
-        "satellite would."
+    measure = {"share": "share", "mean": "mean wait", "cvar": "worst waits"}[study.objective]
+    sentences = ["Fuel saves little here."] if little else []
+    sentences.append(
+        f"{study.budget_m_s:g} m/s adds {gain:.1f} points of share. Judged by the {measure}, it is "
+        f"worth {found.satellites_saved:.2f} satellites."
     )
-    if without is not None:
-        note += f" A fleet that only coasts needs {without}" + (
-            " as well." if without == count else f", against {count}."
-        )
-    return [note, "The budget is for one response, from the designed slot. Returning costs more."]
+    if without == count:
+        sentences.append(f"A fleet that only coasts needs {without} as well.")
+    elif without is not None:
+        sentences.append(f"A fleet that only coasts needs {without}, against {count}.")
+    return [
+        " ".join(sentences),
+        "The budget is for one response, from the designed slot. Returning costs more.",
+    ]
 
 
 def bound_statement(
     study: SizeStudy, count: int, value: float, fewest: int | None, slots: int, relaxed: bool
 ) -> str:
-    claim = {
-        "share": f"it takes at least {fewest} to reach {100 * study.share:g}%"
-        + f", and no {count} pass {value:.1%}" * (value < 0.999),
-        "mean": f"no {count} have a mean wait under {value:.2f} h",
-        "cvar": f"no {count} bring the mean of the worst waits under {value:.2f} h",
-    }[study.objective]
+    if study.objective == "share":
+        claim = f"it takes at least {fewest} to reach {100 * study.share:g}%"
+        if value < 0.999:
+            claim += f", and no fleet of {count} passes {value:.1%}"
+    else:
+        measure = "mean wait" if study.objective == "mean" else "mean of the worst waits"
+        claim = f"no fleet of {count} brings the {measure} under {value:.2f} h"
+    origin = ", and comes from a weak relaxation" if relaxed else ""
     return (
         f"Bound, at {100 * study.confidence:g}% confidence: of {slots} candidate orbits, which "
-        f"include those chosen, {claim}. It says nothing of other orbits"
-    ) + (", and comes from a weak relaxation." if relaxed else ".")
+        f"include those chosen, {claim}. It says nothing of other orbits{origin}."
+    )

@@ -59,22 +59,19 @@ def size_page(record: SizeRecord) -> Page:
 
 
 def _facts(record: SizeRecord) -> list[tuple[str, str]]:
-    scene, walker, share = record._scene, record.walker, record.share
-    study, planes = scene.study, record.plane_count
-    fleet = f"{record.satellite_count}" + f" in {planes} plane{'s' * (planes > 1)}" * bool(planes)
-    spread = f" ({share.ci_low:.1%} to {share.ci_high:.1%})" * (share.ci_low < share.ci_high)
+    scene, walker, study = record._scene, record.walker, record._scene.study
+    event = "Down" if scene.sites else "Seen"
     facts = {
-        "Satellites to launch": fleet + f", beside {len(scene.existing)}" * bool(scene.existing),
-        f"{'Down' if scene.sites else 'Seen'} within {study.within_h:g} h": (
-            f"{share.mean:.1%}{spread}"
-        ),
+        "Satellites to launch": _launches(record),
+        f"{event} within {study.within_h:g} h": _percent(record.share),
     }
     if record.longest_gap_h is not None:
         facts["Longest gap, as flown"] = f"{record.longest_gap_h:.2f} h"
     if scene.sites:
         facts["Stations"] = ", ".join(record.stations)
-    facts["Mean wait"] = _hours(record.mean_wait_h)
-    facts[f"Mean of the worst {100 * (1 - study.cvar_level):g}%"] = _hours(record.cvar_wait_h)
+    cut_short, tail = record.share_past_max_wait > 0, 100 * (1 - study.cvar_level)
+    facts["Mean wait"] = _hours(record.mean_wait_h, cut_short)
+    facts[f"Mean of the worst {tail:g}%"] = _hours(record.cvar_wait_h, cut_short)
     if walker.satellite_count:
         shape = f"{walker.pattern}, {walker.inclination_deg:.1f}°"
         facts["Best Walker pattern"] = f"{walker.share:.1%} with {walker.satellite_count} ({shape})"
@@ -83,8 +80,24 @@ def _facts(record: SizeRecord) -> list[tuple[str, str]]:
     return list(facts.items())
 
 
-def _hours(wait_h: Interval) -> str:
-    return f"{wait_h.mean:.2f} ± {wait_h.ci_high - wait_h.mean:.2f} h"
+def _launches(record: SizeRecord) -> str:
+    text, planes = str(record.satellite_count), record.plane_count
+    if planes:
+        text += " in 1 plane" if planes == 1 else f" in {planes} planes"
+    if existing := record._scene.existing:
+        text += f", beside {len(existing)} in orbit"
+    return text
+
+
+def _percent(share: Interval) -> str:
+    if share.ci_low == share.ci_high:
+        return f"{share.mean:.1%}"
+    return f"{share.mean:.1%} ({share.ci_low:.1%} to {share.ci_high:.1%})"
+
+
+def _hours(wait_h: Interval, cut_short: bool) -> str:
+    text = f"{wait_h.mean:.2f} ± {wait_h.ci_high - wait_h.mean:.2f} h"
+    return f"at least {text}" if cut_short else text
 
 
 def _orbit_table(record: SizeRecord) -> Table:
@@ -104,7 +117,8 @@ def _curve_table(record: SizeRecord) -> Table:
         [count, f"{share:.1%}", f"{walker:.1%}", *(f"{h or 0:.2f}" for h in hours)][:shown]
         for count, share, walker, *hours in record.curve
     ]
-    return Table("Other fleet sizes", columns[:shown], rows)
+    title = f"Other fleet sizes, with waits cut at {record._scene.study.max_wait_h:g} h"
+    return Table(title, columns[:shown], rows)
 
 
 def _draw_curve(record: SizeRecord, figure: "Figure") -> None:
@@ -139,11 +153,12 @@ def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
     draw_map(axes, extent)
     late = 100 * (1 - shares)
     most = np.quantile(late, 0.99, weights=chances, method="inverted_cdf")
+    evenly_weighted = chances.min() > chances.max() / 2  # then every dot would be the largest
+    largest = _LARGEST_DOT / 3 if evenly_weighted else _LARGEST_DOT
     dots = axes.scatter(
         on_map(lon_deg, extent),
         lat_deg,
-        s=6
-        + _LARGEST_DOT * chances / chances.max() / (1 + 2 * (chances.min() > chances.max() / 2)),
+        s=6 + largest * chances / chances.max(),
         c=late,
         cmap="YlOrRd",
         vmin=0,

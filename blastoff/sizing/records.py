@@ -75,6 +75,7 @@ class SizeRecord:
     mean_wait_h: Interval
     cvar_wait_h: Interval
     wait_percentiles_h: dict[str, float | None]
+    share_past_max_wait: float  # these waits are cut short in both means
     longest_gap_h: float | None
     ceiling: float
     walker: Walker

@@ -1,10 +1,14 @@
 """What `size` returns."""
 
+import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from blastoff.exporting.export import export_document
+from blastoff.exporting.study import ExportStudy
 from blastoff.formats.ephemeris.constellation import format_constellation
 from blastoff.report.page import Page
 from blastoff.report.result import Result
@@ -34,6 +38,11 @@ class SizeResult(SizeRecord, Result):
         scene = self._scene
         return scene.targets.synthetic or bool(scene.sites and scene.sites.synthetic)
 
+    def export(self, path: Path | str, **options: Any) -> Path:
+        """Write the whole fleet as an orbit file. See `blastoff export --help`."""
+        study = ExportStudy.of(to=path, **options)
+        return export_document(self.to_dict(), study, "the result").files[0]
+
     def _payload(self) -> dict[str, Any]:
         fuel = self.manoeuvres and self.manoeuvres._asdict()
         if self.manoeuvres and fuel:
@@ -48,6 +57,7 @@ class SizeResult(SizeRecord, Result):
             "mean_wait_h": self.mean_wait_h._asdict(),
             "cvar_wait_h": self.cvar_wait_h._asdict(),
             "wait_percentiles_h": self.wait_percentiles_h,
+            "share_past_max_wait": self.share_past_max_wait,
             "longest_gap_h": self.longest_gap_h,
             "ceiling": self.ceiling,
             "bound": self.bound and self.bound._asdict(),
@@ -55,6 +65,7 @@ class SizeResult(SizeRecord, Result):
             "manoeuvres": fuel,
             "epoch_utc": self._scene.start,
             "satellites": orbit_records(self),
+            "constellation": json.loads(self._constellation_json()),
             "target_count": len(self._scene.targets),
             "synthetic": self._synthetic,
             "notes": self.notes,
@@ -83,12 +94,15 @@ class SizeResult(SizeRecord, Result):
         return {name: table.assign(**label) for name, table in tables.items()}
 
     def _files(self) -> dict[str, str | bytes]:
+        return {"constellation.json": self._constellation_json()}
+
+    def _constellation_json(self) -> str:
         sized = {
             "within_h": self.study.within_h,
             "share": self.share.mean,
             "synthetic": self._synthetic,
         }
-        return {"constellation.json": format_constellation(self.orbits, {"sized_for": sized})}
+        return format_constellation(self.orbits, {"sized_for": sized})
 
     def _page(self) -> Page:
         return size_page(self)

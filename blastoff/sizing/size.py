@@ -78,9 +78,9 @@ def _find(
     if wants_fewest and not search.meets(search.answer()):
         found.curve_counts, found.status = search.counts, "infeasible"
         return
+    found.curve_counts = search.curve_counts()  # first, since a sketch can become the answer
     if len(search.answer().fleet):
         found.bound = _bound(scene, search, section("saa"))
-    found.curve_counts = search.curve_counts()
     if wants_fewest and scene.study.budget_m_s:
         with Search(scene.with_budget(0.0), section("coasting"), should_stop) as coasting:
             coasting.solve(polish=False)
@@ -121,10 +121,13 @@ def _result(scene: Scene, search: Search, found: _Findings, most: Ceiling) -> Si
     walker = (search.fewest_walker() if study.satellites is None else None) or same_count
     designs = [search.best(k) for k in found.curve_counts]
     curve = [evidence.curve_point(d, search.known_walker(len(d.fleet)) or d) for d in designs]
-    remarks, manoeuvres = notes.count_notes(scene, found.status, count, share.mean, curve), None
+    past_max_wait = evidence.share_past_max_wait(design)
+    remarks = notes.count_notes(scene, found.status, count, share.mean, curve)
+    remarks += notes.wait_notes(study, past_max_wait)
+    manoeuvres = None
     if study.budget_m_s and curve:
         manoeuvres = evidence.manoeuvres(design, designs, found.coasting_count)
-        remarks += notes.manoeuvre_notes(study.budget_m_s, count, manoeuvres)
+        remarks += notes.manoeuvre_notes(study, count, manoeuvres)
     return SizeResult(
         study=study,
         status=found.status,
@@ -136,6 +139,7 @@ def _result(scene: Scene, search: Search, found: _Findings, most: Ceiling) -> Si
         mean_wait_h=evidence.wait_h(design, "mean"),
         cvar_wait_h=evidence.wait_h(design, "cvar"),
         wait_percentiles_h=evidence.percentiles_h(design),
+        share_past_max_wait=past_max_wait,
         longest_gap_h=gap_h(design),
         ceiling=most.share,
         walker=evidence.walker(walker, same_count),

@@ -60,6 +60,31 @@ def test_the_constellation_goes_unchanged_into_the_other_commands(sized):
     assert vlcga.coverage(constellation=path, days=0.5, workers=1).status == "complete"
 
 
+@pytest.mark.parametrize(
+    ("suffix", "tolerance_km"), [("json", 1e-6), ("csv", 1e-6), ("oem", 0.01), ("tle", 2)]
+)
+def test_an_exported_fleet_is_where_the_sized_one_is(sized, tmp_path, suffix, tolerance_km):
+    result, path = sized
+    written = blastoff.export(path.parent, to=tmp_path / f"fleet.{suffix}", days=0.2).files[0]
+    times_s = np.linspace(0, 15_000, 7)
+    for own, read in zip(result.orbits, blastoff.read_orbits(written), strict=True):
+        apart = own.states(own.epoch, times_s) - read.states(own.epoch, times_s)
+        assert read.name == own.name and np.abs(apart[:, :3]).max() < tolerance_km
+
+
+def test_an_export_keeps_the_fleet_at_its_own_epoch(sized, tmp_path):
+    result, path = sized
+    assert result.export(tmp_path / "fleet.json").read_text() == path.read_text()
+    with pytest.raises(blastoff.InputError, match="is a sized fleet with its own"):
+        result.export(tmp_path / "later.json", epoch="2030-01-01")
+
+
+def test_a_mean_of_waits_that_were_cut_short_says_so(cli):
+    words = [f"--{key.replace('_', '-')}={value}" for key, value in QUICK.items()]
+    printed = cli("blastoff", "size", "--satellites", "1", "--max-wait-h", "7", *words).stdout
+    assert "at least 7.00 ± 0.00 h" in printed and "have no picture after 7 h" in printed
+
+
 def test_stations_are_chosen_with_the_orbits_and_added_to_a_fleet(tmp_path):
     (tmp_path / "sites.csv").write_text(
         "name,lat,lon,status\nPerth,-32,116,existing\nDenver,40,-105,forbidden\n"
@@ -72,6 +97,14 @@ def test_stations_are_chosen_with_the_orbits_and_added_to_a_fleet(tmp_path):
     assert [orbit.name for orbit in result.orbits] == [f"BLASTOFF-{k}" for k in (1, 2, 3, 4)]
     assert result.curve[0].satellite_count == 0 and result.curve[0].share < result.share.ci_low
     assert_confirmed(result, result.orbits)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_walker_pattern_is_placed_well_beside_an_existing_fleet(sized, seed):
+    """Any one satellite is a Walker pattern, so the search has next to nothing to gain."""
+    options = QUICK | {"satellites": 1, "days": 2, "effort": 0.1, "seed": seed}
+    result = blastoff.size(existing=sized[1], satellite="BLASTOFF-1", **options)
+    assert result.share.mean - result.walker.share < 0.025
 
 
 def test_a_fleet_that_is_enough_needs_no_launch(tmp_path):
