@@ -33,7 +33,7 @@ class Blueprint:
     def of(cls, design: Any, rules: Any, where: object) -> "Blueprint":
         if not isinstance(design, Mapping) or not isinstance(rules, Mapping):
             raise InputError(
-                f"{where} holds no orbit design. Use a result of solve, saa or respond."
+                f"{where} holds no orbit design. Use a result of size, solve, saa or respond."
             )
 
         def read(key: str, value: Any, low: float, high: float) -> float:

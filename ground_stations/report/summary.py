@@ -14,7 +14,8 @@ def setting_notes(setting: Setting, case: Case) -> list[str]:
     if any(case.targets.tracks):
         notes.append("Each storm is replayed from its first fix at the start, until its last fix.")
     if unseen := len(case.targets) - len(np.unique(case.recourse.chains.scenario)):
-        notes.append(f"{unseen:,} of {len(case.targets):,} targets are never in view.")
+        effect = ", and count as late" if case.recourse.deadline_s else ""
+        notes.append(f"{unseen:,} of {len(case.targets):,} targets are never in view{effect}.")
     return notes
 
 

@@ -99,11 +99,17 @@ def test_stations_are_chosen_with_the_orbits_and_added_to_a_fleet(tmp_path):
     assert_confirmed(result, result.orbits)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
-def test_a_walker_pattern_is_placed_well_beside_an_existing_fleet(sized, seed):
-    """Any one satellite is a Walker pattern, so the search has next to nothing to gain."""
-    options = QUICK | {"satellites": 1, "days": 2, "effort": 0.1, "seed": seed}
-    result = blastoff.size(existing=sized[1], satellite="BLASTOFF-1", **options)
+def test_a_walker_pattern_is_placed_well_beside_an_existing_fleet(public_data):
+    """Any one satellite is a Walker pattern. Left near a RAAN of 0, it falls 7 points short."""
+    result = blastoff.size(
+        targets=public_data / "fires/fpa_fod_1992_2015_large.csv.gz",
+        region="-125,31,-100,49.5",
+        existing=public_data / "tle/resource_2026-05.tle",
+        satellite=["LANDSAT 8", "LANDSAT 9"],
+        satellites=1,
+        days=10,
+        **QUICK | {"effort": 0.1},
+    )
     assert result.share.mean - result.walker.share < 0.025
 
 
