@@ -14,6 +14,7 @@ from types import ModuleType
 
 PACKAGES = ("blastoff", "blastoff.stochastic", "ground_stations", "vlcga")
 _DOTTED = re.compile(r"\b((?:[a-z_]\w*\.)+)([A-Za-z]\w*)")
+_LITERAL = re.compile(r"Literal\[([^]]*)\]")
 
 
 def stub_path(package: str) -> Path:
@@ -39,7 +40,7 @@ def stub_text(name: str) -> str:
             header = re.sub(
                 r"'[^']*'|" + _DOTTED.pattern, lambda m: imported(m) if m[1] else m[0], header
             )
-            header = header.replace("NoneType", "None")
+            header = _LITERAL.sub(_in_order, header.replace("NoneType", "None"))
             doc = (inspect.getdoc(value) or "").replace("\n", "\n    ")
             definitions.append(f'def {public}{header}:\n    """{doc}\n    """')
         else:
@@ -49,6 +50,11 @@ def stub_text(name: str) -> str:
     heading = f'"""{package.__doc__}"""\n# Written by `make stubs`. Edit the studies instead.'
     parts = [heading, *sorted(imports), *version, f"__all__ = {package.__all__}", *definitions]
     return _tidied("\n".join(parts) + "\n", stub_path(name))
+
+
+def _in_order(literal: re.Match[str]) -> str:
+    """`typing` caches unions, so a Literal's own order depends on what was imported before it."""
+    return f"Literal[{', '.join(sorted(literal[1].split(', ')))}]"
 
 
 def _tidied(text: str, path: Path) -> str:
