@@ -61,6 +61,15 @@ def test_repeats_that_count_are_kept(algorithm):
     assert result.front[-1].objectives[1] == best[-1] == 45
 
 
+def test_a_plan_of_many_copies_is_reached_in_few_generations():
+    class Roomy(Unbounded):
+        def evaluate(self, plan):
+            weight, worth, _ = super().evaluate(plan)
+            return weight, worth, weight - 600
+
+    assert evolve(Roomy()).front[-1].objectives[1] > 0.9 * 1000  # 200 copies of the second item
+
+
 def test_repeats_that_cannot_be_scored_are_dropped():
     class Spaced(Unbounded):
         def evaluate(self, plan):

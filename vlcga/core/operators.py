@@ -94,7 +94,13 @@ def pool_vehicles(one: Plan, other: Plan, problem: Problem, rng: Random) -> tupl
 
 
 def aligned_crossover(one: Plan, other: Plan, problem: Problem, rng: Random) -> tuple[Genes, Genes]:
-    """Exchange a span of time or, where the problem names them, vehicles."""
+    """Exchange a span of time or, where the problem names them, vehicles.
+
+    A parent keeps repeated genes only if they count. An aligned cut never gives a child more
+    copies than a parent has, so such parents are often cut anywhere.
+    """
+    if len(set(one)) < len(one) and rng.random() < 0.5:
+        return cut_and_splice(one, other, problem, rng)
     kind = rng.random() if one and problem.vehicle(one[0]) is not None else 1.0
     crossover = swap_vehicles if kind < 0.45 else pool_vehicles if kind < 0.7 else common_cut
     return crossover(one, other, problem, rng)
