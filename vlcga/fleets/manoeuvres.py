@@ -210,16 +210,13 @@ class ManoeuvreResult(BurnFrontResult):
 
     def _short_life(self, short: list[int], moved: dict[int, Life]) -> str:
         worst = min(short, key=lambda k: moved[k].years)
-        name, life, before = (
-            self._limits.fleet.names[worst],
-            moved[worst],
-            self._lives.static[worst],
-        )
+        name, life = self._limits.fleet.names[worst], moved[worst]
+        days, before = (round(365.25 * each.years) for each in (life, self._lives.static[worst]))
         floor_km = 10 * math.ceil(max(map(self._lives.safe_floor_km, short)) / 10)
         text = (
             f"Plan {self.chosen} cuts the lifetime of {len(short)} of the satellites to under a "
-            f"year. It leaves {name} at {life.final_km:.0f} km, with {365.25 * life.years:,.0f} "
-            f"days in place of {365.25 * before.years:,.0f}. Use --return-to-slot, or "
+            f"year. It leaves {name} at {life.final_km:.0f} km, with {days:,} "
+            f"day{'s' * (days != 1)} in place of {before:,}. Use --return-to-slot, or "
             f"--min-altitude-km {floor_km}."
         )
         gains = self._gains() * [not each.lives_cut_short for each in self._safeties]
