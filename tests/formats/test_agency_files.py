@@ -247,3 +247,60 @@ def test_severities_of_other_hazards_are_no_magnitudes(read):
     text = "Latitude,Longitude,Magnitude,Magnitude Scale\n1,2,7.1,Richter\n3,4,150,Kph\n"
     assert read(text, min_magnitude=7).lat_deg == approx([1])
     assert read(text, min_wind_kt=80).lat_deg == approx([3])
+
+
+@pytest.mark.parametrize(
+    ("headings", "lat_deg", "lon_deg"),
+    [
+        ("SLat,SLon", 0.5, 1.5),
+        ("Lat N/S,Lon E/W", 0.5, 1.5),
+        ("Fire's lat,Fire's lon", 0.5, 1.5),
+        ("lat_n,lon_w", 0.5, -1.5),
+        ("Latitude S,Longitude E", -0.5, 1.5),
+        ("NLatitude,WLongitude", 0.5, -1.5),
+        ("lat_rad,longitude_radians", 28.647890, 85.943669),
+    ],
+)
+def test_a_unit_among_the_words_of_a_coordinates_heading(read, headings, lat_deg, lon_deg):
+    place = read(f"{headings}\n0.5,1.5")
+    assert (place.lat_deg[0], place.lon_deg[0]) == approx((lat_deg, lon_deg))
+
+
+@pytest.mark.parametrize("form", ["{}_index", "{}_ddmm", "geomagnetic_{}", "s_{}_deg"])
+def test_other_coordinates_are_not_taken_for_a_position(read, form):
+    with pytest.raises(InputError, match="no column headed"):
+        read(f"{form.format('lat')},{form.format('lon')}\n38,120")
+
+
+def test_positions_of_two_places_in_a_row(read):
+    with pytest.raises(InputError, match="'center_lat' and 'origin_lon' do not seem"):
+        read("center_lat,origin_lat,origin_lon\n1,2,3")
+    notes = read("station_latitude,station_longitude,event_latitude,event_longitude\n1,2,3,4").notes
+    assert "may matter: event_latitude, event_longitude." in notes[1]
+
+
+def test_a_track_must_move_and_cannot_leap(read):
+    gauge = read("site,lat,lon,date,wind,weight\nA,3,4,2020-01-01,9,1\nA,3,4,2020-01-02,9,5")
+    assert gauge.weights.tolist() == [1, 5]
+    fixes = ("00:00,18,-60", "06:00,19,-61", "09:00,15,179", "15:00,16,-179")
+    storms = read("name,time,lat,lon,wind" + "".join(f"\nUNNAMED,2020-01-01 {f},40" for f in fixes))
+    assert [track.lon_deg.tolist() for track in storms.tracks] == [[-60, -61], [179, -179]]
+
+
+def test_an_unreadable_hour_leaves_the_date(read):
+    fire = read("lat,lon,date,hour\n1,2,2020-01-01,6.5")
+    assert fire.times[0] == np.datetime64("2020-01-01")
+    assert "Times of day were left out" in fire.notes[1]
+
+
+@pytest.mark.parametrize("other", ["city", "antenna", "facility"])
+def test_a_stations_id_names_it_before_what_it_may_share(save, other):
+    assert read_sites(save(f"id,{other},lat,lon\nA,Same,1,2\nB,Same,3,4")).names == ("A", "B")
+    assert read_sites(save(f"{other},lat,lon\nOnly,1,2")).names == ("Only",)
+
+
+@pytest.mark.parametrize(
+    ("heading", "height_m"), [("height_ft_wgs84", 3.048), ("elev_ft", 3.048), ("altitude_deg", 0)]
+)
+def test_units_of_heights(save, heading, height_m):
+    assert read_sites(save(f"lat,lon,{heading}\n1,2,10")).height_m == approx([height_m])

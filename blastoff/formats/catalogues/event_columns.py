@@ -19,7 +19,7 @@ from blastoff.formats.tables.table import table_of
 _ALWAYS = POSITION | {
     "name": aliases(
         "name fire_name incident_name incid_name storm_name target target_name site site_name "
-        "~name incidentna poly_incid volcano incident event place title label location_name"
+        "~name incidentna poly_incid event place title label volcano incident location_name"
     ),
     "id": aliases(
         "id fpa_id unique_fire_identifier event_id ~unique_fire_identifier ~id fire_number "

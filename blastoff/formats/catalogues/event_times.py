@@ -73,7 +73,14 @@ def _clock(hour: str, minute: str = "", second: str = "") -> str:
 
 def event_times(table: Table, *, optional: bool) -> np.ndarray:
     """The date column, plus the time of day where that has a column of its own."""
-    times = _in_their_century(table, table.times("time", optional=optional, short_years=True))
+    return _with_clock(table, _dates(table, optional=optional), optional=optional)
+
+
+def _dates(table: Table, *, optional: bool) -> np.ndarray:
+    return _in_their_century(table, table.times("time", optional=optional, short_years=True))
+
+
+def _with_clock(table: Table, times: np.ndarray, *, optional: bool) -> np.ndarray:
     if "clock" not in table or table.headings["clock"] == table.headings["time"]:
         return times
     texts = table.cells["clock"].tolist()
@@ -89,12 +96,16 @@ def event_times(table: Table, *, optional: bool) -> np.ndarray:
 
 def times_if_readable(table: Table) -> np.ndarray:
     """Times that no filter or track needs. A remark says so if they had to be left out."""
+    times, lost = np.full(len(table), np.datetime64("NaT", "us")), "Times"
+    if "time" not in table:
+        return times
+    strict = replace(table, skip_bad_rows=False)
     try:
-        if "time" in table:
-            return event_times(replace(table, skip_bad_rows=False), optional=True)
+        times, lost = _dates(strict, optional=True), "Times of day"
+        return _with_clock(strict, times, optional=True)
     except BadRowError as error:
-        table.remarks.append(f"Times were left out. {error}")
-    return np.full(len(table), np.datetime64("NaT", "us"))
+        table.remarks.append(f"{lost} were left out. {error}")
+        return times
 
 
 def _in_their_century(table: Table, times: np.ndarray) -> np.ndarray:

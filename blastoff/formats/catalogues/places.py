@@ -60,6 +60,8 @@ _TELLING = {
     "satellite": "satellite sat spacecraft name object",
     "site": "site station facility name object",
 }
+_AXES = {"lat", "latitude", "lon", "long", "lng", "longitude"}
+_ANGLE_WORDS = set(aliases("deg degrees dd dec decimal rad radians n s e w"))
 _OF_A_POSITION = {"min", "minutes", "sec", "seconds", "dir", "direction", "hem", "hemisphere"}
 
 
@@ -111,11 +113,11 @@ def unused_columns(table: Table, keys: Iterable[str]) -> list[str]:
 def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
     """Name the columns that plainly matter, and that were not used."""
     headings = unused_columns(table, keys)
+    # Beside station_lat, an event_lat may be the one that was meant.
+    qualified = any(_whose(table.headings.get(key, "")) for key in POSITION)
     for heading in _left_over(table):
         words = set(words_of(heading))
-        of_position = (
-            words & {"lat", "latitude", "lon", "long", "longitude"} and words & _OF_A_POSITION
-        )
+        of_position = words & _AXES and (words & _OF_A_POSITION or qualified)
         of_time = "time" in table and (words & {"tz", "timezone"} or {"time", "zone"} <= words)
         if of_position or of_time or fold(heading) in ("ns", "ew", "hemisphere"):
             headings.append(heading)
@@ -132,8 +134,26 @@ def _left_over(table: Table) -> list[str]:
     return [h for h in table.all_headings if h not in used and h not in records.GEOMETRY]
 
 
+def _whose(heading: str) -> set[str]:
+    """The words that say whose coordinate this is, as the station of station_lat_deg."""
+    words = set(words_of(heading))
+    if heading in records.GEOMETRY or not words & _AXES:
+        return set()
+    return words - _AXES - _ANGLE_WORDS
+
+
+def _check_pair(table: Table) -> None:
+    lat, lon = (table.headings[key] for key in POSITION)
+    if _whose(lat) and _whose(lon) and _whose(lat).isdisjoint(_whose(lon)):
+        raise InputError(
+            f"{table.path}: {lat!r} and {lon!r} do not seem to be of one place. Head the two "
+            "columns to use lat and lon."
+        )
+
+
 def positions(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """Latitudes and longitudes. Rows whose position only stands for "unknown" are dropped."""
+    _check_pair(table)
     unknown = _is_filler(table.cells["lat"]) & _is_filler(table.cells["lon"])
     table.drop(unknown, "the position is blank or a placeholder such as -999")
     lat_deg, lon_deg = np.full((2, len(table)), np.nan)

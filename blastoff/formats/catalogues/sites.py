@@ -12,21 +12,23 @@ from blastoff.formats.catalogues.places import aliases
 from blastoff.formats.gis.region import Region
 from blastoff.formats.tables import records
 from blastoff.formats.tables.columns import Table
-from blastoff.formats.tables.header import fold
+from blastoff.formats.tables.header import fold, words_of
 from blastoff.formats.tables.table import read_table
 
 _COLUMNS = places.POSITION | {
     "name": aliases(
         "name station station_name site site_name ground_station ~name location place "
-        "fire_name incident_name volcano facility antenna title label city"
+        "fire_name incident_name title label volcano"
     ),
-    "id": aliases("id station_id site_id code ~id ~code"),
+    # Several stations may share a city or a kind of antenna, so any id names them better.
+    "id": aliases("id station_id site_id code ~id ~code facility antenna city"),
     "height": [
         *aliases(
             "height_m altitude_m alt_m elevation_m elev_m height_km altitude_km alt_km height_ft "
             "altitude_ft alt_ft elevation_ft height altitude alt elevation elev "
             "~height_m ~altitude_m ~alt_m ~elevation_m ~elev_m ~height_km ~altitude_km ~alt_km "
-            "~height_ft ~altitude_ft ~elevation_ft ~height ~altitude ~alt summit_elevation"
+            "~height_ft ~altitude_ft ~elevation_ft ~height ~altitude ~alt ~elev_ft ~elev_km "
+            "summit_elevation"
         ),
         records.HEIGHT,
     ],
@@ -96,6 +98,8 @@ def _read(
     table = read_table(path, _COLUMNS, list(places.POSITION), skip_bad_rows=skip_bad_rows)
     if "height" in table and table.headings["height"] == table.headings.get("mask"):
         del table.cells["height"]  # "Elevation (deg)" is a mask
+    elif "height" in table and {"deg", "degrees"} & set(words_of(table.headings["height"])):
+        del table.cells["height"], table.headings["height"]
     lat_deg, lon_deg = places.positions(table)
     columns = {
         "lat_deg": lat_deg,

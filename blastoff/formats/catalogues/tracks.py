@@ -11,6 +11,7 @@ from blastoff.formats.tables.header import words_of
 
 _NEXT_FIX = np.timedelta64(24, "h")
 _NAME_REUSED = np.timedelta64(30, "D")
+_LEAP_DEG, _FASTEST_DEG_H = 20, 1.5
 _STORM_WORDS = {"storm", "hurricane", "cyclone", "typhoon", "pressure", "mslp", "pres"}
 
 
@@ -21,7 +22,8 @@ def has_tracks(table: Table) -> bool:
 def find_tracks(table: Table) -> None:
     """In a table of storms with no column for it, take the track from an id or a name.
 
-    It must show: in at least a third of the rows, that id or name was seen within the day before.
+    It must show: in at least a third of the rows, that id or name was seen within the day before,
+    and somewhere else. A weather station's rows are no track.
     """
     said = {word for heading in table.all_headings for word in words_of(heading)}
     if "track" in table or "time" not in table or not ("wind" in table or said & _STORM_WORDS):
@@ -35,6 +37,8 @@ def find_tracks(table: Table) -> None:
         steps = np.diff(times[order])
         follows = (np.diff(labels[order]) == 0) & (table.cells[key][order[1:]] != "")
         follows &= (steps > np.timedelta64(0, "s")) & (steps <= _NEXT_FIX)
+        lat, lon = table.cells["lat"][order], table.cells["lon"][order]
+        follows &= (lat[1:] != lat[:-1]) | (lon[1:] != lon[:-1])
         if 3 * np.count_nonzero(follows) >= len(table):
             table.cells["track"], table.headings["track"] = table.cells[key], table.headings[key]
             return
@@ -69,5 +73,13 @@ def fixes_by_storm(
     ends = np.diff(storm[rows]) != 0
     if not {"id", "sid"} & set(words_of(table.headings["track"])):  # names come round again
         ends |= np.diff(times[rows]) > _NAME_REUSED
+        ends |= _leaps(times[rows], lat_deg[rows], lon_deg[rows])
     fixes = np.split(rows, np.flatnonzero(ends) + 1) if len(rows) else []
     return sorted(fixes, key=min)
+
+
+def _leaps(times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
+    """Steps that no storm could make, as between two that are both called UNNAMED."""
+    east_deg = ((np.diff(lon_deg) + 180) % 360 - 180) * np.cos(np.radians(lat_deg[1:]))
+    hours = np.diff(times) / np.timedelta64(1, "h")
+    return np.hypot(np.diff(lat_deg), east_deg) > _LEAP_DEG + _FASTEST_DEG_H * hours

@@ -16,6 +16,7 @@ from blastoff.formats.tables.dates import day_comes_first, has_short_year, is_co
 from blastoff.formats.tables.header import fold, words_of
 
 _BATCH = 1 << 16
+_DATUM_WORDS = ("wgs", "84", "nad", "83")
 _UNIX, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 
 
@@ -122,6 +123,7 @@ class Table:
     def _degrees(self, key: str, hemispheres: str) -> np.ndarray:
         degrees = self._floats(key, lambda text: parse_angle(text, hemispheres), None, angle=True)
         unit = re.sub("^deg(rees?)?", "", fold(self.units[key]))
+        unit = unit or _angle_unit_in(self.headings[key])
         if unit.startswith("rad"):
             return np.degrees(degrees)
         if unit in (("s", "south") if hemispheres == "NS" else ("w", "west")):
@@ -170,9 +172,10 @@ class Table:
 
     def unit_in_heading(self, key: str, units: Iterable[str]) -> str:
         """As in alt_m, SIZEHA or HectaresBurned. The min of min_duration is none."""
-        heading, words = fold(self.headings[key]), words_of(self.headings[key])
+        heading = fold(self.headings[key])
+        words = tuple(word for word in words_of(self.headings[key]) if word not in _DATUM_WORDS)
         for unit in sorted(map(fold, units), key=len, reverse=True):
-            ends = heading.endswith(unit) if len(unit) > 1 else words[-1:] == (unit,)
+            ends = words[-1:] == (unit,) or (len(unit) > 1 and heading.endswith(unit))
             if ends or (len(unit) > 3 and unit in words):
                 return unit
         return ""
@@ -189,6 +192,16 @@ class Table:
 
 class BadRowError(InputError):
     """An error that skipping the row would have avoided."""
+
+
+def _angle_unit_in(heading: str) -> str:
+    """As in lat_rad or lon_w. SLat is a tornado's start, and Lat N/S has signs of its own."""
+    words = words_of(heading)
+    if {"rad", "radians"} & set(words):
+        return "rad"
+    if "w" in words and "e" not in words:
+        return "w"
+    return "s" if re.search(r"\blat\w* (\w+ )*s\b", " ".join(words)) and "n" not in words else ""
 
 
 def _plain_floats(texts: np.ndarray) -> np.ndarray | None:

@@ -20,8 +20,11 @@ _NEUTRAL = re.compile(
 )
 _QUALIFYING = re.compile(
     "err|error|unc|uncertainty|sigma|std|accuracy|precision|min|max|minutes|sec|seconds|end|delta|"
-    "dir|direction|hem|hemisphere|ref|flag|source|north|south|east|west|range|term|description"
+    "dir|direction|hem|hemisphere|ref|flag|source|north|south|east|west|range|term|description|"
+    "name|index|idx|row|col|bin|offset|diff|step|span|res|resolution|ddmm|dddmm|ddmmss|dm|ddm|"
+    "mag|magnetic|geomagnetic|galactic|ecliptic|solar|sun|rotated"
 )
+_NO_HEADING = re.compile('[,;|\t"{]|: ?-?[0-9]')  # a title, or a row split wrongly
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
@@ -56,9 +59,7 @@ def words_of(heading: str) -> tuple[str, ...]:
 def _loose_forms(heading: str) -> frozenset[str]:
     """The aliases with ~ or * that stand for this heading."""
     words = words_of(heading)
-    if len(words) > 6 or re.search(
-        '[,;|\t"{]|: ?-?[0-9]', heading
-    ):  # a title, or a row split wrongly
+    if len(words) > 6 or _NO_HEADING.search(heading):
         return frozenset()
     telling = [at for at, word in enumerate(words) if not _NEUTRAL.fullmatch(word)]
     if not telling:
@@ -66,7 +67,8 @@ def _loose_forms(heading: str) -> frozenset[str]:
     starts, ends = range(telling[0] + 1), range(telling[-1] + 1, len(words) + 1)
     forms = {"~" + "".join(words[start:end]) for start in starts for end in ends}
     both = {"lat", "lon"} <= {word[:3] for word in words}
-    if len(words) <= 4 and not both and not any(map(_QUALIFYING.fullmatch, words)):
+    doubtful = both or words[0] == "s"  # S_LAT is a start, or a latitude south
+    if len(words) <= 4 and not doubtful and not any(map(_QUALIFYING.fullmatch, words)):
         forms |= {"*" + word for word in words}
     return frozenset(forms)
 
