@@ -66,6 +66,7 @@ class Evidence:
             places = (places // step + 0.5) * step
             places[:, 0] = np.clip(places[:, 0], -90, 90)
         centres, cell = np.unique(places[drawn], axis=0, return_inverse=True)
+        cell = cell.ravel()  # NumPy 2.0.0 gives a column
         alarms = np.bincount(cell)
         shares = np.bincount(cell, self.waits_s(design) <= self._scene.goal.deadline_s) / alarms
         rows = np.column_stack([centres, alarms / len(drawn), shares])

@@ -62,7 +62,8 @@ class Master:
         # Without presolve, branching on a general integer with no bound may never end.
         if first.integer.any() and np.isfinite(first.upper - first.lower)[first.integer].all():
             for option, value in _PLAIN_BRANCHING.items():
-                self._solver.set_option(option, value)
+                if self._solver.has_option(option):  # an older HiGHS is only slower without it
+                    self._solver.set_option(option, value)
         self._solver.set_bounds(self._box[0] / units.columns, self._box[1] / units.columns)
         cuts, self.cuts = self.cuts, CutPool.empty(self._count)
         self._idle = np.empty(0, dtype=int)

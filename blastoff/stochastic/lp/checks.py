@@ -6,6 +6,7 @@ An error is measured against the terms that it comes from, so that no unit can h
 from typing import NamedTuple
 
 import numpy as np
+from highspy import HIGHS_VERSION_MAJOR, HIGHS_VERSION_MINOR
 
 from blastoff.core.errors import InputError
 from blastoff.stochastic.lp.batch import Batch, line
@@ -13,7 +14,8 @@ from blastoff.stochastic.lp.scaling import Units, scaled
 
 _TOLERANCE = 1e-6
 _LARGEST_ENTRY, _LARGEST_COST = 1e14, 1e18  # scaled; HiGHS refuses a little more
-_SMALLEST_STEP = 2e-12  # of an integer, scaled; HiGHS drops a little less
+# Of an integer, scaled. HiGHS drops a little less, and before 1.16 its branching dropped far more.
+_SMALLEST_STEP = 2e-12 if (HIGHS_VERSION_MAJOR, HIGHS_VERSION_MINOR) >= (1, 16) else 1.5e-9
 
 
 class Fault(NamedTuple):

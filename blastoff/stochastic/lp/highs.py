@@ -66,6 +66,9 @@ class Solver:
         self.add_rows(program.matrix, program.row_lower, program.row_upper)
         self.set_integer(program.integer)
 
+    def has_option(self, option: str) -> bool:
+        return self.highs.getOptionType(option)[0] == highspy.HighsStatus.kOk
+
     def set_option(self, option: str, value: str | float) -> None:
         accepted(self.highs.setOptionValue(option, value), f"{value} for its option {option}")
 
