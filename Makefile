@@ -20,7 +20,7 @@ test-lowest: $(LOWEST)/.test $(VENV)/.kernels
 
 # Needs Chromium, and root with SLURM's daemons installed; .ci/run installs them.
 test-system: $(VENV)/.dev $(VENV)/.kernels
-	$(BIN)/pytest -q -m system
+	$(BIN)/$(PYTEST) -m system
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

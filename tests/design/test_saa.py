@@ -63,6 +63,7 @@ def test_a_replication_equals_the_extensive_form_and_no_inclination_beats_it():
     assert min(map(exactly_at, (low, best - 0.01, best + 0.01, high))) > found.objective
 
 
+@pytest.mark.system
 def test_the_module_runs_under_generic_cylinders():
     flags = "--module-name=descending_pass", "--EF", "--EF-solver-name=highs", "--num-scens=6"
     done = run(sys.executable, "-m", "mpisppy.generic_cylinders", *flags, cwd=ROOT / "models")
@@ -114,6 +115,7 @@ def test_ranks_give_the_same_numbers(ranks, expected):
     assert json.loads(done.stdout) == expected
 
 
+@pytest.mark.system
 def test_a_killed_run_resumes_to_the_same_numbers(cli, tmp_path, monkeypatch):
     flags = [*FLAGS, "--replications", "12", "--out", str(tmp_path)]
     saved = tmp_path / "checkpoint.json"

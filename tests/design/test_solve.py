@@ -70,6 +70,7 @@ def test_mpisppy_lshaped_outlasts_stalled_warm_starts_on_the_full_model():
     assert slow.expected_cost_min == approx(blastoff.solve(grid_step=180).expected_cost_min)
 
 
+@pytest.mark.system
 def test_the_module_runs_under_generic_cylinders():
     flags = "--module-name=initial_orbit", "--EF", "--EF-solver-name=highs", "--grid-step=120"
     done = run(sys.executable, "-m", "mpisppy.generic_cylinders", *flags, cwd=ROOT / "models")

@@ -116,6 +116,7 @@ for path in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's memory cap")
+@pytest.mark.system
 def test_bombs_and_huge_files_are_refused_under_a_memory_cap(tmp_path):
     rows, zeros = gzip.compress(b"1,2\n" * (1 << 20)), b"0" * (8 << 20)
     files = {

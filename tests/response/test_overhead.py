@@ -84,6 +84,7 @@ def test_real_satellites_reach_their_nearest_repeat_orbit(
     assert_flies(printed, printed["satellites"][0], 8)
 
 
+@pytest.mark.system
 def test_responses_cost_on_average_what_the_design_expects(design, files):
     rng, options = (
         np.random.default_rng(5),
@@ -135,6 +136,7 @@ def test_a_mixed_fleet_plans_what_it_can(cli, tmp_path):
     assert "<script>" not in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.system
 def test_manoeuvring_beats_eo1_and_aura_whose_views_match_skyfield(public_data, files):
     from skyfield.api import load, wgs84
 

@@ -55,6 +55,7 @@ if is_root():
     assert done.stdout.strip() == "(3, [0, -1, -2, -3, -4, -5, -6], [0, -1])"
 
 
+@pytest.mark.system
 def test_an_exception_on_one_rank_ends_the_others():
     code = """
 import time

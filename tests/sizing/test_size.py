@@ -15,7 +15,7 @@ from blastoff.astro.sun import sun_direction_teme
 from blastoff.astro.time import days_since_j2000
 from blastoff.core.bundled import bundled
 from blastoff.sizing.search.jobs import Worker
-from tests.processes import run
+from tests.processes import program, run
 from tests.sizing.flying import QUICK, flown_waits_s
 
 CITIES = "name,lat,lon\nLima,-12,-77\nRome,42,12\nOslo,60,11\nPerth,-32,116\n"
@@ -240,7 +240,8 @@ def test_workers_and_a_restart_give_the_same_answer(sized, tmp_path, monkeypatch
 def test_ranks_give_the_same_answer(sized):
     pytest.importorskip("mpi4py")
     words = [w for key, value in QUICK.items() for w in (f"--{key.replace('_', '-')}", value)]
-    command = "mpiexec", "-n", 2, "blastoff", "size", "--share", 0.7, "--days", 10, "--json"
+    ranks = program("mpiexec"), "-n", 2, program("blastoff")
+    command = *ranks, "size", "--share", 0.7, "--days", 10, "--json"
     assert json.loads(run(*command, *words).stdout) == sized[0].to_dict()
 
 

@@ -24,6 +24,7 @@ def launched(code, ranks=2, exit_code=0, **variables):
     return run(*line, exit_code=exit_code, timeout=120, cwd=ROOT, env=os.environ | variables)
 
 
+@pytest.mark.system
 def test_ranks_share_one_problem_or_solve_their_own_and_never_blend():
     code = """
 def fails(kind, words, call, *given, **options):
