@@ -15,7 +15,7 @@ def main() -> int:
         sys.exit(f"No benchmark {', '.join(unknown)}. Choose from: {', '.join(runnable)}.")
     failures = 0
     for name in sys.argv[1:] or runnable:
-        print(f"\n## {name}\n\n| Figure | Measured | Target |\n|---|---|---|", flush=True)
+        print(f"\n## {name}\n\n| Figure | Measured |\n|---|---|", flush=True)
         failures += subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode != 0
     return failures
 

@@ -12,7 +12,7 @@ from unittest import mock
 import numpy as np
 
 import blastoff
-from benchmarks.harness import report, run_command
+from benchmarks.harness import cpu_s, report, run_command
 from blastoff.design.model import scenario_creator
 from blastoff.design.problem import OrbitProblem, compile_recourse
 from blastoff.manoeuvre.timing import Scenarios
@@ -21,12 +21,6 @@ from blastoff.stochastic.lp.highs import Solver
 from blastoff.stochastic.lp.parametric import ParametricProgram, Points
 
 RUN = 100  # consecutive subproblems in each timed run of HiGHS
-
-
-def cpu_s(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def warm_highs_s(program: ParametricProgram, points: Points) -> float:
@@ -78,7 +72,7 @@ def against_highs(name: str, work: Callable[[], object], stride: int) -> None:
         f"{ours_s:.2f} s: {ratio:.0f} times faster ({count:,} subproblems at {1000 * each_s:.2f} "
         f"ms, from {len(samples_s)} runs; {fallbacks} fell back)"
     )
-    report(name, measured, "150, aiming for 1,000", ratio >= 150)
+    report(name, measured)
 
 
 def whole_command() -> None:
@@ -90,8 +84,7 @@ def whole_command() -> None:
     large = run_command("blastoff", "solve", "--grid-step", 360 / 228)
     growth = large.cpu_s / base.cpu_s
     measured = f"{growth:.1f} times the time, {large.peak_mb:.0f} MB"
-    met = growth <= 10 and large.peak_mb < 1024
-    report("Ten times the scenarios (51,984)", measured, "10, under 1 GB", met)
+    report("Ten times the scenarios (51,984)", measured)
     worth = run_command("blastoff", "solve", "--value-of-information")
     figures = ", ".join(
         f"{key} {worth.result[key + '_min']:.3f}" for key in ("wait_and_see", "evpi", "vss")

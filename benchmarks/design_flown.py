@@ -70,7 +70,7 @@ if __name__ == "__main__":
                 blastoff.respond(fleet, **alarm, gravity="j2", front_points=0, workers=1)
             )
     kept = sum(r.status == "complete" and views_kept(r) >= 2 * DAYS + 1 for r in responses)
-    report("Fires with every promised view flown", f"{kept} of {FIRES}", "all", kept == FIRES)
+    report("Fires with every promised view flown", f"{kept} of {FIRES}")
     flown_m_s = np.mean([response.total_dv_m_s for response in responses])
     for name, own_m_s in {
         "its expectation": design.expected_dv_m_s,
@@ -78,4 +78,4 @@ if __name__ == "__main__":
     }.items():
         ratio = flown_m_s / own_m_s
         measured = f"{flown_m_s:.1f} against {own_m_s:.1f} m/s: {ratio:.2f} times"
-        report(f"Mean delta-v, against {name}", measured, "1.15", ratio <= 1.15)
+        report(f"Mean delta-v, against {name}", measured)

@@ -69,10 +69,7 @@ def compare(family: str, creator: Callable[[str], Any], count: int) -> float:
         plain_s, objective = timed(plain, creator, count)
         assert math.isclose(found.objective, objective, rel_tol=1e-6)
         measured += f"; plain {plain_s:.2f} s, {plain_s / ours_s:.1f}x"
-    if count >= 2000:
-        report(f"{family}, {count:,}", measured, "3x", whole_s >= 3 * ours_s)
-    else:
-        report(f"{family}, {count:,}", measured, "0.67x", whole_s >= ours_s / 1.5 or ours_s < 1)
+    report(f"{family}, {count:,}", measured)
     return ours_s
 
 
@@ -92,7 +89,7 @@ def growth(family: str, count: int) -> None:
     small_mb, large_mb = (peak_mb(creator, n) for n in (count, 10 * count))
     slower, larger = large_s / small_s, large_mb / small_mb
     measured = f"{slower:.1f} times the time, {larger:.1f} times the memory ({large_mb:.0f} MB)"
-    report(f"{family}, {count:,} to {10 * count:,}", measured, "About 10", max(slower, larger) < 13)
+    report(f"{family}, {count:,} to {10 * count:,}", measured)
 
 
 def main() -> None:

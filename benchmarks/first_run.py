@@ -1,7 +1,7 @@
 """What compiling the kernels adds to a first run, and what a read-only install costs.
 
 The packages are copied without their caches. For the read-only rows, each `__pycache__` is a
-plain file, which even root cannot write into.
+plain file, which even root cannot write into. Times are CPU time, of all processes.
 """
 
 import os
@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import report, time_s
+from benchmarks.harness import report
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMANDS = {
@@ -34,10 +34,12 @@ def two_runs_s(command: tuple[str, ...], read_only: bool, home_cache: bool) -> s
         environment = os.environ | {"XDG_CACHE_HOME": str(copy / "home"), "NUMBA_CACHE_DIR": ""}
         line = [sys.executable, "-c", f"from {command[0]} import app; app()", *command[1:]]
 
-        def run() -> None:
+        def run_s() -> float:
+            before_s = sum(os.times()[2:4])
             subprocess.run(line, cwd=copy, env=environment, check=True, capture_output=True)
+            return sum(os.times()[2:4]) - before_s
 
-        return f"{time_s(run):.1f} s, then {time_s(run):.1f} s"
+        return f"{run_s():.1f} s, then {run_s():.1f} s"
 
 
 if __name__ == "__main__":

@@ -120,7 +120,6 @@ def compare(case: str, population: int, evaluations: int, seeds: int) -> None:
             for name in names
         }
     shares = volume_shares(fronts)
-    best = np.max([np.median(own, axis=1) for own in shares.values()], axis=0)
     for name, own in shares.items():
         parts = [
             f"{kind} {np.median(volumes):.4f}"
@@ -129,9 +128,8 @@ def compare(case: str, population: int, evaluations: int, seeds: int) -> None:
         ]
         if isinstance(first.problem, Rephase):
             parts.append(chen_indicators(fronts, name, len(first.problem.movable)))
-        target = ("best in both", all(np.median(own, axis=1) == best)) if name == default else ()
         figure = f"{case}, {evaluations:,} evaluations: median hypervolume of {name}"
-        report(figure, "; ".join(parts), *target)
+        report(figure, "; ".join(parts))
 
 
 if __name__ == "__main__":

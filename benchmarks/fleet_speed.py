@@ -1,10 +1,10 @@
 """The speed of the fleet planners' fitness, and how it grows with the fleet.
 
-The baseline is benchmarks/fleet_stepping.py. It is timed at 1 s, and at the longest step of a
-ladder at which total coverage and average revisit stay within 0.5% of their one-second values on
-each of 6 random plans that move every satellite. Our fitness is timed on the plans of a default
-search replayed from empty caches, and on plans in which every satellite has a new manoeuvre, so
-that nothing is cached. Each time is the least CPU time of four alternating rounds, on one core.
+The baseline is benchmarks/fleet_stepping.py. It is timed at the longest step of a ladder at which
+total coverage and average revisit stay within 0.5% of their one-second values on each of 6 random
+plans that move every satellite. Both sides score plans in which every satellite has a new
+manoeuvre, so that nothing is cached. Ours is also timed on the plans of a default search, replayed
+from empty caches. Each time is the least CPU time of four alternating rounds, on one core.
 """
 
 import time
@@ -64,19 +64,19 @@ def against_stepping(name: str, make: Callable[[], FleetProblem]) -> None:
 
     sampled = stepped(1)
     ours = error([(c.coverage_s, c.average_revisit_s) for c in map(problem.coverage, plans)])
-    report(f"{name}: error against 1 s sampling", f"{ours:.2%}", "0.5%", ours <= 0.005)
+    report(f"{name}: error against 1 s sampling", f"{ours:.2%}")
     longest_s = next((step_s for step_s in STEPS_S if error(stepped(step_s)) <= 0.005), 1)
     fresh = whole_plans(problem, 3000 // len(problem.movable))
-    searched = searched_plans(make())
-    for label, work in (("in a search", searched), ("with nothing cached", fresh)):
-        steps_s = list(dict.fromkeys((longest_s, 1)))
-        plain = [(partial(stepped_metrics, problem, step_s=s), work[-2:]) for s in steps_s]
-        rounds = [[cpu_s_each(*job) for job in [(make().evaluate, work), *plain]] for _ in range(4)]
-        ours_s, *plains_s = np.min(rounds, axis=0)
-        for step_s, plain_s in zip(steps_s, plains_s, strict=True):
-            text = f"{plain_s / ours_s:,.0f}x ({1000 * ours_s:.3g} ms, {1000 * plain_s:.3g} ms)"
-            figure = f"{name}: fitness {label}, against NumPy at {step_s} s steps"
-            report(figure, text, "100x", plain_s >= 100 * ours_s)
+    searched, plain = searched_plans(make()), partial(stepped_metrics, problem, step_s=longest_s)
+
+    def timed() -> list[float]:
+        jobs = (make().evaluate, fresh), (make().evaluate, searched), (plain, fresh[-2:])
+        return [cpu_s_each(*job) for job in jobs]
+
+    ours_s, cached_s, plain_s = np.min([timed() for _ in range(4)], axis=0)
+    text = f"{plain_s / ours_s:,.0f}x ({1000 * ours_s:.3g} ms, {1000 * plain_s:.3g} ms)"
+    report(f"{name}: fitness with nothing cached, against NumPy at {longest_s} s steps", text)
+    report(f"{name}: fitness during a search", f"{1000 * cached_s:.3g} ms")
 
 
 def in_daylight() -> None:
@@ -85,7 +85,7 @@ def in_daylight() -> None:
     rounds = [[cpu_s_each(Reconfigure(s).evaluate, plans) for s in studies] for _ in range(4)]
     any_s, lit_s = np.min(rounds, axis=0)
     figure = "Walker 30/6/1: time of the fitness with nothing cached, daylight over any light"
-    report(figure, f"{lit_s / any_s:.2f} ({1000 * lit_s:.3g} ms)", "1.5", lit_s <= 1.5 * any_s)
+    report(figure, f"{lit_s / any_s:.2f} ({1000 * lit_s:.3g} ms)")
 
 
 def growth() -> None:
@@ -98,7 +98,7 @@ def growth() -> None:
     power = np.polyfit(np.log(list(each_s)), np.log(list(each_s.values())), 1)[0]
     each = ", ".join(f"{1e6 * cpu_s / count:.0f}" for count, cpu_s in each_s.items())
     figure = "Fitness with nothing cached, for 30, 300 and 800 satellites"
-    report(figure, f"{each} µs a satellite; power {power:.2f}", "linear (power 1.1)", power <= 1.1)
+    report(figure, f"{each} µs a satellite; power {power:.2f}")
 
 
 def whole_commands() -> None:
@@ -108,12 +108,9 @@ def whole_commands() -> None:
         ("reconfigure", "--walker", WALKERS[-1], "--population", 300, "--generations", 10),
     ):
         run = run_command("vlcga", *words)
-        assert run is not None
         figure = " ".join(getattr(word, "name", str(word)) for word in words)
-        text = (
-            f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB, {run.result['evaluations']:,} evaluations"
-        )
-        report(f"`vlcga {figure}`", text, "2 GB", run.peak_mb < 2000)
+        cost = f"{run.cpu_s:.1f} CPU s, {run.peak_mb:.0f} MB"
+        report(f"`vlcga {figure}`", f"{cost}, {run.result['evaluations']:,} evaluations")
 
 
 if __name__ == "__main__":

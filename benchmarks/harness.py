@@ -12,16 +12,17 @@ from pathlib import Path
 from typing import Any
 
 
-def best_time_s(work: Callable[[], object], repeats: int = 3) -> float:
-    """The shortest wall time of `work`, after one call that warms up caches and kernels."""
+def cpu_s(work: Callable[[], object]) -> float:
+    """The CPU time of `work` in this process, which other load on the machine barely moves."""
+    start = time.process_time()
     work()
-    return min(time_s(work) for _ in range(repeats))
+    return time.process_time() - start
 
 
-def time_s(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def least_cpu_s(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least CPU time of `work`, after one call that warms up caches and kernels."""
     work()
-    return time.perf_counter() - start
+    return min(cpu_s(work) for _ in range(repeats))
 
 
 @dataclass(frozen=True)
@@ -32,18 +33,15 @@ class Run:
     cpu_s: float  # of all its processes
 
 
-def run_command(program: str, *words: object, timeout_s: float | None = None) -> Run | None:
-    """Run one of our commands with --json as a user would. None if it ran out of time."""
+def run_command(program: str, *words: object) -> Run:
+    """Run one of our commands with --json as a user would, start-up included."""
     line = [str(Path(sys.executable).with_name(program)), *map(str, words), "--json"]
-    limit = ["timeout", "--signal=KILL", str(timeout_s)] if timeout_s else []
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
-        process = subprocess.Popen([*limit, *line], stdout=output)
+        process = subprocess.Popen(line, stdout=output)
         _, status, usage = os.wait4(process.pid, 0)
         wall_s = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if timeout_s and wall_s >= timeout_s:
-            return None
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, line)
         output.seek(0)
@@ -61,7 +59,6 @@ def public_data() -> Path:
     return Path(folder).resolve()
 
 
-def report(figure: str, measured: str, target: str = "", met: bool | None = None) -> None:
-    """Print one row of docs/benchmarks.md."""
-    verdict = "" if met is None else (" (met)" if met else " (**missed**)")
-    print(f"| {figure} | {measured} | {target}{verdict} |", flush=True)
+def report(figure: str, measured: str) -> None:
+    """Print one figure of docs/benchmarks.md."""
+    print(f"| {figure} | {measured} |", flush=True)

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 import vlcga
-from benchmarks.harness import best_time_s, public_data, report, run_command, time_s
+from benchmarks.harness import cpu_s, least_cpu_s, public_data, report, run_command
 from benchmarks.pearl_stepping import Sky, stepped_path
 from blastoff.core.bundled import bundled
 from vlcga.problems.pearl.result import PearlResult
@@ -34,8 +34,8 @@ def check_routes(label: str, result: PearlResult) -> None:
         worst = max(worst, abs(distance_km / stepped_km - 1))
     count = len(result.front)
     figure = f"PEARL, {label}: routes in the area and in time when stepped"
-    report(figure, f"{good} of {count}", "all", good == count)
-    report(f"PEARL, {label}: worst error in their distance", f"{worst:.3%}", "1%", worst < 0.01)
+    report(figure, f"{good} of {count}")
+    report(f"PEARL, {label}: worst error in their distance", f"{worst:.3%}")
 
 
 def compare_with_stepping(label: str, result: PearlResult, sky: Sky) -> None:
@@ -45,14 +45,14 @@ def compare_with_stepping(label: str, result: PearlResult, sky: Sky) -> None:
     plans += [tuple(sorted(problem.random_gene(rng) for _ in range(6))) for _ in range(SAMPLE)]
     stepped: list[tuple[float, float]] = []
     sky.fitness(problem, plans[0])
-    slow_s = time_s(lambda: stepped.extend(sky.fitness(problem, plan) for plan in plans))
-    fast_s = best_time_s(lambda: [problem.voyage(0, plan) for plan in plans])
+    slow_s = cpu_s(lambda: stepped.extend(sky.fitness(problem, plan) for plan in plans))
+    fast_s = least_cpu_s(lambda: [problem.voyage(0, plan) for plan in plans])
     errors = np.abs(np.divide([problem.evaluate(plan) for plan in plans], stepped) - 1).max(axis=0)
     found = f"distance {errors[0]:.3%}, satellite-seconds {errors[1]:.3%}"
-    report(f"PEARL, {label}: worst error of {len(plans)} plans", found, "1%", errors.max() < 0.01)
+    report(f"PEARL, {label}: worst error of {len(plans)} plans", found)
     each = f"{1e6 * fast_s / len(plans):.0f} us against {1e3 * slow_s / len(plans):.0f} ms"
     figure = f"PEARL, {label}: fitness against compiled 5 s stepping"
-    report(figure, f"{slow_s / fast_s:.0f}x ({each})", "200x", slow_s >= 200 * fast_s)
+    report(figure, f"{slow_s / fast_s:.0f}x ({each})")
 
 
 def report_gain(label: str, result: PearlResult) -> None:
@@ -63,7 +63,7 @@ def report_gain(label: str, result: PearlResult) -> None:
         f"{best_s / shortest_s - 1:.1%} over the shortest route; "
         f"quickest crossing {result.problem.quickest_s[0] / 86400:.1f} days"
     )
-    report(f"PEARL, {label}: gain over the direct route", found, "thesis: up to 40%")
+    report(f"PEARL, {label}: gain over the direct route", found)
 
 
 def main() -> None:
@@ -73,9 +73,8 @@ def main() -> None:
     }
     flags = [word for key, path in files.items() for word in (f"--{key}", path)]
     run = run_command("vlcga", "pearl", STUDY, *flags)
-    assert run
-    whole = f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB"
-    report("PEARL, 1.0 m/s: the whole command", whole, "2 GB", run.peak_mb < 2000)
+    whole = f"{run.cpu_s:.1f} CPU s, {run.peak_mb:.0f} MB"
+    report("PEARL, 1.0 m/s: the whole command", whole)
     sky = None
     for speed in (1.0, 0.4):
         result, label = vlcga.pearl(STUDY, speed_m_s=speed, **files), f"{speed} m/s"

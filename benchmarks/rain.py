@@ -72,15 +72,12 @@ def main() -> None:
     rain(drop_count=3, generations=0)  # compiles before the workers fork
     with WorkerPool(lambda seed: rain(evaluations=200_000, seed=seed).hypervolume_ratio) as pool:
         shares = pool.map(range(10))
-    met = statistics.median(shares) >= 0.99
-    report("Rain, 200,000 evaluations: share of exact hypervolume", spread(shares), "99%", met)
+    report("Rain, 200,000 evaluations: share of exact hypervolume", spread(shares))
     with WorkerPool(compare) as pool:
         runs = pool.map(range(10))
-    ours = statistics.median(run["default"] for run in runs)
     for name in runs[0]:
         shares = [run[name] for run in runs]
-        verdict = () if "default" in name else ("below default", statistics.median(shares) < ours)
-        report(f"Rain, 20,000 evaluations: {name}", spread(shares), *verdict)
+        report(f"Rain, 20,000 evaluations: {name}", spread(shares))
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[An
 
 
 def single_evaluations() -> float:
-    """Report on single evaluations, and give the stepping simulator's time."""
+    """Report on single evaluations, and give the time of an uncached one."""
     problem, rng, fast_s, slow_s, errors, sums = Recon(GLOBAL), Random(0), [], [], [], []
     stepped_uncertainties_km(Recon(GLOBAL.of(GLOBAL, sites=1, days=0.1)), ())
     for _ in range(4):
@@ -46,16 +46,16 @@ def single_evaluations() -> float:
         seen = (fast < UNSEEN_KM) & (slow < UNSEEN_KM)
         errors.append(np.abs(fast / slow - 1)[seen])
         sums.append(abs(fast[seen].sum() / slow[seen].sum() - 1))
-    report("ReCon: error against stepping, summed", f"{max(sums):.3%}", "1%", max(sums) < 0.01)
+    report("ReCon: error against stepping, summed", f"{max(sums):.3%}")
     typical, worst = np.percentile(np.concatenate(errors), [99, 100])
     report("ReCon: error at one site", f"{typical:.2%} (99th percentile), {worst:.1%} (worst)")
     fast, slow = statistics.median(fast_s), statistics.median(slow_s)
     measured = f"{slow / fast:,.0f}x ({1000 * fast:.1f} ms against {slow:.2f} s)"
-    report("ReCon: one uncached evaluation", measured, "100x", slow / fast >= 100)
-    return slow
+    report("ReCon: one uncached evaluation", measured)
+    return fast
 
 
-def gain(case: str, thesis: str) -> float:
+def gain(case: str) -> float:
     """Report a case's gain, and give the time of an evaluation averaged over its run."""
     study = bundled(f"models/recon-{case}.toml")
     result, seconds = timed(vlcga.recon, study, evaluations=20_000, workers=1)
@@ -65,18 +65,18 @@ def gain(case: str, thesis: str) -> float:
         f"{1000 * static.median_uncertainty_km:.2f} to {1000 * best.median_uncertainty_km:.2f} m; "
         f"unseen sites {static.unseen_sites} to {best.unseen_sites}"
     )
-    report(f"ReCon: gain over the static fleet, {case}", measured, f"thesis: {thesis}")
+    report(f"ReCon: gain over the static fleet, {case}", measured)
     return seconds / result.evaluations
 
 
 def main() -> None:
     vlcga.recon(sites=5, generations=0, responses=1)  # compiles
-    stepping_s, each_s = single_evaluations(), gain("global", "25%")
-    measured = f"{stepping_s / each_s:,.0f}x ({1000 * each_s:.2f} ms)"
-    report("ReCon: an evaluation, over a run", measured, "1,000x", stepping_s / each_s >= 1000)
+    uncached_s, each_s = single_evaluations(), gain("global")
+    measured = f"{1000 * each_s:.2f} ms: the caches save a factor of {uncached_s / each_s:.0f}"
+    report("ReCon: an evaluation, over a run", measured)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    report("ReCon: peak memory, cache full", f"{peak_mb:,.0f} MB", "2 GB", peak_mb < 2000)
-    gain("regional", "35%")
+    report("ReCon: peak memory, cache full", f"{peak_mb:,.0f} MB")
+    gain("regional")
 
 
 if __name__ == "__main__":

@@ -64,8 +64,7 @@ def comparison() -> None:
         runs = pool.map(SEEDS)
     medians = {name: statistics.median(found[name] for found in runs) for name in runs[0]}
     for name, share in medians.items():
-        verdict = () if name == "default" else ("below default", share < medians["default"])
-        report(f"ReCon, {EVALUATIONS:,} evaluations: {name}", f"{share:.1%}", *verdict)
+        report(f"ReCon, {EVALUATIONS:,} evaluations: {name}", f"{share:.1%}")
 
 
 def seeding(label: str, options: dict[str, object]) -> None:

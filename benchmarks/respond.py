@@ -16,9 +16,7 @@ SKYSATS = [f"SKYSAT-C{k}" for k in (2, 3, 4, 5, 8, 9, 10, 11)]
 def respond(names: list[str], *flags: object) -> Run:
     chosen = [word for name in names for word in ("--satellite", name)]
     path = public_data() / "tle/planet_2024-08.txt"
-    run = run_command("blastoff", "respond", path, *ALARM, *chosen, *flags)
-    assert run is not None
-    return run
+    return run_command("blastoff", "respond", path, *ALARM, *chosen, *flags)
 
 
 def described(run: Run, baseline: Run) -> str:

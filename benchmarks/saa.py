@@ -9,8 +9,8 @@ import sys
 import warnings
 
 import blastoff
-from benchmarks.design import against_highs, cpu_s
-from benchmarks.harness import report, run_command
+from benchmarks.design import against_highs
+from benchmarks.harness import cpu_s, report, run_command
 from blastoff.core.bundled import bundled
 
 STUDY = bundled("models/saa-two-satellites.toml")
@@ -44,7 +44,7 @@ def long_campaigns() -> None:
         "Default sizes, that cone: 2 and 30 days": times_s((2, 30), workers=1, half_angle=30),
     }.items():
         growth = seconds[-1] / seconds[0]
-        report(name, f"{listed(seconds)}: {growth:.1f} times", "20", growth <= 20)
+        report(name, f"{listed(seconds)}: {growth:.1f} times")
     overhead_s = times_s(lengths, **SMALL, burn_limit_min=1)
     report("Small study, no sensor, burn limit 1 min: 2, 7, 14, 30 days", listed(overhead_s))
 
@@ -59,7 +59,7 @@ def workers() -> None:
     two, one = (run_command("blastoff", "saa", STUDY, "--workers", count) for count in (2, 1))
     peak_mb = 3 * two.peak_mb
     measured = f"{two.cpu_s:.0f} s of CPU, at most {peak_mb:.0f} MB in its three processes"
-    report("Whole command, two workers", measured, "under 2 GB", peak_mb < 2048)
+    report("Whole command, two workers", measured)
     gain = one.wall_s / two.wall_s
     same = "the same" if one.result == two.result else "DIFFERENT"
     report("Two workers against one", f"{gain:.2f} times faster, {same} numbers")

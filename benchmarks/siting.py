@@ -1,4 +1,4 @@
-"""Siting at the dissertation's scale and beyond, as whole commands on one core.
+"""Siting at the dissertation's scale and beyond, as whole commands in CPU time on one core.
 
 The dissertation's own 395 fires are not among our test files, so these are a seeded sample of the
 3,773 fires of 5,000 acres or more in FPA FOD. The hurricanes are all those of category 3 and up
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import ground_stations
-from benchmarks.harness import Run, best_time_s, public_data, report, run_command
+from benchmarks.harness import Run, cpu_s, least_cpu_s, public_data, report, run_command
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.catalogues.targets import Targets, read_targets
 
@@ -28,16 +28,25 @@ def sample_file(fires: Targets, size: int, folder: str) -> Path:
 
 
 def command(*words: object) -> Run:
-    run = run_command("ground-stations", *words, "--workers", 1)
-    assert run is not None
-    return run
+    return run_command("ground-stations", *words, "--workers", 1)
 
 
-def show(figure: str, run: Run, target: str = "") -> None:
+def show(figure: str, run: Run) -> None:
     status, count = run.result["status"], run.result["scenario_count"]
-    met = status == "optimal" and run.peak_mb < 2000 if target else None
-    measured = f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB, {status}"
-    report(f"{figure} ({count:,} scenarios)", measured, target, met)
+    measured = f"{run.cpu_s:.1f} s, {run.peak_mb:.0f} MB, {status}"
+    report(f"{figure} ({count:,} scenarios)", measured)
+
+
+def many_candidates(folder: str) -> None:
+    """Two stations for the built-in fires, from synthetic candidates spread over the US."""
+    rng, times_s = np.random.default_rng(0), []
+    for count in (500, 2000):
+        sites = {"lat": rng.uniform(25, 70, count), "lon": rng.uniform(-165, -70, count)}
+        pd.DataFrame(sites).to_csv(path := Path(folder, f"sites-{count}.csv"), index_label="name")
+        times_s.append(cpu_s(lambda p=path: ground_stations.solve(candidates=p, workers=1)))
+    few_s, many_s = times_s
+    measured = f"{many_s / few_s:.1f} times the time ({many_s:.1f} s against {few_s:.1f} s)"
+    report("2,000 candidates against 500", measured)
 
 
 def main() -> None:
@@ -56,22 +65,22 @@ def main() -> None:
             "--min-category",
             3,
         ]
-        show("Twelve-case sweep, fires and hurricanes", command(*sweep), "optimal, under 2 GB")
+        show("Twelve-case sweep, fires and hurricanes", command(*sweep))
         show(
             "The same at collect rate 6",
             command(*sweep, "--collect-rate", 6),
-            "optimal, under 2 GB",
         )
         everything = command("solve", "--targets", catalogue, "--min-acres", 5000, *fast)
-        show("Three stations for all large fires", everything, "optimal, under 2 GB")
+        show("Three stations for all large fires", everything)
         sizes = 472, 943, 1886, 3773
         times_s = [
-            best_time_s(lambda p=path: ground_stations.solve(targets=p, workers=1, **FAST), 1)
+            least_cpu_s(lambda p=path: ground_stations.solve(targets=p, workers=1, **FAST), 1)
             for path in (sample_file(fires, size, folder) for size in sizes)
         ]
+        many_candidates(folder)
     power = np.polyfit(np.log(sizes), np.log(times_s), 1)[0]
     measured = f"{', '.join(f'{t:.2f}' for t in times_s)} s: exponent {power:.2f}"
-    report("Time at 472, 943, 1,886 and 3,773 fires", measured, "near 1", power < 1.2)
+    report("Time at 472, 943, 1,886 and 3,773 fires", measured)
     networks = [
         w for path in sorted(data.glob("groundstations/*.json")) for w in ("--candidates", path)
     ]

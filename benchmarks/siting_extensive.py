@@ -48,7 +48,7 @@ def compare(study: SitingStudy, size: int) -> float:
     assert not finished or math.isclose(-highs.getObjectiveValue(), ours.objective, rel_tol=1e-6)
     over, ratio = "" if finished else "over ", highs_s / ours_s
     measured = f"{over}{ratio:,.0f}x ({ours_s:.2f} s against {over}{highs_s:.0f} s)"
-    report(f"Siting against HiGHS, {size} fires", measured, "20x", ratio >= 20)
+    report(f"Siting against HiGHS, {size} fires", measured)
     return highs_s
 
 

@@ -37,13 +37,11 @@ ROWS = [  # name, flags, hours, satellites, reference share
 
 
 def size(*flags: object) -> Run:
-    run = run_command("blastoff", "size", *flags)
-    assert run is not None
-    return run
+    return run_command("blastoff", "size", *flags)
 
 
 def cost(run: Run) -> str:
-    return f"{run.cpu_s:.0f} CPU s, {run.wall_s:.0f} s, {run.peak_mb:.0f} MB"
+    return f"{run.cpu_s:.0f} CPU s, {run.peak_mb:.0f} MB"
 
 
 def shares(run: Run) -> str:
@@ -57,7 +55,9 @@ def fires() -> None:
     targets = "--targets", public_data() / FIRES
     for name, flags, hours, count, reference in ROWS:
         run = size(*targets, *flags, "--within-h", hours, "--satellites", count)
-        report(f"{name}, {hours} h, {count}", f"{shares(run)}; {cost(run)}", f"{reference:.1%}")
+        report(
+            f"{name}, {hours} h, {count}", f"{shares(run)}; {cost(run)}; reference {reference:.1%}"
+        )
     for name, flags, hours, *_ in (ROWS[1], ROWS[3]):
         run = size(*targets, *flags, "--within-h", hours)
         found = f"{run.result['satellite_count']} satellites, {shares(run)}; {cost(run)}"
@@ -79,7 +79,7 @@ def revisit(case: int, published: int) -> None:
         )
     count, gap_h = run.result["satellite_count"], run.result["longest_gap_h"]
     found = f"{count} satellites, longest gap {gap_h:.2f} h; {cost(run)}"
-    report(f"Revisit case {case}, {hours:g} h", found, f"{published} published")
+    report(f"Revisit case {case}, {hours:g} h", f"{found}; {published} published")
 
 
 def against_skyfield(alarms: int = 100) -> None:
@@ -109,7 +109,7 @@ def against_skyfield(alarms: int = 100) -> None:
     ratio = (time.process_time() - start_s) / alarms / each_s
     agree = np.isclose(ours_s[:alarms], theirs_s, atol=30).sum()
     found = f"{1e6 * each_s:.1f} µs an alarm: {ratio:,.0f} times faster"
-    report("Waits of eight SkySats", f"{found}; {agree} of {alarms} agree to 30 s", "100")
+    report("Waits of eight SkySats", f"{found}; {agree} of {alarms} agree to 30 s")
 
 
 def main() -> None:

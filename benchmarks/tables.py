@@ -1,6 +1,7 @@
 """Reading a synthetic catalogue of FPA FOD's size: 2.3 million rows of 30 columns, in a gzip file.
 
 The baseline is pandas reading the same six columns and parsing the dates, with no checks.
+Both are whole processes, start-up included.
 """
 
 import gzip
@@ -15,7 +16,8 @@ from benchmarks.harness import report
 
 ROWS, BLOCK = 2_300_000, 100_000
 OURS = """
-from blastoff.formats.targets import TargetFilters, read_targets
+from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.formats.catalogues.targets import read_targets
 read_targets(path, TargetFilters(min_acres=5000, first_year=2000))
 """
 PANDAS = """

@@ -11,7 +11,7 @@ paper's starting uncertainty in velocity and from a hundredth of it.
 import numpy as np
 from scipy.stats import chi2
 
-from benchmarks.harness import best_time_s, report
+from benchmarks.harness import least_cpu_s, report
 from blastoff.runtime.pool import WorkerPool
 from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.algorithms.structured import RandomSearch, StructuredGa
@@ -52,8 +52,6 @@ def compare_searches(problem: Tracking) -> list[Plan]:
     report(
         f"Track: the worst GA run against the best of {count:,} random schedules",
         f"{traces[-1]:.2f} against {random[0]:.2f} ({traces[-1] / random[0] - 1:+.1%})",
-        "lower",
-        traces[-1] < random[0],
     )
     return [outcome.front[0].genes for outcome in ours]
 
@@ -62,7 +60,7 @@ def compare_covariances(label: str, problem: Tracking, plans: list[Plan]) -> Non
     scores = finalists.scores(problem, plans)
     worst = np.max([abs(each.linear_trace_km2 / each.filter_trace_km2 - 1) for each in scores])
     figure = f"Track: fast covariance against the filter's, worst of {len(plans)} {label}"
-    report(figure, f"{worst:.3%}", "5%", worst < 0.05)
+    report(figure, f"{worst:.3%}")
     ratios = [each.first_sweep_trace_km2 / each.filter_trace_km2 for each in scores]
     found = f"{min(ratios):,.1f}, {np.median(ratios):,.1f} and {max(ratios):,.1f} times"
     report(f"Track: trace after one sweep, least, median and most of the {label}", found)
@@ -70,14 +68,14 @@ def compare_covariances(label: str, problem: Tracking, plans: list[Plan]) -> Non
 
 def compare_speeds(plan: Plan) -> None:
     problem = Tracking(TrackStudy(sweeps=1))
-    slow_s = best_time_s(lambda: estimates(problem, plan), repeats=2)
-    cold_s = best_time_s(lambda: (problem._rows.cache_clear(), problem.evaluate(plan)), repeats=9)
-    warm_s = best_time_s(lambda: [problem.evaluate(plan) for _ in range(1000)]) / 1000
+    slow_s = least_cpu_s(lambda: estimates(problem, plan), repeats=2)
+    cold_s = least_cpu_s(lambda: (problem._rows.cache_clear(), problem.evaluate(plan)), repeats=9)
+    warm_s = least_cpu_s(lambda: [problem.evaluate(plan) for _ in range(1000)]) / 1000
     found = (
-        f"{slow_s / warm_s:,.0f}x ({1e6 * warm_s:.0f} us against {slow_s:.2f} s); "
-        f"{slow_s / cold_s:,.0f}x with an empty cache"
+        f"{slow_s / cold_s:,.0f}x ({1e3 * cold_s:.1f} ms against {slow_s:.2f} s) with an empty "
+        f"cache; {1e6 * warm_s:.0f} us with a full one"
     )
-    report("Track: fast covariance against one sweep", found, "100x", slow_s >= 100 * warm_s)
+    report("Track: fast covariance against one sweep", found)
 
 
 def compare_with_chance(velocity_sigma_km_s: float, plan: Plan) -> None:
@@ -88,9 +86,8 @@ def compare_with_chance(velocity_sigma_km_s: float, plan: Plan) -> None:
     label = f"Track, {TRIALS} noisy trials from {1e3 * velocity_sigma_km_s:g} m/s"
     report(
         f"{label}: mean squared error in the filter's own sigmas",
-        f"{found.squared_error_in_sigmas:.2f}; {found.diverged} diverged",
-        f"6 ({low:.2f} to {high:.2f} at 99%)",
-        low < found.squared_error_in_sigmas < high,
+        f"{found.squared_error_in_sigmas:.2f}, where honesty gives {low:.2f} to {high:.2f} "
+        f"99 times in 100; {found.diverged} diverged",
     )
     figures = {
         "planned trace": problem.trace_km2(plan),

@@ -8,15 +8,13 @@ PEARL's table is built once and then read for each route. Its ratio charges the 
 evaluations of a default search; the general search is timed on a sample of random routes.
 """
 
-import time
-from collections.abc import Callable
 from datetime import datetime
 from random import Random
 
 import numpy as np
 
 import vlcga
-from benchmarks.harness import report
+from benchmarks.harness import least_cpu_s, report
 from blastoff.astro.propagation.arcs import first_arc
 from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.visibility.access import Ground, Limits, sample_times_s, windows_of_states
@@ -30,19 +28,10 @@ from vlcga.problems.reconfigure.problem import Reconfigure
 STEP_S, ROUTES = 300.0, 3
 
 
-def cpu_s(work: Callable[[], object]) -> float:
-    def once() -> float:
-        start_s = time.process_time()
-        work()
-        return time.process_time() - start_s
-
-    return min(once() for _ in range(3))
-
-
 def general_s(
     states: np.ndarray, start: datetime, span_s: float, ground: Ground, limits: Limits
 ) -> float:
-    return cpu_s(lambda: windows_of_states(states, start, span_s, ground, limits, workers=1))
+    return least_cpu_s(lambda: windows_of_states(states, start, span_s, ground, limits, workers=1))
 
 
 def fleet_general_s(problem: Reconfigure | Recon, limits: Limits) -> float:
@@ -60,7 +49,7 @@ def compare(figure: str, fast_s: float, plain_s: float) -> None:
 def arc_passes() -> None:
     problem = Reconfigure(study := vlcga.ReconfigureStudy())
     fleet = [(first_arc(elements)[None], elements[2]) for elements in problem.fleet.elements]
-    fast_s = cpu_s(lambda: [problem.scene.arc_windows(0, *each, True) for each in fleet])
+    fast_s = least_cpu_s(lambda: [problem.scene.arc_windows(0, *each, True) for each in fleet])
     limits = Limits(study.min_elevation, half_angle_deg=study.half_angle)
     compare("Passes of arcs, Walker 30/6/1", fast_s, fleet_general_s(problem, limits))
 
@@ -68,7 +57,7 @@ def arc_passes() -> None:
 def closest_approaches() -> None:
     problem = Recon(study := vlcga.ReconStudy.of(bundled("models/recon-global.toml")))
     fleet = [(first_arc(elements)[None], elements[2]) for elements in problem.fleet.elements]
-    fast_s = cpu_s(lambda: [problem.scene.information(*each) for each in fleet])
+    fast_s = least_cpu_s(lambda: [problem.scene.information(*each) for each in fleet])
     limits = Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
     compare("Closest approaches, ReCon's global case", fast_s, fleet_general_s(problem, limits))
 
@@ -78,8 +67,10 @@ def footprints() -> None:
     orbits, start, span_s = problem.orbits, problem.start, problem.duration_s
     plans = [tuple(sorted(problem.random_gene(rng) for _ in range(6))) for _ in range(ROUTES)]
     voyages = [problem.voyage(0, plan) for plan in plans]
-    build_s = cpu_s(lambda: Calibration(study, orbits, start, problem.waters.area.bounds))
-    read_s = cpu_s(lambda: [problem.calibration.along(each.track) for each in voyages]) / ROUTES
+    build_s = least_cpu_s(lambda: Calibration(study, orbits, start, problem.waters.area.bounds))
+    read_s = (
+        least_cpu_s(lambda: [problem.calibration.along(each.track) for each in voyages]) / ROUTES
+    )
     states = np.array([orbit.states(start, sample_times_s(span_s, STEP_S)) for orbit in orbits])
     ground = routes.ground_of(problem, [routes.fixes(problem, 0, each) for each in voyages])
     limits = Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
