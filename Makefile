@@ -32,6 +32,7 @@ lint: $(VENV)/.dev
 # After any change to a study or to a package's exports.
 stubs: $(VENV)/.dev
 	$(BIN)/python -m tools.write_stubs
+	$(BIN)/python -m tools.write_options
 
 # make bench ONLY="design saa" runs some of them.
 bench: $(VENV)/.dev $(VENV)/.kernels

@@ -102,10 +102,10 @@ def compare(
         days: Days of observation to count.
         gravity: The physics to plan in.
         passive: Orbits of satellites to compare with.
-        passive_satellite: Use these of that file.
+        passive_satellite: Use only these satellites of --passive.
         ranges_km: Slant ranges within which to count.
         constellation: Any orbit file. Default: a two-satellite design.
-        satellite: Use these, by name or number.
+        satellite: Use only these satellites, by name, pattern or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
         at: The alarm, or now. Default: the orbits' epoch.
@@ -197,7 +197,8 @@ def model(
     Args:
         study: ModelStudy, or the path of a TOML study. Keywords override it.
         module: A Python file with a scenario_creator. Default: models/initial_orbit.py.
-        scenarios: How many to make. saa draws from these, or without it from an endless supply.
+        scenarios: How many scenarios to make. saa draws from these, or without it from an
+            endless supply.
         option: One of the module's own options, as NAME=VALUE.
         method: How to solve. Integer recourse needs extensive or saa.
         objective: The mean of all outcomes, or of the worst.
@@ -206,14 +207,14 @@ def model(
         first_stage: Only score this first stage, given as for --start.
         tolerance: The relative gap to stop at.
         time_limit_s: Give the best answer after solving for this long.
-        max_iterations: Of the L-shaped method.
+        max_iterations: The most iterations of the L-shaped method.
         sample_size: Scenarios in each replication.
-        replications: Samples to solve.
+        replications: Independent samples to solve.
         evaluation_size: Scenarios on which answers are scored.
         sampling: How scenarios are drawn.
-        confidence: Of every interval.
+        confidence: The confidence level of every interval.
         target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
-        max_sample_size: Where that doubling stops.
+        max_sample_size: The largest sample that --target-gap may lead to.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -289,37 +290,39 @@ def respond(
             Default: the design's, or else 7.
         passes: Passes to use. Default: the design's, or both; ascending with no sensor.
         gravity: full has a 20x20 field, Sun, Moon and drag. Default: full; j2 with no sensor.
-        every_h: The longest gap allowed. Default: 26, or none with first-within-h.
+        every_h: The longest time allowed between views. Default: 26, or none with --first-
+            within-h.
         first_within_h: The longest wait for a first view. Default: every-h.
         watch_h: FROM,TO: count only the views between these hours after the alarm.
         targets: A file of targets or storm tracks, in place of lat and lon.
         track_times: Follow storms on their own dates, or each from the alarm.
         lead_time_min: From the alarm to the earliest burn.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for that. Default: days.
+        return_days: The time allowed for the return to the slot. Default: days.
         margin_deg: How far inside the cone a planned view must be.
         burn_error: Standard deviation of each burn, as a share.
         density_error: Standard deviation of the air's density, as a share.
         front_points: Most other plans to set beside the answer. Default: 4, or 0 in a designed
             campaign.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         dv_budget_m_s: Delta-v of every satellite, or of each. Default: 100.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
             own if that is lower.
         constellation: Any orbit file. Default: a two-satellite design.
-        satellite: Use these, by name or number.
+        satellite: Use only these satellites, by name, pattern or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
         at: The alarm, or now. Default: the orbits' epoch.
@@ -424,11 +427,11 @@ def saa(
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         sampling: How scenarios are drawn.
         sample_size: Scenarios in each replication.
-        replications: Samples to solve.
+        replications: Independent samples to solve.
         evaluation_size: Scenarios on which answers are scored.
-        confidence: Of every interval.
+        confidence: The confidence level of every interval.
         target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
-        max_sample_size: Where that doubling stops.
+        max_sample_size: The largest sample that --target-gap may lead to.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
@@ -437,19 +440,20 @@ def saa(
         objective: Minimise the fleet's mean cost, or the mean of its worst.
         cvar_level: The share of scenarios that cvar leaves out.
         mission_years: Also budget propellant for a mission this long.
-        campaigns_per_year: The mean number of disasters that it answers.
-        mission_percentile: Of sampled missions, which the tanks must cover.
+        campaigns_per_year: The mean number of disasters that the fleet answers in a year.
+        mission_percentile: The tanks must cover this percentage of sampled missions.
         disposal_years: The time allowed for re-entry after the mission.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         inclination_deg: Fix the inclination. Default: the best for two passes; for one, 87.85
             with a sensor, and otherwise free.
         sun_synchronous: Fix the inclination at which the orbit is sun-synchronous.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         transition_days: Whole days allowed before the first flyover.
         revolutions: Revolutions a day on station.
         shortest_period_min: The lowest orbit allowed; 91.5381 is 350 km.
@@ -529,47 +533,53 @@ def size(
         study: SizeStudy, or the path of a TOML study. Keywords override it.
         targets: A catalogue of disasters. Default: synthetic US fires.
         within_h: The deadline, from the alarm to the picture.
-        share: Of alarms, to meet it. 1 makes it a longest gap.
-        satellites: How many to launch. Default: fewest.
-        objective: For that many: best share, mean wait, or mean of the worst.
+        share: The share of alarms that must meet the deadline. With 1, no gap may outlast it.
+        satellites: How many to launch. Default: the fewest that meet the share.
+        objective: With --satellites: the best share, least mean wait, or least mean of the
+            worst waits.
         cvar_level: The share of waits that cvar leaves out.
         max_wait_h: Longer waits count as this. Default: 48, or twice the deadline if more.
         start: The first alarm. Default: the existing fleet's epoch, or 2026.
-        days: Over which alarms fall.
-        target_elevation: Mask at the disaster, in degrees.
-        dv_budget_m_s: What the satellite that answers may spend. Default: it coasts.
+        days: Alarms fall at random over this many days.
+        target_elevation: Least elevation of a satellite above the disaster's horizon, in
+            degrees.
+        dv_budget_m_s: Delta-v that a satellite may spend on one alarm. Default: none, so it
+            coasts.
         lead_time_min: From the alarm to the earliest burn.
-        max_satellites: Give up past this many.
-        effort: Scales the length of the search.
-        method: How each sample's program over the slots is solved.
-        slots: Orbits in that program beside those found. Default: 200; 40 with stations.
-        replications: Samples to solve.
+        max_satellites: Give up if this many satellites are not enough.
+        effort: Scales the length of the search: 0.2 for a first look, 5 for a close call.
+        method: How the covering program that bounds the answer is solved.
+        slots: Further candidate orbits in that program. Default: 200; 40 with stations.
+        replications: Independent samples to solve.
         evaluation_size: Scenarios on which answers are scored.
         altitude_km: Mean height above the equator: one value, or LOW,HIGH.
         inclination: In degrees: one value, or LOW,HIGH. Default: 0,100.
         sun_synchronous: Use only sun-synchronous orbits.
-        local_time: A sun-synchronous plane on offer, by its descending node: 10:30.
+        local_time: Launch only into this sun-synchronous plane, such as a rideshare's. It is
+            the local time of the descending node, as 10:30.
         max_planes: The most new planes, which is to say launches.
         existing: An orbit file of a fleet to add to.
-        satellite: Of that file, use these, by name, pattern or number.
+        satellite: Use only these satellites of --existing, by name, pattern or number.
         candidates: Station sites. With them, a picture counts once it is down.
         build: The most new stations. Default: 2.
-        station_elevation: Mask in degrees, for stations that state none.
+        station_elevation: Least elevation for a contact, in degrees, at stations that state
+            none.
         min_contact_s: The contact that it takes to send a picture.
         sampling: How scenarios are drawn.
         sample_size: Scenarios in each replication.
-        confidence: Of every interval.
+        confidence: The confidence level of every interval.
         target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
-        max_sample_size: Where that doubling stops.
+        max_sample_size: The largest sample that --target-gap may lead to.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
             own if that is lower.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
@@ -633,10 +643,11 @@ def solve(
         grid_step: Degrees between scenarios, in both angles.
         method: The fast path, or one of mpi-sppy's methods.
         tolerance: Relative gap. Default: 1e-7, or 1e-3 for ph.
-        max_iterations: Stop after this many.
-        value_of_information: Also find the wait-and-see value, EVPI and VSS.
+        max_iterations: Stop after this many iterations.
+        value_of_information: Also find what knowing the disaster first would gain (EVPI), and
+            what planning for an average one would lose (VSS).
         design_period_min: Score a design with this period instead of optimising.
-        design_lags_min: That design's lags.
+        design_lags_min: The lags of the design to score, one for each satellite.
         satellites: Size of the constellation.
         plane_offsets_deg: Each satellite's plane, east of the first's. Default: evenly spread.
         plane_freedom_deg: How far the optimiser may move each plane.
@@ -645,19 +656,20 @@ def solve(
         objective: Minimise the fleet's mean cost, or the mean of its worst.
         cvar_level: The share of scenarios that cvar leaves out.
         mission_years: Also budget propellant for a mission this long.
-        campaigns_per_year: The mean number of disasters that it answers.
-        mission_percentile: Of sampled missions, which the tanks must cover.
+        campaigns_per_year: The mean number of disasters that the fleet answers in a year.
+        mission_percentile: The tanks must cover this percentage of sampled missions.
         disposal_years: The time allowed for re-entry after the mission.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         inclination_deg: Fix the inclination. Default: the best for two passes; for one, 87.85
             with a sensor, and otherwise free.
         sun_synchronous: Fix the inclination at which the orbit is sun-synchronous.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         days: Days of flyovers after the first.
         transition_days: Whole days allowed before the first flyover.
         revolutions: Revolutions a day on station.

@@ -62,18 +62,19 @@ def access(
         study: AccessStudy, or the path of a TOML study. Keywords override it.
         sites: Stations, disasters or storm tracks. Default: 25 US candidates.
         days: Length of the search.
-        min_elevation: Mask in degrees, for sites that state none.
+        min_elevation: Least elevation of a satellite, in degrees, at sites that state none.
         track_times: Fly storms on their own dates, or each from the start.
         orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
         satellite: Name, pattern or catalogue number to use. Default: all.
-        start: Default: the orbits' latest epoch.
-        max_range: The sensor's reach, in km.
+        start: The start. Default: the orbits' latest epoch.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -142,29 +143,32 @@ def score(
         buffer: What each satellite can store, in the rates' unit of data.
         targets: Disasters, one scenario each. Default: synthetic US fires.
         candidates: Station sites. Default: the dissertation's 25.
-        days: Horizon. Default: 7, or an access report's.
+        days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
-        target_elevation: Mask at the disaster, in degrees.
-        station_elevation: Mask in degrees, for stations that state none.
+        target_elevation: Least elevation of a satellite above the disaster's horizon, in
+            degrees.
+        station_elevation: Least elevation for a contact, in degrees, at stations that state
+            none.
         holding_cost: Share of its worth that data loses each hour aboard.
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: The same for the disasters, in place of --targets.
+        target_access: A report of the disasters' windows, in place of --targets.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
         orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
         satellite: Name, pattern or catalogue number to use. Default: all.
-        start: Default: the orbits' latest epoch.
-        max_range: The sensor's reach, in km.
+        start: The start. Default: the orbits' latest epoch.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -245,43 +249,47 @@ def solve(
         buffer: What each satellite can store, in the rates' unit of data.
         method: auto is lshaped, or saa past 20,000 targets.
         sample_size: Scenarios in each replication.
-        replications: Samples to solve.
-        max_sample_size: Where that doubling stops.
+        replications: Independent samples to solve.
+        max_sample_size: The largest sample that --target-gap may lead to.
         evaluation_size: Scenarios on which answers are scored.
         sampling: How scenarios are drawn.
-        confidence: Of every interval.
+        confidence: The confidence level of every interval.
         target_gap: Double the sample until the gap bound (in the cost's unit) is this small.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         forbidden: A candidate not to build.
         budget: Most to spend on new stations, in the unit of their cost column.
-        value_of_information: Also find EVPI and VSS.
+        value_of_information: Also find what knowing the disaster first would gain (EVPI), and
+            what planning for an average one would lose (VSS).
         time_limit_s: Seconds after which a search gives its best so far.
         targets: Disasters, one scenario each. Default: synthetic US fires.
         candidates: Station sites. Default: the dissertation's 25.
-        days: Horizon. Default: 7, or an access report's.
+        days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
-        target_elevation: Mask at the disaster, in degrees.
-        station_elevation: Mask in degrees, for stations that state none.
+        target_elevation: Least elevation of a satellite above the disaster's horizon, in
+            degrees.
+        station_elevation: Least elevation for a contact, in degrees, at stations that state
+            none.
         holding_cost: Share of its worth that data loses each hour aboard.
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: The same for the disasters, in place of --targets.
+        target_access: A report of the disasters' windows, in place of --targets.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
         orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
         satellite: Name, pattern or catalogue number to use. Default: all.
-        start: Default: the orbits' latest epoch.
-        max_range: The sensor's reach, in km.
+        start: The start. Default: the orbits' latest epoch.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -352,33 +360,37 @@ def sweep(
         buffer: What each satellite can store, in the rates' unit of data.
         forbidden: A candidate not to build.
         budget: Most to spend on new stations, in the unit of their cost column.
-        value_of_information: Also find EVPI and VSS.
+        value_of_information: Also find what knowing the disaster first would gain (EVPI), and
+            what planning for an average one would lose (VSS).
         time_limit_s: Seconds after which a search gives its best so far.
         targets: Disasters, one scenario each. Default: synthetic US fires.
         candidates: Station sites. Default: the dissertation's 25.
-        days: Horizon. Default: 7, or an access report's.
+        days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
-        target_elevation: Mask at the disaster, in degrees.
-        station_elevation: Mask in degrees, for stations that state none.
+        target_elevation: Least elevation of a satellite above the disaster's horizon, in
+            degrees.
+        station_elevation: Least elevation for a contact, in degrees, at stations that state
+            none.
         holding_cost: Share of its worth that data loses each hour aboard.
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
         station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: The same for the disasters, in place of --targets.
+        target_access: A report of the disasters' windows, in place of --targets.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
         orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
         satellite: Name, pattern or catalogue number to use. Default: all.
-        start: Default: the orbits' latest epoch.
-        max_range: The sensor's reach, in km.
+        start: The start. Default: the orbits' latest epoch.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.

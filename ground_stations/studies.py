@@ -30,7 +30,9 @@ class VisibilityStudy(Sensor, TargetFilters):
     satellite: tuple[str, ...] = Field(
         default=(), description="Name, pattern or catalogue number to use. Default: all."
     )
-    start: Utc | None = Field(default=None, description="Default: the orbits' latest epoch.")
+    start: Utc | None = Field(
+        default=None, description="The start. Default: the orbits' latest epoch."
+    )
 
 
 class AccessStudy(VisibilityStudy):
@@ -40,7 +42,9 @@ class AccessStudy(VisibilityStudy):
         default=(), description="Stations, disasters or storm tracks. Default: 25 US candidates."
     )
     days: float = Field(default=1, ge=1e-5, le=366, description="Length of the search.")
-    min_elevation: float = _mask(10, "Mask in degrees, for sites that state none.")
+    min_elevation: float = _mask(
+        10, "Least elevation of a satellite, in degrees, at sites that state none."
+    )
     track_times: Literal["actual", "from-start"] = Field(
         default="actual", description="Fly storms on their own dates, or each from the start."
     )
@@ -56,14 +60,21 @@ class NetworkStudy(VisibilityStudy):
         default=(), description="Station sites. Default: the dissertation's 25."
     )
     days: float | None = Field(
-        default=None, ge=1e-5, le=366, description="Horizon. Default: 7, or an access report's."
+        default=None,
+        ge=1e-5,
+        le=366,
+        description="How long each disaster is watched. Default: 7, or an access report's.",
     )
     collect_rate: _Amount = Field(default=1, gt=0, description="Data gathered in a second.")
     downlink_rate: _Amount = Field(
         default=1, gt=0, description="Data sent in a second, at stations that state no rate."
     )
-    target_elevation: float = _mask(20, "Mask at the disaster, in degrees.")
-    station_elevation: float = _mask(0, "Mask in degrees, for stations that state none.")
+    target_elevation: float = _mask(
+        20, "Least elevation of a satellite above the disaster's horizon, in degrees."
+    )
+    station_elevation: float = _mask(
+        0, "Least elevation for a contact, in degrees, at stations that state none."
+    )
     holding_cost: float = Field(
         default=0, ge=0, le=3600, description="Share of its worth that data loses each hour aboard."
     )
@@ -80,7 +91,7 @@ class NetworkStudy(VisibilityStudy):
         default=(), description="STK or GMAT report, or table, of the stations' windows."
     )
     target_access: tuple[Path, ...] = Field(
-        default=(), description="The same for the disasters, in place of --targets."
+        default=(), description="A report of the disasters' windows, in place of --targets."
     )
     manoeuvre: Literal["none", "ascending", "both"] = Field(
         default="none",
@@ -132,7 +143,11 @@ class ChoiceStudy(NetworkStudy):
     budget: _Amount | None = Field(
         default=None, description="Most to spend on new stations, in the unit of their cost column."
     )
-    value_of_information: bool = Field(default=False, description="Also find EVPI and VSS.")
+    value_of_information: bool = Field(
+        default=False,
+        description="Also find what knowing the disaster first would gain (EVPI), and what "
+        "planning for an average one would lose (VSS).",
+    )
     time_limit_s: float | None = Field(
         default=None, gt=0, description="Seconds after which a search gives its best so far."
     )
@@ -144,9 +159,12 @@ class _Sampling(SamplingOptions):
     sample_size: int = Field(
         default=512, ge=1, le=MOST_EXACT_SCENARIOS, description="Scenarios in each replication."
     )
-    replications: int = Field(default=8, ge=2, le=1000, description="Samples to solve.")
+    replications: int = Field(default=8, ge=2, le=1000, description="Independent samples to solve.")
     max_sample_size: int = Field(
-        default=16384, ge=1, le=MOST_EXACT_SCENARIOS, description="Where that doubling stops."
+        default=16384,
+        ge=1,
+        le=MOST_EXACT_SCENARIOS,
+        description="The largest sample that --target-gap may lead to.",
     )
     evaluation_size: int = Field(
         default=4096, ge=2, le=100_000, description="Scenarios on which answers are scored."

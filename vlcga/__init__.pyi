@@ -108,15 +108,17 @@ def coverage(
         targets: A file of targets.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
-        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 15.
+        half_angle: How far from straight down the sensor sees or points, in degrees. Default:
+            15.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        swath_km: Or the cone's whole width on the ground.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
@@ -164,7 +166,8 @@ def evolve(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -230,7 +233,8 @@ def pearl(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -278,7 +282,8 @@ def rain(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -366,7 +371,7 @@ def recon(
         max_altitude_km: The highest final orbit.
         transfer_days: The time from a manoeuvre's first burn to last.
         min_elevation: Least elevation of a satellite, in degrees.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site. Default: yes, unless --night.
         night: The sensor needs the Sun down at the site.
         min_sun_elevation: Where day becomes night, in degrees. Default: 10, or 0 with --night.
@@ -374,8 +379,9 @@ def recon(
         responses: Satellite-target pairs whose BLASTOFF response seeds the first population.
         verify: Fly the chosen plan in 5 s steps and under real forces, and score it again.
         algorithm: Our operators, or those of Yu's thesis.
-        half_angle: Half-angle of the sensor about nadir, in degrees.
-        swath_km: Or the cone's whole width on the ground.
+        half_angle: How far from straight down the sensor sees or points, in degrees.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
         min_acres: Keep fires this large.
@@ -390,11 +396,11 @@ def recon(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for that. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, or 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
@@ -406,7 +412,8 @@ def recon(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -486,10 +493,11 @@ def reconfigure(
         routine_targets: A file of the targets that the fleet must go on serving.
         emergency_weight: Multiplies each emergency target's weight.
         walker: The pattern T/P/F, in place of a file. Default: 30/6/1.
-        altitude_km: Of the Walker pattern. Default: 410.
-        inclination: Of the Walker pattern, in degrees. Default: 60.8.
+        altitude_km: The Walker pattern's altitude. Default: 410.
+        inclination: The Walker pattern's inclination, in degrees. Default: 60.8.
         days: The length of the campaign.
-        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 45.
+        half_angle: How far from straight down the sensor sees or points, in degrees. Default:
+            45.
         dv_budget_m_s: Delta-v of every satellite, or of each.
         max_change_km: How far up or down a drift or final orbit lies.
         max_wait_h: The longest stay in a drift orbit, in hours.
@@ -504,12 +512,13 @@ def reconfigure(
         start: The start. Default: the fleet's epoch.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        swath_km: Or the cone's whole width on the ground.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
@@ -525,11 +534,11 @@ def reconfigure(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for that. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, or 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
@@ -541,7 +550,8 @@ def reconfigure(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -633,15 +643,17 @@ def rephase(
         targets: A file of targets.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
-        half_angle: Half-angle of the sensor about nadir, in degrees. Default: 15.
+        half_angle: How far from straight down the sensor sees or points, in degrees. Default:
+            15.
         min_elevation: Least elevation of a satellite, in degrees.
         earth: sphere is the papers' model: a round Earth, and elements that only drift.
-        max_range: The sensor's reach, in km.
+        max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.
         sun_elevation: Where day becomes night, in degrees.
         min_duration_s: The shortest view that is of use.
-        swath_km: Or the cone's whole width on the ground.
+        swath_km: In place of --half-angle, the whole width that the sensor reaches on the
+            ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
@@ -657,11 +669,11 @@ def rephase(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for that. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, or 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
-        drag_coefficient: Of that area.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
@@ -673,7 +685,8 @@ def rephase(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.
@@ -731,9 +744,9 @@ def track(
         start: The start. Default: the orbit's epoch.
         hours: The length of the campaign.
         budget: The most that a schedule may cost.
-        cost: Of one measurement, where a station's row gives none.
+        cost: The cost of one measurement, where a station's row gives none.
         front: Find the best schedule for every cost up to the budget.
-        min_elevation: In degrees, where a station's row gives none.
+        min_elevation: Least elevation in degrees, where a station's row gives none.
         measure: What one measurement holds.
         range_sigma_km: At the zenith: of every station, or each.
         angle_sigma_deg: At the zenith: of every station, or each.
@@ -756,7 +769,8 @@ def track(
         time_limit_s: Stop after this long, with the best front so far.
         stall: Stop once this many generations have changed little.
         stall_tolerance: The relative change that --stall calls little.
-        plan: The plan to show, by its number. Default: the knee.
+        plan: The plan to show, by its number. Default: the knee, which best balances the
+            objectives.
         checkpoint: Checkpoint file. Default: checkpoint.json under --out.
         resume: Go on from the checkpoint, if there is one.
         seed: Fixes every random choice.

@@ -11,10 +11,17 @@ class FieldOfRegard(Study):
     """Where the sensor can point: a cone about the direction of the Earth's centre."""
 
     half_angle: float | None = Field(
-        default=None, gt=0, le=90, description="Half-angle of the sensor about nadir, in degrees."
+        default=None,
+        gt=0,
+        le=90,
+        description="How far from straight down the sensor sees or points, in degrees.",
     )
     swath_km: float | None = Field(
-        default=None, gt=0, le=20_000, description="Or the cone's whole width on the ground."
+        default=None,
+        gt=0,
+        le=20_000,
+        description="In place of --half-angle, the whole width that the sensor reaches on the "
+        "ground.",
     )
 
     @model_validator(mode="after")
@@ -27,7 +34,9 @@ class FieldOfRegard(Study):
 class Sensor(FieldOfRegard):
     """What must hold for a view to count. `Limits.of` gives it to the search for windows."""
 
-    max_range: float | None = Field(default=None, gt=0, description="The sensor's reach, in km.")
+    max_range: float | None = Field(
+        default=None, gt=0, description="The sensor's greatest slant range, in km."
+    )
     daylight: bool = Field(default=False, description="The sensor needs the Sun up at the site.")
     night: bool = Field(default=False, description="The sensor needs the Sun down at the site.")
     sun_elevation: float = Field(

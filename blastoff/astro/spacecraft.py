@@ -11,6 +11,7 @@ from blastoff.core.study import Study
 
 _STANDARD_GRAVITY_M_S2 = 9.80665
 SAFE_ALTITUDE_KM = 350.0  # below it, drag brings a small satellite down within months
+USUAL_BUDGET_M_S = 100.0
 
 
 class Mass(Study):
@@ -47,7 +48,9 @@ class Drag(Mass):
     area_m2: float | None = Field(
         default=None, ge=0, le=1e4, description="A satellite's mean area facing the air."
     )
-    drag_coefficient: float = Field(default=2.2, ge=0, le=10, description="Of that area.")
+    drag_coefficient: float = Field(
+        default=2.2, ge=0, le=10, description="The drag coefficient that goes with --area-m2."
+    )
     f107: float = Field(
         default=150.0,
         ge=60,
@@ -70,7 +73,8 @@ class Drag(Mass):
 
 class ManoeuvreLimits(Study):
     dv_budget_m_s: tuple[float, ...] = Field(
-        default=(), description="Delta-v of every satellite, or of each. Default: 100."
+        default=(),
+        description=f"Delta-v of every satellite, or of each. Default: {USUAL_BUDGET_M_S:g}.",
     )
     min_altitude_km: float | None = Field(
         default=None,

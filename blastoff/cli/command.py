@@ -13,6 +13,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from blastoff import __version__
+from blastoff.cli.help import GroupedCommand
 from blastoff.cli.running import plain_messages, run
 from blastoff.core.box import Box
 from blastoff.core.errors import InputError, printable
@@ -45,8 +46,9 @@ class _App(typer.Typer):
             sys.exit(InputError.exit_code)
 
 
-def new_app(summary: str) -> typer.Typer:
+def new_app(program: str, summary: str) -> typer.Typer:
     app = _App(
+        name=program,
         help=summary,
         no_args_is_help=True,
         add_completion=False,
@@ -76,6 +78,7 @@ def add_command(
     kind: type[Study],
     solver: str,
     *,
+    example: str,
     argument: str | None = None,
     writes: str = "",
 ) -> None:
@@ -85,6 +88,7 @@ def add_command(
     returns a `Result`. The positional argument is a TOML study; if `argument` names a field, a
     file of any other suffix is that field's value. `writes` names, with spaces between, what the
     result may save beside result.json and report.html; a name without a suffix is a CSV table.
+    `example` is what follows the command's name in the example that opens its help.
     """
     files = [name if "." in name else f"{name}.csv" for name in writes.split()]
 
@@ -103,7 +107,9 @@ def add_command(
         "source": Annotated[Path | None, typer.Argument(metavar=shown, help=about)],
         **{key: _option(key, field) for key, field in declared_fields(kind).items()},
         **{
-            key: Annotated[form, typer.Option(f"--{key}", help=text)]
+            key: Annotated[
+                form, typer.Option(f"--{key}", metavar="DIR" * (key == "out"), help=text)
+            ]
             for key, (form, text) in _OUTPUT_OPTIONS.items()
         },
     }
@@ -115,7 +121,14 @@ def add_command(
             for key, form in options.items()
         ]
     )
-    app.command(name, help=inspect.getdoc(kind))(command)
+    description = inspect.getdoc(kind) or ""
+    app.command(
+        name,
+        cls=GroupedCommand,
+        help=description,
+        short_help=description.split("\n\n")[0],
+        epilog=f"{app.info.name} {name} {example}",
+    )(command)
 
 
 def _option(key: str, field: FieldInfo) -> Any:
@@ -123,6 +136,7 @@ def _option(key: str, field: FieldInfo) -> Any:
     kinds = leaf_types(field.annotation)
     name, text = f"--{flag(key)}", field.description or ""
     if kinds == {bool}:
+        text += " Default: yes." * (field.default is True)
         return Annotated[bool | None, typer.Option(f"{name}/--no-{flag(key)}", help=text)]
     forms = sorted(kind for kind in kinds if isinstance(kind, str))
     forms += [word for kind, word in _METAVARS.items() if kind in kinds]
@@ -131,8 +145,8 @@ def _option(key: str, field: FieldInfo) -> Any:
         text += " May be repeated."
         metavar += ",..." * takes_lists(field.annotation)
     if not field.is_required() and field.default not in (None, ()) and not field.default_factory:
-        default = plain(field.default)
-        text += f" Default: {','.join(map(str, default)) if tuple in kinds else default}."
+        values = plain(field.default) if tuple in kinds else [plain(field.default)]
+        text += f" Default: {','.join(str(value).removesuffix('.0') for value in values)}."
     others = [f"--{flag(other)}" for other in synonyms(key)]
     form: Any = list[str] if tuple in kinds else str
     return Annotated[form | None, typer.Option(name, *others, metavar=metavar, help=text)]

@@ -15,44 +15,79 @@ from blastoff.modelling.study import ModelStudy
 from blastoff.response.studies import CompareStudy, RespondStudy
 from blastoff.sizing.study import SizeStudy
 
-app = new_app("Choose orbits before anyone knows where the disaster will be.")
+app = new_app(
+    "blastoff", "Size a fleet that watches disasters, budget its fuel, and plan its burns."
+)
 add_command(
     app,
     "size",
     SizeStudy,
     "blastoff:size",
+    example="--targets fires.csv --region -125,31,-100,49.5 --within-h 6 --share 0.9 "
+    "--half-angle 30 --altitude-km 550 --out fleet",
     writes="satellites curve waits places stations constellation.json",
 )
-add_command(
-    app, "solve", DesignStudy, "blastoff:solve", writes="satellites mission scenarios bounds"
-)
-add_command(
-    app, "saa", SaaStudy, "blastoff:saa", writes="satellites mission replications latitudes"
-)
-add_command(app, "export", ExportStudy, "blastoff:export", argument="result", writes="elements")
 add_command(
     app,
     "respond",
     RespondStudy,
     "blastoff:respond",
+    example="fleet.tle --lat 39.8 --lon -121.4 --at now --half-angle 30 --daylight --every-h 30 "
+    "--out plan",
     argument="constellation",
     writes="burns flyovers front",
 )
 add_command(
-    app, "compare", CompareStudy, "blastoff:compare", argument="constellation", writes="views"
+    app,
+    "solve",
+    DesignStudy,
+    "blastoff:solve",
+    example="--satellites 3 --days 7 --half-angle 30 --sun-synchronous --mission-years 5 "
+    "--dry-mass-kg 100 --isp-s 220 --area-m2 1 --out design",
+    writes="satellites mission scenarios bounds",
+)
+add_command(
+    app,
+    "saa",
+    SaaStudy,
+    "blastoff:saa",
+    example="--targets fires.csv --satellites 2 --days 7 --half-angle 30 --out design",
+    writes="satellites mission replications latitudes",
+)
+add_command(
+    app,
+    "compare",
+    CompareStudy,
+    "blastoff:compare",
+    example="constellation.json --lat 39.8 --lon -121.4 --passive others.tle --out comparison",
+    argument="constellation",
+    writes="views",
+)
+add_command(
+    app,
+    "export",
+    ExportStudy,
+    "blastoff:export",
+    example="plan/result.json --to plan.oem",
+    argument="result",
+    writes="elements",
 )
 add_command(
     app,
     "model",
     ModelStudy,
     "blastoff:model",
+    example="farmer.py --scenarios 1000 --out answer",
     argument="module",
     writes="first_stage replications scenarios second_stage",
 )
-app.command(context_settings={"allow_interspersed_args": False})(slurm)
+app.command(
+    short_help="Write or submit a SLURM batch script for any command.",
+    context_settings={"allow_interspersed_args": False},
+)(slurm)
 
 
-@app.command()
+@app.command(short_help="Copy out the study files, mpi-sppy modules and small tables.")
 def examples(
     directory: Annotated[Path, typer.Argument(help="Where to put them.")],
     force: Annotated[bool, typer.Option("--force", help="Overwrite earlier files.")] = False,

@@ -35,7 +35,12 @@ def slurm(
     send: Annotated[bool, Option("--submit", help="Hand the script to sbatch.")] = False,
     wait: Annotated[bool, Option("--wait", help="Submit, and exit with the job's code.")] = False,
 ) -> None:
-    """Write or submit a SLURM batch script for any command of this toolkit."""
+    """Write or submit a SLURM batch script for any command of this toolkit.
+
+    \b
+    Example:
+      blastoff slurm --nodes 2 --tasks 16 --submit -- blastoff size --out fleet
+    """
     with plain_messages():
         size = {"nodes": nodes, "tasks": nodes if tasks is None else tasks, "mem": mem}
         place = {"time": time, "partition": partition, "account": account, "job_name": job_name}

@@ -22,10 +22,15 @@ class Mission(Propellant, Drag):
         default=None, gt=0, le=30, description="Also budget propellant for a mission this long."
     )
     campaigns_per_year: float = Field(
-        default=4.0, ge=0, description="The mean number of disasters that it answers."
+        default=4.0,
+        ge=0,
+        description="The mean number of disasters that the fleet answers in a year.",
     )
     mission_percentile: float = Field(
-        default=95.0, ge=50, le=99.9, description="Of sampled missions, which the tanks must cover."
+        default=95.0,
+        ge=50,
+        le=99.9,
+        description="The tanks must cover this percentage of sampled missions.",
     )
     disposal_years: float = Field(
         default=5.0, gt=0, le=200, description="The time allowed for re-entry after the mission."
@@ -109,7 +114,7 @@ def _within_limit(scenarios: float, satellites: int, cure: str) -> None:
 
 
 class DesignStudy(ConstellationStudy):
-    """Choose the launch period and lags that make one daily flyover cheapest on average."""
+    """Choose launch orbits that reach a daily flyover for the least fuel, and size the tanks."""
 
     grid_step: float = Field(
         default=5.0, ge=1e-6, le=360, description="Degrees between scenarios, in both angles."
@@ -120,14 +125,18 @@ class DesignStudy(ConstellationStudy):
     tolerance: float | None = Field(
         default=None, ge=1e-10, lt=1, description="Relative gap. Default: 1e-7, or 1e-3 for ph."
     )
-    max_iterations: int = Field(default=300, ge=1, description="Stop after this many.")
+    max_iterations: int = Field(default=300, ge=1, description="Stop after this many iterations.")
     value_of_information: bool = Field(
-        default=False, description="Also find the wait-and-see value, EVPI and VSS."
+        default=False,
+        description="Also find what knowing the disaster first would gain (EVPI), and what "
+        "planning for an average one would lose (VSS).",
     )
     design_period_min: float | None = Field(
         default=None, description="Score a design with this period instead of optimising."
     )
-    design_lags_min: tuple[float, ...] = Field(default=(), description="That design's lags.")
+    design_lags_min: tuple[float, ...] = Field(
+        default=(), description="The lags of the design to score, one for each satellite."
+    )
 
     @property
     def hardest_latitude_deg(self) -> float:
@@ -174,7 +183,7 @@ class DesignStudy(ConstellationStudy):
 
 
 class SaaStudy(TargetFilters, SamplingOptions, ConstellationStudy):
-    """Choose period, lags and inclination by sampling, with confidence intervals."""
+    """Choose launch orbits and inclination for two flyovers a day, by sampling the disasters."""
 
     satellites: int = Field(default=2, ge=1, le=50, description="Size of the constellation.")
     days: int = Field(default=2, ge=0, le=90, description="Days of flyovers after the first.")

@@ -21,7 +21,8 @@ class ModelStudy(SamplingOptions):
     scenarios: int | None = Field(
         default=None,
         ge=1,
-        description="How many to make. saa draws from these, or without it from an endless supply.",
+        description="How many scenarios to make. saa draws from these, or without it from an "
+        "endless supply.",
     )
     option: tuple[str, ...] = Field(
         default=(), description="One of the module's own options, as NAME=VALUE."
@@ -45,12 +46,16 @@ class ModelStudy(SamplingOptions):
     time_limit_s: float | None = Field(
         default=None, ge=0, description="Give the best answer after solving for this long."
     )
-    max_iterations: int = Field(default=1000, ge=1, description="Of the L-shaped method.")
+    max_iterations: int = Field(
+        default=1000, ge=1, description="The most iterations of the L-shaped method."
+    )
     # A Pyomo model takes far longer to make than one of our own scenarios.
     sample_size: int = Field(
         default=64, ge=1, le=_MOST, description="Scenarios in each replication."
     )
-    replications: int = Field(default=10, ge=2, le=1000, description="Samples to solve.")
+    replications: int = Field(
+        default=10, ge=2, le=1000, description="Independent samples to solve."
+    )
     evaluation_size: int = Field(
         default=1024, ge=2, le=_MOST, description="Scenarios on which answers are scored."
     )

@@ -16,7 +16,6 @@ from blastoff.manoeuvre.rules import RULE_KEYS, Rules
 
 MOST_TARGETS = 25
 MOST_DAYS, _USUAL_DAYS = 90, 7
-USUAL_BUDGET_M_S = 100.0
 _DAILY_H = 26.0  # a view every day, with room for passes that drift
 Physics = Literal["j2", "two-body", "full"]
 
@@ -37,7 +36,9 @@ class AlarmStudy(Study):
     constellation: Path | None = Field(
         default=None, description="Any orbit file. Default: a two-satellite design."
     )
-    satellite: tuple[str, ...] = Field(default=(), description="Use these, by name or number.")
+    satellite: tuple[str, ...] = Field(
+        default=(), description="Use only these satellites, by name, pattern or number."
+    )
     days: int
     lat: float | tuple[float, ...] | None = Field(
         default=None, description="The target, degrees north. Default: 44.6."
@@ -97,7 +98,8 @@ class Requirement(Study):
     every_h: float | None = Field(
         default=None,
         gt=0,
-        description=f"The longest gap allowed. Default: {_DAILY_H:g}, or none with first-within-h.",
+        description=f"The longest time allowed between views. Default: {_DAILY_H:g}, or none with "
+        "--first-within-h.",
     )
     first_within_h: float | None = Field(
         default=None, gt=0, description="The longest wait for a first view. Default: every-h."
@@ -118,7 +120,10 @@ class Requirement(Study):
         default=False, description="Afterwards, put each satellite back where coasting would have."
     )
     return_days: float | None = Field(
-        default=None, ge=1, le=90, description="The time allowed for that. Default: days."
+        default=None,
+        ge=1,
+        le=90,
+        description="The time allowed for the return to the slot. Default: days.",
     )
     margin_deg: float = Field(
         default=0.5, ge=0, le=20, description="How far inside the cone a planned view must be."
@@ -148,9 +153,6 @@ _OTHER_SERVICE_KEYS = ("every_h", "first_within_h", "watch_h", "targets", "dayli
 
 class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
     """Plan the least fuel that gives a sensor its views of a disaster in time.
-
-    Example: blastoff respond fleet.tle --lat 39.8 --lon -121.4 --at now --half-angle 30 --daylight
-    --every-h 30
 
     With no sensor named, every satellite is sent exactly overhead every day, in any light. A
     constellation from `blastoff export` brings the sensor and the campaign that it was sized for.
@@ -286,7 +288,9 @@ class CompareStudy(AlarmStudy):
     days: int = Field(default=2, ge=1, le=90, description="Days of observation to count.")
     gravity: Literal["j2", "two-body"] = Field(default="j2", description="The physics to plan in.")
     passive: Path | None = Field(default=None, description="Orbits of satellites to compare with.")
-    passive_satellite: tuple[str, ...] = Field(default=(), description="Use these of that file.")
+    passive_satellite: tuple[str, ...] = Field(
+        default=(), description="Use only these satellites of --passive."
+    )
     ranges_km: tuple[float, ...] = Field(
         default=tuple(range(600, 1251, 50)), description="Slant ranges within which to count."
     )

@@ -28,14 +28,17 @@ class Launches(SamplingOptions):
     )
     sun_synchronous: bool = Field(default=False, description="Use only sun-synchronous orbits.")
     local_time: tuple[str, ...] = Field(
-        default=(), description="A sun-synchronous plane on offer, by its descending node: 10:30."
+        default=(),
+        description="Launch only into this sun-synchronous plane, such as a rideshare's. It is "
+        "the local time of the descending node, as 10:30.",
     )
     max_planes: int | None = Field(
         default=None, ge=1, description="The most new planes, which is to say launches."
     )
     existing: Path | None = Field(default=None, description="An orbit file of a fleet to add to.")
     satellite: tuple[str, ...] = Field(
-        default=(), description="Of that file, use these, by name, pattern or number."
+        default=(),
+        description="Use only these satellites of --existing, by name, pattern or number.",
     )
 
     @property
@@ -83,7 +86,10 @@ class Downlink(SamplingOptions):
         default=None, ge=0, le=50, description="The most new stations. Default: 2."
     )
     station_elevation: float = Field(
-        default=0, ge=-10, lt=90, description="Mask in degrees, for stations that state none."
+        default=0,
+        ge=-10,
+        lt=90,
+        description="Least elevation for a contact, in degrees, at stations that state none.",
     )
     min_contact_s: float = Field(
         default=0, ge=0, le=3600, description="The contact that it takes to send a picture."
@@ -102,8 +108,6 @@ class Downlink(SamplingOptions):
 class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
     """Find the fewest satellites, and their orbits, that deliver a picture in time.
 
-    Example: blastoff size --targets fires.csv --within-h 6 --share 0.9 --half-angle 30
-
     With --satellites, find the best orbits for that many. With no limit on its view, the sensor
     has a half-angle of 30 degrees.
     """
@@ -115,13 +119,22 @@ class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
         default=6.0, ge=0.01, le=240, description="The deadline, from the alarm to the picture."
     )
     share: float = Field(
-        default=0.9, gt=0, le=1, description="Of alarms, to meet it. 1 makes it a longest gap."
+        default=0.9,
+        gt=0,
+        le=1,
+        description="The share of alarms that must meet the deadline. With 1, no gap may outlast "
+        "it.",
     )
     satellites: int | None = Field(
-        default=None, ge=0, le=MOST_SATELLITES, description="How many to launch. Default: fewest."
+        default=None,
+        ge=0,
+        le=MOST_SATELLITES,
+        description="How many to launch. Default: the fewest that meet the share.",
     )
     objective: Literal["share", "mean", "cvar"] = Field(
-        default="share", description="For that many: best share, mean wait, or mean of the worst."
+        default="share",
+        description="With --satellites: the best share, least mean wait, or least mean of the "
+        "worst waits.",
     )
     cvar_level: float = Field(
         default=0.95, ge=0, le=0.999, description="The share of waits that cvar leaves out."
@@ -135,32 +148,44 @@ class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
     start: Utc | None = Field(
         default=None, description="The first alarm. Default: the existing fleet's epoch, or 2026."
     )
-    days: float = Field(default=365.0, ge=0.01, le=3660, description="Over which alarms fall.")
+    days: float = Field(
+        default=365.0, ge=0.01, le=3660, description="Alarms fall at random over this many days."
+    )
     target_elevation: float = Field(
-        default=0, ge=0, lt=90, description="Mask at the disaster, in degrees."
+        default=0,
+        ge=0,
+        lt=90,
+        description="Least elevation of a satellite above the disaster's horizon, in degrees.",
     )
     dv_budget_m_s: tuple[float, ...] = Field(
-        default=(), description="What the satellite that answers may spend. Default: it coasts."
+        default=(),
+        description="Delta-v that a satellite may spend on one alarm. Default: none, so it coasts.",
     )
     lead_time_min: float = Field(
         default=60.0, ge=0, description="From the alarm to the earliest burn."
     )
     max_satellites: int = Field(
-        default=100, ge=1, le=MOST_SATELLITES, description="Give up past this many."
+        default=100,
+        ge=1,
+        le=MOST_SATELLITES,
+        description="Give up if this many satellites are not enough.",
     )
     effort: float = Field(
-        default=1.0, ge=0.01, le=100, description="Scales the length of the search."
+        default=1.0,
+        ge=0.01,
+        le=100,
+        description="Scales the length of the search: 0.2 for a first look, 5 for a close call.",
     )
     method: Literal["lshaped", "extensive"] = Field(
-        default="lshaped", description="How each sample's program over the slots is solved."
+        default="lshaped", description="How the covering program that bounds the answer is solved."
     )
     slots: int | None = Field(
         default=None,
         ge=0,
         le=5000,
-        description="Orbits in that program beside those found. Default: 200; 40 with stations.",
+        description="Further candidate orbits in that program. Default: 200; 40 with stations.",
     )
-    replications: int = Field(default=4, ge=2, le=1000, description="Samples to solve.")
+    replications: int = Field(default=4, ge=2, le=1000, description="Independent samples to solve.")
     evaluation_size: int = Field(
         default=65536, ge=64, le=1 << 20, description="Scenarios on which answers are scored."
     )

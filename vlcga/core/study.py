@@ -41,7 +41,10 @@ class SearchStudy(ResumableStudy):
         default=0.001, ge=0, lt=1, description="The relative change that --stall calls little."
     )
     plan: int | None = Field(
-        default=None, ge=0, description="The plan to show, by its number. Default: the knee."
+        default=None,
+        ge=0,
+        description="The plan to show, by its number. Default: the knee, which best balances the "
+        "objectives.",
     )
 
     @model_validator(mode="after")

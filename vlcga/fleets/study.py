@@ -46,7 +46,10 @@ class Operations(Spacecraft):
         default=False, description="Afterwards, put each satellite back where coasting would have."
     )
     return_days: float | None = Field(
-        default=None, ge=1, le=90, description="The time allowed for that. Default: days, or 1."
+        default=None,
+        ge=1,
+        le=90,
+        description="The time allowed for the return to the slot. Default: days, or 1.",
     )
 
     @model_validator(mode="after")

@@ -1,11 +1,11 @@
 """Why a plan is as it is, and what would change it."""
 
 from blastoff.astro.constants import MOST_ECCENTRICITY
+from blastoff.astro.spacecraft import USUAL_BUDGET_M_S
 from blastoff.response.records import first_and_count
 from blastoff.response.requirement.correction import Flown
 from blastoff.response.requirement.satellite import HIGHEST_KM
 from blastoff.response.requirement.scene import Scene
-from blastoff.response.studies import USUAL_BUDGET_M_S
 
 
 def plan_notes(scene: Scene, flown: Flown) -> list[str]:

@@ -10,6 +10,7 @@ from blastoff.astro.constants import DAY_S
 from blastoff.astro.frames import geodetic
 from blastoff.astro.propagation.dynamics import DecayError
 from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.spacecraft import USUAL_BUDGET_M_S
 from blastoff.astro.time import later
 from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.manoeuvre.blueprint import Fleet
@@ -29,7 +30,7 @@ from blastoff.response.requirement.notes import plan_notes
 from blastoff.response.requirement.satellite import Trajectory, coast
 from blastoff.response.requirement.scene import Scene
 from blastoff.response.requirement.search import Choice, Search
-from blastoff.response.studies import USUAL_BUDGET_M_S, RespondStudy
+from blastoff.response.studies import RespondStudy
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 

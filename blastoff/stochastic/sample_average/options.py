@@ -16,18 +16,25 @@ class SamplingOptions(ResumableStudy):
     sample_size: int = Field(
         default=1024, ge=1, le=_MOST_SAMPLES, description="Scenarios in each replication."
     )
-    replications: int = Field(default=16, ge=2, le=1000, description="Samples to solve.")
+    replications: int = Field(
+        default=16, ge=2, le=1000, description="Independent samples to solve."
+    )
     evaluation_size: int = Field(
         default=16384, ge=2, le=_MOST_SAMPLES, description="Scenarios on which answers are scored."
     )
-    confidence: float = Field(default=0.95, ge=0.5, lt=1, description="Of every interval.")
+    confidence: float = Field(
+        default=0.95, ge=0.5, lt=1, description="The confidence level of every interval."
+    )
     target_gap: float | None = Field(
         default=None,
         gt=0,
         description="Double the sample until the gap bound (in the cost's unit) is this small.",
     )
     max_sample_size: int = Field(
-        default=131072, ge=1, le=_MOST_SAMPLES, description="Where that doubling stops."
+        default=131072,
+        ge=1,
+        le=_MOST_SAMPLES,
+        description="The largest sample that --target-gap may lead to.",
     )
 
 

@@ -33,10 +33,13 @@ class ReconfigureStudy(PlannerStudy):
         default=None, description="The pattern T/P/F, in place of a file. Default: 30/6/1."
     )
     altitude_km: float | None = Field(
-        default=None, ge=150, le=2000, description="Of the Walker pattern. Default: 410."
+        default=None, ge=150, le=2000, description="The Walker pattern's altitude. Default: 410."
     )
     inclination: float | None = Field(
-        default=None, ge=0, le=180, description="Of the Walker pattern, in degrees. Default: 60.8."
+        default=None,
+        ge=0,
+        le=180,
+        description="The Walker pattern's inclination, in degrees. Default: 60.8.",
     )
     days: float = Field(default=2.0, ge=0.01, le=90, description="The length of the campaign.")
     half_angle: float | None = shared_flag(Sensor, "half_angle", otherwise=f"{usual_half_angle:g}")

@@ -29,13 +29,18 @@ class TrackStudy(SearchStudy):
     hours: float = Field(default=8.0, ge=0.1, le=168, description="The length of the campaign.")
     budget: float = Field(default=1.0, gt=0, description="The most that a schedule may cost.")
     cost: float = Field(
-        default=0.02, gt=0, description="Of one measurement, where a station's row gives none."
+        default=0.02,
+        gt=0,
+        description="The cost of one measurement, where a station's row gives none.",
     )
     front: bool = Field(
         default=False, description="Find the best schedule for every cost up to the budget."
     )
     min_elevation: float = Field(
-        default=2.865, ge=0, lt=90, description="In degrees, where a station's row gives none."
+        default=2.865,
+        ge=0,
+        lt=90,
+        description="Least elevation in degrees, where a station's row gives none.",
     )
     measure: tuple[Literal["range", "azimuth", "elevation"], ...] = Field(
         default=("range", "azimuth", "elevation"),

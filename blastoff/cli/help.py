@@ -1,0 +1,85 @@
+"""A command's --help: an example first, and then its options in groups."""
+
+import textwrap
+from typing import Any
+
+from typer.core import TyperCommand
+
+# A key means the same in every command that has it. One that is not listed is part of the question.
+_GROUPS = {
+    "Question": "",
+    "Orbits": """
+        constellation orbit satellite as_designed walker altitude_km inclination inclination_deg
+        sun_synchronous local_time max_planes plane_offsets_deg plane_freedom_deg revolutions
+        gravity earth epoch raan_deg passive passive_satellite design_period_min design_lags_min
+        """,
+    "Stations": """
+        candidates build stations network forbidden budget cost station_elevation min_contact_s
+        downlink_rate station_access measure range_sigma_km angle_sigma_deg
+        """,
+    "Sensor": """
+        half_angle swath_km max_range daylight night sun_elevation min_sun_elevation min_duration_s
+        target_elevation min_elevation resolution_urad collect_rate margin_deg
+        """,
+    "Spacecraft": """
+        dv_budget_m_s lead_time_min min_altitude_km max_altitude_km floor_on dry_mass_kg isp_s
+        thrust_n area_m2 drag_coefficient f107 max_burn_m_s burn_limit_min shortest_period_min
+        longest_period_min return_to_slot return_days transfer_days max_change_km min_revolutions
+        max_revolutions burn_error density_error buffer mass_kg drag_area_m2 radiation_area_m2
+        radiation_coefficient solar_flux
+        """,
+    "Filters": """
+        region min_acres min_magnitude min_wind_kt min_category first_year last_year agency
+        event_type skip_bad_rows
+        """,
+    "Solver": """
+        method algorithm effort tolerance max_iterations time_limit_s grid_step slots sampling
+        sample_size replications evaluation_size confidence target_gap max_sample_size population
+        generations evaluations stall stall_tolerance responses significance grid_nodes sweeps
+        revolution_rule front_points seed workers checkpoint resume
+        """,
+    "Output": "to plan frame step_s verify trials value_of_information out force json check",
+}
+_GROUP_OF = {key: group for group, keys in _GROUPS.items() for key in keys.split()}
+_EXAMPLE_WIDTH = 76
+
+
+def grouped(command: Any) -> dict[str, list[Any]]:
+    """A command's options under each heading that has any."""
+    groups: dict[str, list[Any]] = {group: [] for group in _GROUPS}
+    for option in command.params:
+        if option.param_type_name == "option":
+            groups[_GROUP_OF.get(option.name, "Question")].append(option)
+    return {group: options for group, options in groups.items() if options}
+
+
+def example_lines(example: str) -> list[str]:
+    """The example as a shell would take it, broken only before a flag."""
+    program, *flags = (part.replace(" ", "\0") for part in example.split(" --"))
+    words = " --".join([program, *flags])
+    lines = textwrap.wrap(
+        words,
+        _EXAMPLE_WIDTH,
+        subsequent_indent=" " * 4,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    return " \\\n".join(lines).replace("\0", " ").splitlines()
+
+
+class GroupedCommand(TyperCommand):
+    """A command whose `epilog` is an example, shown before the options and not after them."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        self.format_usage(ctx, formatter)
+        self.format_help_text(ctx, formatter)
+        with formatter.section("Example"):
+            formatter.write("".join(f"  {line}\n" for line in example_lines(self.epilog or "")))
+        arguments = [each for each in self.params if each.param_type_name == "argument"]
+        sections = {"Argument": [(each.metavar, each.help) for each in arguments]}  # type: ignore[attr-defined]
+        for group, options in grouped(self).items():
+            sections[group] = [option.get_help_record(ctx) for option in options]
+        sections.setdefault("Output", []).append(("-h, --help", "Show this message and exit."))
+        for heading, rows in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(rows)
