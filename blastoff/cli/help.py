@@ -75,8 +75,8 @@ class GroupedCommand(TyperCommand):
         self.format_help_text(ctx, formatter)
         with formatter.section("Example"):
             formatter.write("".join(f"  {line}\n" for line in example_lines(self.epilog or "")))
-        arguments = [each for each in self.params if each.param_type_name == "argument"]
-        sections = {"Argument": [(each.metavar, each.help) for each in arguments]}  # type: ignore[attr-defined]
+        argument: Any = self.params[0]
+        sections = {"Argument": [(argument.metavar, argument.help or "")]}
         for group, options in grouped(self).items():
             sections[group] = [option.get_help_record(ctx) for option in options]
         sections.setdefault("Output", []).append(("-h, --help", "Show this message and exit."))

@@ -21,6 +21,8 @@ from blastoff.core.text import read_text
 STUDY_FORMAT_VERSION = 1
 OUTPUT_KEYS = ("out", "force", "json")  # read from a study file by the command line only
 _SYNONYMS = ({"orbit", "constellation"}, {"sun_elevation", "min_sun_elevation"})
+# `vlcga track` has its own keys for the spacecraft, and takes the other commands' too.
+_SPACECRAFT_KEYS = {"mass_kg": "dry_mass_kg", "drag_area_m2": "area_m2", "solar_flux": "f107"}
 _RUN_KEYS = {"workers", "checkpoint", "resume"}  # these never change the numbers
 
 
@@ -69,6 +71,8 @@ def flag(key: str) -> str:
 
 
 def synonyms(key: str) -> list[str]:
+    if key in _SPACECRAFT_KEYS:
+        return [_SPACECRAFT_KEYS[key]]
     return [other for group in _SYNONYMS if key in group for other in sorted(group - {key})]
 
 
