@@ -1,6 +1,5 @@
 """The frozen, validated description of a run. One class gives flags, TOML keys and keywords."""
 
-import hashlib
 import inspect
 import tomllib
 import types
@@ -14,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from pydantic.fields import FieldInfo
 
 from blastoff.core.box import Box, as_box
+from blastoff.core.datasets import content_digest
 from blastoff.core.errors import InputError, suggest
 from blastoff.core.stored import plain
 from blastoff.core.text import read_text
@@ -215,9 +215,8 @@ def identity(study: Study, ignore: tuple[str, ...] = ()) -> dict[str, Any]:
     def known_by(value: Any) -> Any:
         if isinstance(value, tuple):
             return [known_by(item) for item in value]
-        if isinstance(value, Path) and value.is_file():
-            with value.open("rb") as stream:
-                return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+        if isinstance(value, Path) and (digest := content_digest(value)):
+            return digest
         return plain(value)
 
     return {key: known_by(value) for key, value in study if key not in {*_RUN_KEYS, *ignore}}

@@ -91,7 +91,7 @@ def test_one_fire_in_many_layouts(read, layout):
 def test_doubtful_columns_are_named_and_not_guessed(read, save):
     with pytest.raises(InputError, match="not clear which of 'tx_lat', 'tx_lon', 'rx_lat'"):
         read("tx_lat,tx_lon,rx_lat,rx_lon\n1,2,3,4")
-    text = "lat,lon,lat_dir,county_name,out_date,current_size,cause\n1,2,S,A,2020-01-01,5,B"
+    text = "lat,lon,lat_dir,county_name,out_date,current_size,cause\n1,2,up,A,2020-01-01,5,B"
     assert "may matter: county_name, out_date, lat_dir." in read(text).notes[1]
     with pytest.raises(InputError, match="among current_size, head it acres"):
         read(text, min_acres=1)

@@ -1,5 +1,6 @@
 """Shapefiles, GeoPackage, KML, SQLite and perimeters."""
 
+import csv
 import gzip
 import json
 import math
@@ -14,6 +15,7 @@ import shapely
 from pytest import approx
 
 from blastoff.core.errors import InputError
+from blastoff.core.study import identity
 from blastoff.formats.catalogues.sites import read_sites
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.catalogues.targets import read_targets
@@ -104,6 +106,66 @@ def test_of_several_layers_the_points_are_read_and_the_rest_named(tmp_path):
     fires = read_targets(path.rename(tmp_path / "download"))
     assert fires.lat_deg.tolist() == [6]
     assert "the layer origins was read, and not burnt" in fires.notes[1]
+    assert fires.notes[1].endswith("name it as download/burnt.")
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.gdb"])
+def test_a_layer_is_named_after_its_file(tmp_path, name):
+    options = {"promote_to_multi": True, "driver": "GPKG" if name == "a.gpkg" else "OpenFileGDB"}
+    fields = {"name": FIELDS["Incid_Name"]}
+    path = write(tmp_path / name, SHAPES[:2], fields, layer="burnt", **options)
+    write(path, SHAPES[1:2], fields, layer="europe", **options)
+    assert read_targets(path / "Europe").lat_deg.tolist() == [50.5]
+    assert read_targets(path / "burnt", TargetFilters(region=path / "europe")).names == ("Small",)
+    with pytest.raises(InputError, match=r"no layer 'burned'.*Did you mean 'burnt'"):
+        read_targets(path / "burned")
+    studies = [TargetFilters(region=place) for place in (path, path / "burnt", path / "europe")]
+    before = [identity(study)["region"] for study in studies]
+    write(path, SHAPES[:1], fields, layer="more", **options)
+    assert len({*before, *(identity(study)["region"] for study in studies)}) == 6
+
+
+@pytest.mark.parametrize("named", [".shp", ".dbf"])
+@pytest.mark.parametrize("changed", [".shp", ".dbf", ".prj"])
+def test_a_checkpoint_knows_every_part_of_a_shapefile(tmp_path, named, changed):
+    path = write(tmp_path / "a.shp", fields={"name": FIELDS["Incid_Name"]})
+    study = TargetFilters(region=path.with_suffix(named))
+    before = identity(study)
+    with path.with_suffix(changed).open("ab") as part:
+        part.write(b" ")
+    assert identity(study) != before
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        shapely.to_wkt,
+        shapely.to_geojson,
+        lambda shape: shapely.to_wkb(shape, hex=True),
+        lambda shape: f"SRID=3857;{mercator(shape).wkt}",
+    ],
+)
+def test_a_column_of_shapes(tmp_path, spell):
+    long = shapely.segmentize(PERIMETER, 0.0007)  # past the usual limit on a CSV cell
+    rows = [("Elm", spell(shapely.Point(-120.5, 38.25))), ("Oak", spell(long)), ("Lost", "")]
+    with (tmp_path / "a.csv").open("w", newline="") as stream:
+        csv.writer(stream, delimiter=";").writerows([("name", "the_geom"), *rows])
+    fires = read_targets(tmp_path / "a.csv")
+    assert fires.names == ("Elm", "Oak")
+    assert (fires.lon_deg[0], fires.lat_deg[0]) == approx((-120.5, 38.25))
+    assert shapely.contains_xy(PERIMETER, fires.lon_deg[1], fires.lat_deg[1])
+
+
+def test_a_column_of_shapes_in_json_or_cut_short(tmp_path):
+    (path := tmp_path / "a").write_text('[{"name": "A", "geometry": "POINT Z (10 20 300)"}]')
+    sites = read_sites(path)
+    assert (sites.lon_deg[0], sites.lat_deg[0], sites.height_m[0]) == (10, 20, 300)
+    path.write_text("WKT\nPOINT (1 2)\nPOLYGON ((1 2")
+    with pytest.raises(InputError, match=r"line 3: .* is not a whole shape"):
+        read_sites(path)
+    path.write_text("name,location\nA,Paris")
+    with pytest.raises(InputError, match="no column headed lat"):
+        read_sites(path)
 
 
 def test_kml_folders_are_pooled_however_it_is_packed(tmp_path):

@@ -112,7 +112,7 @@ def _check_scale(scale: str, path: Path) -> None:
 
 
 def _times(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    start, end = table.times("start"), table.times("end")
+    start, end = (table.times(key) - table.zone_offsets(key) for key in ("start", "end"))
     table.reject(end < start, "end", "is before the start")
     stated_s = table.numbers("duration", blank=np.nan, units=_SECONDS)
     off = np.abs((end - start) / np.timedelta64(1, "s") - stated_s) > 2 + 1e-3 * stated_s

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from blastoff.formats.catalogues import coordinates
 from blastoff.formats.catalogues.best_tracks import best_track_rows
 from blastoff.formats.catalogues.event_times import PARTS, has_split_date, join_parts
 from blastoff.formats.catalogues.places import POSITION, aliases
@@ -17,6 +18,7 @@ from blastoff.formats.tables.table import table_of
 
 # Spellings of ten letters, such as poly_incid, are what a shapefile leaves of longer ones.
 _ALWAYS = POSITION | {
+    **coordinates.PARTS,
     "name": aliases(
         "name fire_name incident_name incid_name storm_name target target_name site site_name "
         "~name incidentna poly_incid event place title label volcano incident location_name"
@@ -31,7 +33,7 @@ _ALWAYS = POSITION | {
         "rep_date ig_date date start_date start_utc ~discovery_datetime ~discovery_date firediscov "
         "~ignition_date ~ignition_datetime alarm_date ~started ~datetime ~date firedate "
         "~from_date ~report_date ~reported_date ~date_reported ~date_created acq_date "
-        "origin_time time ~time ~timestamp dtg begin"
+        "origin_time year_day data_hora data_hora_gmt fecha time ~time ~timestamp dtg begin"
     ),
     "clock": aliases("acq_time discovery_time time ~time hhmm"),
     "year": aliases("fire_year year yr yyyy ~year archive_year"),
@@ -105,6 +107,7 @@ def open_events(path: Path, keys: Collection[str], requests: bool, skip_bad_rows
     if "severity unit" in found:
         wanted |= {"severity", "severity unit"}
     table = table_of(source, path, {k: v for k, v in known.items() if k in wanted}, skip_bad_rows)
+    coordinates.join_coordinates(table)
     join_parts(table)
     find_tracks(table)
     if "severity" in table:

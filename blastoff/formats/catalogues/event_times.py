@@ -9,10 +9,16 @@ import numpy as np
 from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
 from blastoff.formats.tables.dates import has_short_year
+from blastoff.formats.tables.header import words_of
+from blastoff.formats.tables.zones import is_other_zone
 
 PARTS = ("year", "month", "day", "day of year", "hour", "minute", "second")
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?Z?|(\d{0,2}?)(\d\d?)(?:\.0)?", re.ASCII)
 _DATED = re.compile(r"\d[-/.]\w+[-/.]\d|\d{8}|\d{4}.*:")
+_SHORT_DATE = re.compile(r"(\d\d?)[-/.]\d\d?[-/.](\d\d)(?![\d:])", re.ASCII)
+_SERIAL = re.compile(r"\d{5}([.,]\d*)?", re.ASCII)
+_EXCEL_DAYS = range(25569, 54789)  # 1970 to 2049; a recent modified Julian date is larger
+_DAY_FRACTION = re.compile(r"0([.,]\d+)?", re.ASCII)
 
 
 def has_split_date(found: Mapping[str, object]) -> bool:
@@ -30,9 +36,51 @@ def join_parts(table: Table) -> None:
         rows = _parts(table, keys)
         digits = 2 if all(len(year) <= 2 for year, *_ in rows) else 4  # or else 79 is AD 79
         _join(table, "time", keys, [_date(year.zfill(digits), *rest) for year, *rest in rows])
+        table.units["time"] = "dd.mm.yy"
+    if "time" in table and not table.units["time"]:
+        table.units["time"] = _order_by_years(table) or _excel_if_likely(table)
     if "time" in table and "hour" in table and "clock" not in table:
         clock = tuple(key for key in PARTS[4:] if key in table)
         _join(table, "clock", clock, [_clock(*parts) for parts in _parts(table, clock)])
+
+
+def _order_by_years(table: Table) -> str:
+    """Where a column of years shows which end of 21-09-13 is the year, the format that follows."""
+    if "year" not in table or not any(map(_SHORT_DATE.match, table.cells["time"][:200].tolist())):
+        return ""
+    dates = map(_SHORT_DATE.match, table.cells["time"].tolist())
+    years = (year[-2:] for (year,) in _parts(table, ("year",)))
+    rows = [(date, year) for date, year in zip(dates, years, strict=True) if date and year]
+    first, last = (all(date[end] == year for date, year in rows) for end in (1, 2))
+    if first and not last:
+        return "yy/mm/dd"
+    return "dd/mm/yy" if last and not first and any(int(d[1]) > 12 for d, _ in rows) else ""
+
+
+def _excel_if_likely(table: Table) -> str:
+    """A date that has lost its format in a spreadsheet. Under "time" it could be seconds."""
+    if {"time", "timestamp"} & set(words_of(table.headings["time"])[:1]):
+        return ""
+    first = ""
+    for text in table.cells["time"]:
+        if text.lower() not in BLANKS:
+            if not (_SERIAL.fullmatch(text) and int(text[:5]) in _EXCEL_DAYS):
+                return ""
+            first = first or text
+    if first:
+        table.remarks.append(
+            f"{table.headings['time']} was read as Excel's count of days, in which {first[:5]} is "
+            f"{np.datetime64('1899-12-30') + int(first[:5])}. If not, end the heading in (MJD)."
+        )
+    return "Excel" if first else ""
+
+
+def zone_notes(table: Table) -> list[str]:
+    keys = [key for key in ("time", "clock") if key in table and is_other_zone(table.units[key])]
+    return [
+        f"{table.headings[key]} was read as UTC. To convert it, give its offset, as in (UTC-7)."
+        for key in keys[-1:]
+    ]
 
 
 def _holds_dates(table: Table, key: str) -> bool:
@@ -82,16 +130,20 @@ def _dates(table: Table, *, optional: bool) -> np.ndarray:
 
 def _with_clock(table: Table, times: np.ndarray, *, optional: bool) -> np.ndarray:
     if "clock" not in table or table.headings["clock"] == table.headings["time"]:
-        return times
+        return times - table.zone_offsets("time")
     texts = table.cells["clock"].tolist()
     known = {text: _seconds_of_day(text) for text in set(texts)}
+    if table.units["time"].lower() == "excel":
+        fractions = filter(_DAY_FRACTION.fullmatch, known)
+        known |= {text: round(86400 * float(text.replace(",", ".")), 3) for text in fractions}
     seconds = np.array([known[text] for text in texts])
     unread = np.isnan(seconds)
     if optional:
         unread[unread] = [text.lower() not in BLANKS for text in table.cells["clock"][unread]]
     table.reject(unread, "clock", "is not a time of day such as 1830 or 18:30")
     seconds[np.isnan(seconds) | (times != times.astype("datetime64[D]"))] = 0
-    return times + np.round(seconds * 1e6).astype("timedelta64[us]")
+    zoned = "clock" if table.zone_offsets("clock").any() else "time"
+    return times + np.round(seconds * 1e6).astype("timedelta64[us]") - table.zone_offsets(zoned)
 
 
 def times_if_readable(table: Table) -> np.ndarray:

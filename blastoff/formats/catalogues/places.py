@@ -4,11 +4,13 @@ import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.coordinates import AXES, whose
 from blastoff.formats.tables import records
 from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
@@ -29,7 +31,7 @@ POSITION = {
             "lat_deg latitude lat latitude_deg latitude_degrees lat_degrees lat_dd latitude_dd "
             "decimal_latitude geodetic_latitude site_latitude station_latitude poo_latitude "
             "dlatitude latdd83 burnbndlat breite breitengrad latitud latitudine slat ~latitude "
-            "~lat y point_y initial_latitude *latitude *lat"
+            "~lat lat_d y point_y initial_latitude *latitude *lat"
         ),
     ],
     "lon": [
@@ -38,7 +40,8 @@ POSITION = {
             "lon_deg longitude lon long lng longitude_deg long_deg longitude_degrees lon_degrees "
             "lon_dd long_dd longitude_dd decimal_longitude site_longitude station_longitude "
             "poo_longitude dlongitude longdd83 burnbndlon länge längengrad longitud longitudine "
-            "slon ~longitude ~lon ~long ~lng x point_x initial_longitude *longitude *lon *long *lng"
+            "slon ~longitude ~lon ~long ~lng lon_d long_d x point_x initial_longitude *longitude "
+            "*lon *long *lng"
         ),
     ],
 }
@@ -60,8 +63,6 @@ _TELLING = {
     "satellite": "satellite sat spacecraft name object",
     "site": "site station facility name object",
 }
-_AXES = {"lat", "latitude", "lon", "long", "lng", "longitude"}
-_ANGLE_WORDS = set(aliases("deg degrees dd dec decimal rad radians n s e w"))
 _OF_A_POSITION = {"min", "minutes", "sec", "seconds", "dir", "direction", "hem", "hemisphere"}
 
 
@@ -114,10 +115,10 @@ def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
     """Name the columns that plainly matter, and that were not used."""
     headings = unused_columns(table, keys)
     # Beside station_lat, an event_lat may be the one that was meant.
-    qualified = any(_whose(table.headings.get(key, "")) for key in POSITION)
+    qualified = any(whose(table.headings.get(key, "")) for key in POSITION)
     for heading in _left_over(table):
         words = set(words_of(heading))
-        of_position = words & _AXES and (words & _OF_A_POSITION or qualified)
+        of_position = words & AXES and (words & _OF_A_POSITION or qualified)
         of_time = "time" in table and (words & {"tz", "timezone"} or {"time", "zone"} <= words)
         if of_position or of_time or fold(heading) in ("ns", "ew", "hemisphere"):
             headings.append(heading)
@@ -134,39 +135,31 @@ def _left_over(table: Table) -> list[str]:
     return [h for h in table.all_headings if h not in used and h not in records.GEOMETRY]
 
 
-def _whose(heading: str) -> set[str]:
-    """The words that say whose coordinate this is, as the station of station_lat_deg."""
-    words = set(words_of(heading))
-    if heading in records.GEOMETRY or not words & _AXES:
-        return set()
-    return words - _AXES - _ANGLE_WORDS
+def positions(table: Table, whole: Table | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Latitudes and longitudes. Rows whose position only stands for "unknown" are dropped.
+
+    If filters took `table` from a `whole` file, all of that shows what 0,0 means in it.
+    """
+    lat_deg, lon_deg = _degrees(table)
+    origin = (lat_deg == 0) & (lon_deg == 0)
+    if origin.any():
+        every = replace(whole or table, skip_bad_rows=True, skipped={})
+        points = np.column_stack(_degrees(every))[every.good]
+        others = points[points.any(axis=1)]
+        if _origin_means_unknown(len(points) - len(others), others, "time" in table):
+            table.drop(origin, "the position is the placeholder 0,0")
+        elif len(points) > 1:
+            name = Path(table.path).name
+            table.remarks.append(f"{name}: 0,0 was kept as a place, but often means unknown.")
+    return lat_deg, lon_deg
 
 
-def _check_pair(table: Table) -> None:
-    lat, lon = (table.headings[key] for key in POSITION)
-    if _whose(lat) and _whose(lon) and _whose(lat).isdisjoint(_whose(lon)):
-        raise InputError(
-            f"{table.path}: {lat!r} and {lon!r} do not seem to be of one place. Head the two "
-            "columns to use lat and lon."
-        )
-
-
-def positions(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Latitudes and longitudes. Rows whose position only stands for "unknown" are dropped."""
-    _check_pair(table)
+def _degrees(table: Table) -> tuple[np.ndarray, np.ndarray]:
     unknown = _is_filler(table.cells["lat"]) & _is_filler(table.cells["lon"])
     table.drop(unknown, "the position is blank or a placeholder such as -999")
     lat_deg, lon_deg = np.full((2, len(table)), np.nan)
     known = table.take(~unknown) if unknown.any() else table
     lat_deg[~unknown], lon_deg[~unknown] = known.latitudes("lat"), known.longitudes("lon")
-    origin = (lat_deg == 0) & (lon_deg == 0)
-    if origin.any():
-        others = np.column_stack([lat_deg, lon_deg])[table.good & ~origin]
-        if _origin_means_unknown(int(origin.sum()), others, "time" in table):
-            table.drop(origin, "the position is the placeholder 0,0")
-        elif len(others):
-            name = Path(table.path).name
-            table.remarks.append(f"{name}: 0,0 was kept as a place, but often means unknown.")
     return lat_deg, lon_deg
 
 

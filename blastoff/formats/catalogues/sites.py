@@ -7,7 +7,7 @@ import numpy as np
 
 from blastoff.core.box import Box
 from blastoff.core.errors import InputError
-from blastoff.formats.catalogues import places
+from blastoff.formats.catalogues import coordinates, places
 from blastoff.formats.catalogues.places import aliases
 from blastoff.formats.gis.region import Region
 from blastoff.formats.tables import records
@@ -16,6 +16,7 @@ from blastoff.formats.tables.header import fold, words_of
 from blastoff.formats.tables.table import read_table
 
 _COLUMNS = places.POSITION | {
+    **coordinates.PARTS,
     "name": aliases(
         "name station station_name site site_name ground_station ~name location place "
         "fire_name incident_name title label volcano"
@@ -100,6 +101,7 @@ def _read(
         del table.cells["height"]  # "Elevation (deg)" is a mask
     elif "height" in table and {"deg", "degrees"} & set(words_of(table.headings["height"])):
         del table.cells["height"], table.headings["height"]
+    coordinates.join_coordinates(table)
     lat_deg, lon_deg = places.positions(table)
     columns = {
         "lat_deg": lat_deg,

@@ -8,9 +8,9 @@ import numpy as np
 
 from blastoff.core.errors import InputError
 from blastoff.core.study import flag
-from blastoff.formats.catalogues import events, places
+from blastoff.formats.catalogues import coordinates, events, places
 from blastoff.formats.catalogues.event_columns import REQUESTS, open_events
-from blastoff.formats.catalogues.event_times import event_times, times_if_readable
+from blastoff.formats.catalogues.event_times import event_times, times_if_readable, zone_notes
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.catalogues.tracks import fixes_by_storm, has_tracks
 from blastoff.formats.gis.region import Region
@@ -118,14 +118,15 @@ def _read(
     moving = has_tracks(table)
     targets, chosen = (_storms if moving else _points)(table, filters, region)
     clock = ["clock"] * (table.headings.get("clock") != table.headings.get("time"))
-    used = ["lat", "lon", "name", "time", *clock, "weight", *REQUESTS, *["track"] * moving]
-    used += chosen.used
+    used = ["lat", "lon", *coordinates.PARTS, "name", "time", *clock, "weight", *REQUESTS]
+    used += ["track"] * moving + chosen.used
     dropped = "; ".join(chosen.dropped + places.skipped_rows(table))
     labels = places.synthetic_notes(table)
     notes = (
         f"{path.name}: {len(targets):,} of {len(chosen.keep):,} {'tracks' if moving else 'rows'} "
         f"used ({places.columns_used(table, used)})." + f" Dropped: {dropped}." * bool(dropped),
         *table.remarks,
+        *zone_notes(table),
         *_cautions(table, chosen),
         *places.unused_notes(table, ["name", "time", "weight", *["wind"] * moving]),
         *(
@@ -154,7 +155,7 @@ def _points(
     rows = np.flatnonzero(chosen.keep)
     kept = table.take(chosen.keep)  # a row that a filter drops may hold any position
     requests = _requests(kept)
-    (lat_deg, lon_deg), good = places.positions(kept), kept.good
+    (lat_deg, lon_deg), good = places.positions(kept, table), kept.good
     if region:
         outside = good & ~region.contains(lat_deg, lon_deg)
         chosen.drop(np.isin(np.arange(len(table)), rows[outside]), f"outside {region.name}")

@@ -12,7 +12,10 @@ from blastoff.formats.tables.header import words_of
 _NEXT_FIX = np.timedelta64(24, "h")
 _NAME_REUSED = np.timedelta64(30, "D")
 _LEAP_DEG, _FASTEST_DEG_H = 20, 1.5
-_STORM_WORDS = {"storm", "hurricane", "cyclone", "typhoon", "pressure", "mslp", "pres"}
+_SLOWEST_DEG_H = 0.03  # under 2 kt, which storms seldom are and fires seldom pass
+_LEAST_STEP_DEG = 0.09
+_STORM_WORDS = {"storm", "hurricane", "cyclone", "typhoon"}
+_PRESSURE_WORDS = {"pressure", "mslp", "pres"}
 
 
 def has_tracks(table: Table) -> bool:
@@ -23,22 +26,27 @@ def find_tracks(table: Table) -> None:
     """In a table of storms with no column for it, take the track from an id or a name.
 
     It must show: in at least a third of the rows, that id or name was seen within the day before,
-    and somewhere else. A weather station's rows are no track.
+    and somewhere else. A weather station's rows are no track. Nor are a fire's daily reports, so
+    unless a heading speaks of storms, it must have moved as fast as one.
     """
     said = {word for heading in table.all_headings for word in words_of(heading)}
-    if "track" in table or "time" not in table or not ("wind" in table or said & _STORM_WORDS):
+    stormy = "wind" in table or said & (_STORM_WORDS | _PRESSURE_WORDS)
+    if "track" in table or "time" not in table or not stormy:
         return
     if said & {"acres", "fire", "wildfire", "incident", "depth", "tornado"}:
         return
     times = times_if_readable(replace(table, remarks=[]))
+    lenient = replace(table, skip_bad_rows=True, skipped={})
+    lat_deg, lon_deg = lenient.latitudes("lat"), lenient.longitudes("lon")
     for key in (key for key in ("id", "name") if key in table):
         labels = _numbered(table, key)
         order = np.lexsort((times, labels))
         steps = np.diff(times[order])
         follows = (np.diff(labels[order]) == 0) & (table.cells[key][order[1:]] != "")
         follows &= (steps > np.timedelta64(0, "s")) & (steps <= _NEXT_FIX)
-        lat, lon = table.cells["lat"][order], table.cells["lon"][order]
-        follows &= (lat[1:] != lat[:-1]) | (lon[1:] != lon[:-1])
+        moved_deg = _steps_deg(lat_deg[order], lon_deg[order])
+        least_deg = np.maximum(_SLOWEST_DEG_H * (steps / np.timedelta64(1, "h")), _LEAST_STEP_DEG)
+        follows &= moved_deg > (0 if said & _STORM_WORDS else least_deg)
         if 3 * np.count_nonzero(follows) >= len(table):
             table.cells["track"], table.headings["track"] = table.cells[key], table.headings[key]
             return
@@ -80,6 +88,10 @@ def fixes_by_storm(
 
 def _leaps(times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
     """Steps that no storm could make, as between two that are both called UNNAMED."""
-    east_deg = ((np.diff(lon_deg) + 180) % 360 - 180) * np.cos(np.radians(lat_deg[1:]))
     hours = np.diff(times) / np.timedelta64(1, "h")
-    return np.hypot(np.diff(lat_deg), east_deg) > _LEAP_DEG + _FASTEST_DEG_H * hours
+    return _steps_deg(lat_deg, lon_deg) > _LEAP_DEG + _FASTEST_DEG_H * hours
+
+
+def _steps_deg(lat_deg: np.ndarray, lon_deg: np.ndarray) -> np.ndarray:
+    east_deg = ((np.diff(lon_deg) + 180) % 360 - 180) * np.cos(np.radians(lat_deg[1:]))
+    return np.hypot(np.diff(lat_deg), east_deg)

@@ -34,6 +34,7 @@ def to_record(orbit: KeplerOrbit) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any], where: str) -> KeplerOrbit:
+    _check_frame(record, where)
     a, e, *angles_deg = (
         number(record.get(key), f"{where}: {key}", *span) for key, span in ELEMENT_RANGES.items()
     )
@@ -48,6 +49,16 @@ def from_record(record: Mapping[str, Any], where: str) -> KeplerOrbit:
     epoch = moment(record.get("epoch_utc"), f"{where}: epoch_utc")
     elements = np.array([a, e, *map(math.radians, angles_deg)])
     return KeplerOrbit(str(record.get("name") or "unnamed"), epoch, elements, gravity)
+
+
+def _check_frame(record: Mapping[str, Any], where: str) -> None:
+    """J2000's axes are a third of a degree from TEME's by now, or 40 km in low orbit."""
+    for key, ours in (("REF_FRAME", "TEME"), ("TIME_SYSTEM", "UTC"), ("CENTER_NAME", "EARTH")):
+        if not str(record.get(key) or ours).upper().startswith(ours):
+            raise InputError(
+                f"{where}: {key} is {record[key]!r}, but a table holds mean elements about the "
+                "Earth, in TEME and UTC. Give the orbit as an OPM or OEM, which may use others."
+            )
 
 
 def parse_constellation(document: Any, path: object) -> list[KeplerOrbit]:

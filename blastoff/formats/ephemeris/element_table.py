@@ -10,6 +10,7 @@ from blastoff.core.errors import InputError
 from blastoff.formats.ephemeris.constellation import ELEMENT_RANGES, from_record
 from blastoff.formats.ephemeris.omm import ANGLES, EXPECTED, omm_orbit
 from blastoff.formats.tables.table import Table, read_table
+from blastoff.formats.tables.zones import is_other_zone
 
 _COLUMNS = {
     "name": ["name", "object_name", "satellite"],
@@ -23,12 +24,17 @@ _COLUMNS = {
     "arg_perigee_deg": ["arg_perigee_deg", "arg_perigee", "arg_of_pericenter", "argp_deg", "argp"],
     "mean_anomaly_deg": ["mean_anomaly_deg", "mean_anomaly"],
     **{key: [key] for key in ("MEAN_MOTION", "BSTAR", "NORAD_CAT_ID", "EPHEMERIS_TYPE", *EXPECTED)},
+    "REF_FRAME": ["ref_frame", "frame", "reference_frame", "coordinate_system"],
+    "TIME_SYSTEM": ["time_system", "time_scale"],
+    "CENTER_NAME": ["center_name", "central_body"],
 }
 _ANGLE_KEYS = list(ELEMENT_RANGES)[2:]
 _TEXT_KEYS = ("name", "gravity", "EPHEMERIS_TYPE", *EXPECTED)
 _LEAST_METRES = 100_000  # as metres, the lowest orbit; as kilometres, far above any imager
 _KM = {"km": 1.0, "m": 1e-3}
 _DEG = {"deg": 1.0, "degrees": 1.0, "rad": math.degrees(1), "radians": math.degrees(1)}
+_REV_DAY = dict.fromkeys(("rev/day", "revs/day", "rev/d", "revs per day", "rev per day"), 1.0)
+_REV_DAY |= {"rad/min": 1440 / math.tau, "rad/s": 86400 / math.tau, "deg/day": 1 / 360}
 
 
 def _kilometres(table: Table, key: str, most_km: float) -> Any:
@@ -38,10 +44,16 @@ def _kilometres(table: Table, key: str, most_km: float) -> Any:
     return values_km
 
 
+def _epochs(table: Table) -> list[Any]:
+    if is_other_zone(scale := table.units["epoch_utc"]):
+        raise InputError(f"{table.path}: the epochs are in {scale!r}. Convert them to UTC.")
+    return (table.times("epoch_utc") - table.zone_offsets("epoch_utc")).tolist()
+
+
 def read_element_table(path: Path | str) -> list[Orbit]:
     table = read_table(path, _COLUMNS, ["epoch_utc", "eccentricity", *_ANGLE_KEYS])
     columns: dict[str, Any] = {
-        "epoch_utc": table.times("epoch_utc").tolist(),
+        "epoch_utc": _epochs(table),
         "eccentricity": table.numbers("eccentricity"),
         **{key: table.numbers(key, units=_DEG) for key in _ANGLE_KEYS},
         **{key: table.text(key) for key in _TEXT_KEYS if key in table},
@@ -51,7 +63,9 @@ def read_element_table(path: Path | str) -> list[Orbit]:
         ours = ["name", "epoch_utc", *_ANGLE_KEYS]
         theirs = dict(zip(ours, ["OBJECT_NAME", "EPOCH", *ANGLES], strict=True))
         columns = {theirs.get(key, key): values for key, values in columns.items()}
-        columns |= {key: table.numbers(key) for key in ("MEAN_MOTION", "BSTAR") if key in table}
+        columns["MEAN_MOTION"] = table.numbers("MEAN_MOTION", units=_REV_DAY)
+        if "BSTAR" in table:
+            columns["BSTAR"] = table.numbers("BSTAR")
         if "NORAD_CAT_ID" in table:
             numbers = table.numbers("NORAD_CAT_ID", blank=0)
             columns["NORAD_CAT_ID"] = [number or None for number in numbers]

@@ -24,6 +24,7 @@ from blastoff.formats.ephemeris.omm import parse_omm_json, parse_omm_kvn, parse_
 from blastoff.formats.ephemeris.opm import parse_opm_kvn, parse_opm_xml
 from blastoff.formats.ephemeris.stk import parse_stk_ephemeris
 from blastoff.formats.ephemeris.tle import looks_like_tle, parse_tle
+from blastoff.formats.tables.header import MissingColumnsError
 
 STALE_DAYS = 14  # SGP4's error in low orbit has reached tens of kilometres by then
 _PAST_THE_END_S = np.linspace(0, 6000, 60)  # a whole orbit, so that a low perigee is not missed
@@ -111,9 +112,7 @@ def _parse_text(start: str, path: Path | str) -> Sequence[Orbit]:
 
     try:
         return read_element_table(path)
-    except InputError as error:
-        if "has no column headed" not in str(error):
-            raise
+    except MissingColumnsError as error:
         raise InputError(
             f"{path} is not a constellation, TLE, OMM, OEM or OPM file, or an STK ephemeris. "
             f"As a table of elements: {error}"

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from blastoff.core.datasets import SIDECARS, is_geodatabase, main_file, split_layer
 from blastoff.core.errors import InputError
 from blastoff.core.packed import byte_chunks, check_expansion, check_size, is_litter, member_chunks
 from blastoff.core.text import MOST_STREAM_BYTES, read_text
@@ -14,21 +15,20 @@ from blastoff.core.text import MOST_STREAM_BYTES, read_text
 _MAGIC = {b"\x00\x00\x27\x0a": ".shp", b"SQLite format 3\x00": ".sqlite", b"fgb\x03": ".fgb"}
 _KML = re.compile(r"\s*(<\?[^>]*>\s*|<!--.{0,2000}?-->\s*){0,9}<(\w+:)?kml\b", re.DOTALL)
 _DATASETS = (".shp", ".gpkg", ".sqlite", ".db", ".kml", ".fgb")
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 def is_gis(path: Path | str) -> bool:
-    path = Path(path)
+    path, _ = split_layer(path)
     if path.is_dir():
-        return path.suffix.lower() == ".gdb"
+        return is_geodatabase(path)
     # A pipe can be read only once, and GDAL could not read one anyway.
-    return path.is_file() and bool(_members(path) or _suffix(_main_file(path)))
+    return path.is_file() and bool(_members(path) or _suffix(main_file(path)))
 
 
 @contextlib.contextmanager
 def datasets(path: Path | str) -> Iterator[list[Path]]:
     """What to open for `path`: itself, or copies with the suffixes that GDAL looks for."""
-    path = _main_file(Path(path))
+    path = main_file(split_layer(path)[0])
     if path.is_dir() or _opens_in_place(path):
         yield [path.resolve()]  # an absolute path is never taken for a server's address
         return
@@ -51,12 +51,6 @@ def datasets(path: Path | str) -> Iterator[list[Path]]:
 def _to_utf8(kml: Path) -> None:
     """GDAL knows few encodings. With no declaration, XML is UTF-8."""
     kml.write_text(re.sub(r"\A\s*<\?xml[^>]*>", "", read_text(kml)), encoding="utf-8")
-
-
-def _main_file(path: Path) -> Path:
-    """The .shp, for any of a shapefile's parts."""
-    shapes = path.with_suffix(".SHP" if path.suffix.isupper() else ".shp") if path.name else path
-    return shapes if path.suffix.lower() in _SIDECARS and shapes.is_file() else path
 
 
 def _suffix(path: Path) -> str:
@@ -89,7 +83,7 @@ def _members(path: Path) -> list[str]:
     copies = {name[:-4] for name in names if name.lower().endswith(".csv")}
     if len(copies) == 1 and all(name.rpartition(".")[0] in copies for name in mains):
         return []  # the same data as CSV, which needs no extra
-    return mains + [name for name in names if mains and name.lower().endswith(_SIDECARS)]
+    return mains + [name for name in names if mains and name.lower().endswith(SIDECARS)]
 
 
 def _extracted(path: Path, members: list[str], folder: Path) -> list[Path]:

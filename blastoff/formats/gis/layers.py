@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from blastoff.core.errors import InputError
+from blastoff.core.datasets import split_layer
+from blastoff.core.errors import InputError, suggest
 from blastoff.core.lazy import require
 
 _BATCH = 100_000
@@ -46,7 +47,7 @@ class Layer:
 
 
 def layers_in(datasets: Sequence[Path], path: Path | str) -> list[Layer]:
-    """Every layer that has shapes."""
+    """Every layer that has shapes, or those of them that `path` names."""
     found = []
     for dataset in datasets:
         if dataset.suffix.lower() == ".shp":
@@ -63,7 +64,21 @@ def layers_in(datasets: Sequence[Path], path: Path | str) -> list[Layer]:
             f"{path} holds no points, lines or polygons. If it only links to them, as some KML "
             "does, download the file that it links to."
         )
-    return [layer for layer in found if layer.count]
+    names = named_layers(path, [layer.name for layer in found if layer.count])
+    return [layer for layer in found if layer.count and layer.name in names]
+
+
+def named_layers(path: Path | str, names: Sequence[str]) -> list[str]:
+    """Those of `names` that FILE/LAYER picks, or all for a plain FILE."""
+    file, wanted = split_layer(path)
+    spellings = wanted.casefold(), wanted.casefold().removeprefix("main.")  # ArcGIS adds that
+    found = [name for name in names if not wanted or name.casefold() in spellings]
+    if wanted and not found:
+        raise InputError(
+            f"{file} has no layer {wanted!r} with positions.{suggest(wanted, names)} It has "
+            f"{', '.join(names[:20])}."
+        )
+    return found
 
 
 def _check_shapefile(shapes: Path, path: Path | str) -> None:

@@ -1,7 +1,6 @@
 """A table's columns as numbers, coordinates, times and text, with errors that name the line."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -12,8 +11,10 @@ import numpy as np
 from blastoff.core.errors import InputError
 from blastoff.formats.tables.cells import BLANKS, parse_angle, parse_number
 from blastoff.formats.tables.csv_out import unguard
-from blastoff.formats.tables.dates import day_comes_first, has_short_year, is_compact, parse_time
+from blastoff.formats.tables.dates import date_style, has_short_year, parse_time
 from blastoff.formats.tables.header import fold, words_of
+from blastoff.formats.tables.hemispheres import convention
+from blastoff.formats.tables.zones import minutes_ahead, states_zone
 
 _BATCH = 1 << 16
 _DATUM_WORDS = ("wgs", "84", "nad", "83")
@@ -103,33 +104,43 @@ class Table:
         return np.where(turns, np.round(degrees - 360 * turns, 12), degrees)
 
     def times(self, key: str, *, optional: bool = False, short_years: bool = False) -> np.ndarray:
-        """UTC as datetime64[us]. An empty cell is NaT if `optional`.
+        """As datetime64[us], in UTC once `zone_offsets` are taken off. Empty is NaT if `optional`.
 
         A caller that allows `short_years`, of two digits, must tell the user how they were read.
         """
         texts = set(self.cells[key].tolist())
-        day_first, compact = day_comes_first(texts), is_compact(texts)
+        style = date_style(texts, self.units[key] or self.headings[key])
         stamps = np.full(len(self), np.iinfo(np.int64).min)
 
         def microseconds(text: str) -> int:
             if not short_years and has_short_year(text):
                 raise ValueError("has a year of two digits. Write it as 2026-07-01T12:00:00Z")
-            return (parse_time(text, day_first, compact) - _UNIX) // _MICROSECOND
+            return (parse_time(text, style) - _UNIX) // _MICROSECOND
 
         for start in range(0, len(self), _BATCH):
             self._parse_each(key, start, microseconds, optional, stamps)
         return stamps.view("datetime64[us]")
 
+    def zone_offsets(self, key: str) -> np.ndarray:
+        """How far ahead of UTC a heading such as "time (UTC+8)" puts each time that has no zone."""
+        minutes = np.full(len(self), minutes_ahead(self.units[key]))
+        if minutes.any():
+            minutes[[states_zone(text) for text in self.cells[key].tolist()]] = 0
+        return minutes.astype("timedelta64[m]")
+
     def _degrees(self, key: str, hemispheres: str) -> np.ndarray:
         degrees = self._floats(key, lambda text: parse_angle(text, hemispheres), None, angle=True)
-        unit = re.sub("^deg(rees?)?", "", fold(self.units[key]))
-        unit = unit or _angle_unit_in(self.headings[key])
-        if unit.startswith("rad"):
-            return np.degrees(degrees)
-        if unit in (("s", "south") if hemispheres == "NS" else ("w", "west")):
-            self.reject(degrees < 0, key, f"is negative or lettered under the unit {unit!r}")
-            return -degrees
-        return degrees
+        heading, unit = self.headings[key], self.units[key]
+        if fold(unit).startswith("rad") or {"rad", "radians"} & set(words_of(heading)):
+            degrees = np.degrees(degrees)
+        try:
+            stated = convention(heading, unit, hemispheres)
+        except ValueError as error:
+            raise InputError(f"{self.path}: the heading {heading!r} {error}.") from None
+        if stated.reversed and not stated.signed:
+            side = unit or hemispheres[1]
+            self.reject(degrees < 0, key, f"is negative or lettered under the unit {side!r}")
+        return -degrees if stated.reversed else degrees
 
     def _floats(
         self, key: str, parse: Callable[[str], float], blank: float | None, angle: bool = False
@@ -192,16 +203,6 @@ class Table:
 
 class BadRowError(InputError):
     """An error that skipping the row would have avoided."""
-
-
-def _angle_unit_in(heading: str) -> str:
-    """As in lat_rad or lon_w. SLat is a tornado's start, and Lat N/S has signs of its own."""
-    words = words_of(heading)
-    if {"rad", "radians"} & set(words):
-        return "rad"
-    if "w" in words and "e" not in words:
-        return "w"
-    return "s" if re.search(r"\blat\w* (\w+ )*s\b", " ".join(words)) and "n" not in words else ""
 
 
 def _plain_floats(texts: np.ndarray) -> np.ndarray | None:

@@ -14,7 +14,7 @@ import shapely
 from blastoff.core.errors import InputError
 from blastoff.formats.gis.containers import datasets
 from blastoff.formats.gis.geometry import positions
-from blastoff.formats.gis.layers import Layer, layers_in
+from blastoff.formats.gis.layers import Layer, layers_in, named_layers
 from blastoff.formats.tables.header import Aliases, match_columns, missing_columns
 from blastoff.formats.tables.records import GEOMETRY, INSIDE_EACH
 from blastoff.formats.tables.source import Row, Rows
@@ -41,6 +41,7 @@ def _rows(
                 seen += tables.values()
                 fit = [n for n, headings in tables.items() if _has(headings, columns, required)]
                 if fit:
+                    fit = named_layers(path, fit)
                     source.remarks += _passed_over(path, fit)
                     wanted = _wanted(source, tables[fit[0]], columns)
                     yield from _database_rows(connection, fit[0], wanted)
@@ -66,11 +67,13 @@ def _wanted(source: Rows, headings: Sequence[str], columns: Aliases) -> list[str
 
 
 def _passed_over(path: Path | str, names: Sequence[str]) -> list[str]:
+    if len(names) == 1:
+        return []
     remark = (
         f"{Path(path).name}: the layer {names[0]} was read, and not {', '.join(names[1:8])}. "
-        "To use another, save it as a file of its own."
+        f"To use another, name it as {Path(path).name}/{names[1]}."
     )
-    return [remark] * (len(names) > 1)
+    return [remark]
 
 
 def _chosen(source: Rows, layers: list[Layer]) -> list[Layer]:

@@ -111,6 +111,10 @@ def is_unit_row(cells: Sequence[str]) -> bool:
     return not has_value and any(_UNIT.fullmatch(word) for word in words)
 
 
+class MissingColumnsError(InputError):
+    """A table, but without the headings that are needed."""
+
+
 def missing_columns(
     path: object, candidates: Sequence[Sequence[str]], columns: Aliases, required: Sequence[str]
 ) -> InputError:
@@ -129,7 +133,7 @@ def missing_columns(
     stems = {name for names in absent for name in names if len(name) > 2}
     near = [repr(cell[:30]) for cell in best if stems & set(words_of(cell))]
     doubt = f"It is not clear which of {', '.join(near[:8])} to use. " * (len(near) > len(absent))
-    return InputError(
+    return MissingColumnsError(
         f"{path} has no column headed {wanted}. The nearest row to a header has {seen}. {doubt}"
         "Add or rename the headings."
     )

@@ -89,6 +89,8 @@ def _flattened(record: Any, where: str) -> list[Record]:
     if not isinstance(record, dict):
         raise InputError(f"{where}: should be an object with named values.")
     geometry = record.get("geometry", record.get("geometries"))
+    if isinstance(geometry, str) and geometry:  # WKT, which is read as a column
+        return [_flat(record) | {"wkt": geometry}]
     values = record.get("properties", record.get("attributes"))
     if isinstance(geometry, list) and geometry and all(isinstance(g, dict) for g in geometry):
         return _dated_geometries(record, geometry, where)

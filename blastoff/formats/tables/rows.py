@@ -1,5 +1,6 @@
 """Opening any file as rows of text, and splitting delimited text into them."""
 
+import contextlib
 import csv
 import itertools
 import re
@@ -9,11 +10,16 @@ from pathlib import Path
 
 from blastoff.core.errors import InputError
 from blastoff.core.packed import byte_chunks
-from blastoff.core.text import MOST_STREAM_BYTES, decode, split_lines
+from blastoff.core.text import MOST_LINE_CHARACTERS, MOST_STREAM_BYTES, decode, split_lines
 from blastoff.formats.gis.containers import is_gis
 from blastoff.formats.tables.foreign import foreign_format
-from blastoff.formats.tables.header import Aliases, match_columns, missing_columns
-from blastoff.formats.tables.records import json_rows
+from blastoff.formats.tables.header import (
+    Aliases,
+    MissingColumnsError,
+    match_columns,
+    missing_columns,
+)
+from blastoff.formats.tables.records import LATITUDE, json_rows
 from blastoff.formats.tables.source import Row, Rows
 from blastoff.formats.tables.workbook import sheets
 
@@ -28,11 +34,30 @@ def open_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Ro
         from blastoff.formats.tables.features import feature_rows
 
         return feature_rows(path, columns, required)
+    try:
+        return _text_rows(path, columns, required)
+    except MissingColumnsError:
+        if any(LATITUDE in columns[key] for key in required) and (rows := _shaped(path, columns)):
+            return rows
+        raise
+
+
+def _shaped(path: Path | str, columns: Aliases) -> Rows | None:
+    """Shapes come second to columns of latitude and longitude, as they seldom state their CRS."""
+    from blastoff.formats.tables.shape_column import SHAPE, placed_by_shapes
+
+    with contextlib.suppress(MissingColumnsError):
+        if Path(path).is_file():  # a pipe cannot be read again
+            return placed_by_shapes(_text_rows(path, {**columns, **SHAPE}, list(SHAPE)), path)
+    return None
+
+
+def _text_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Rows:
     chunks = byte_chunks(path, MOST_STREAM_BYTES)
     first = next(chunks, b"")
     chunks = itertools.chain([first], chunks)
     if first.startswith(b"PK\x03\x04"):
-        return Rows(_headed(sheets(chunks, path), path, columns, required), "row", ".")
+        return _first_sheet(sheets(chunks, path), path, columns, required)
     texts = decode(chunks, path)
     start = next(texts)
     texts = itertools.chain([start], texts)
@@ -45,6 +70,22 @@ def open_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> Ro
         return _delimited(split_lines(texts, path), path, columns, required)
     except InputError as error:
         raise foreign_format(start, path) or error from None
+
+
+def _first_sheet(
+    book: dict[str, Iterator[Row]], path: Path | str, columns: Aliases, required: Sequence[str]
+) -> Rows:
+    """The later sheets may be the rest of the table, as a year to each."""
+    unread = iter(book.items())
+    source = Rows(_headed((rows for _, rows in unread), path, columns, required), "row", ".")
+    for name, rows in unread:
+        with contextlib.suppress(InputError):
+            _headed(iter([rows]), path, columns, required)
+            source.remarks.append(
+                f"{Path(path).name}: the sheet {name} also fits, but only the first that does was "
+                "read. To use it, save it as a file of its own."
+            )
+    return source
 
 
 def _headed(
@@ -91,6 +132,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _csv_rows(lines: Iterator[str], separator: str, before: int, path: Path | str) -> Iterator[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_LINE_CHARACTERS))  # for a polygon's WKT
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     ended = itertools.chain((line + "\n" for line in lines), [_END])

@@ -17,8 +17,8 @@ _MOST_UNPACKED_BYTES = 1024 << 20
 _SHEET_ROWS = 1 << 20  # Excel's own limit
 
 
-def sheets(chunks: Iterable[bytes], path: Path | str) -> Iterator[Iterator[tuple[int, list[str]]]]:
-    """Each visible sheet's numbered rows, with the values that formulas last had."""
+def sheets(chunks: Iterable[bytes], path: Path | str) -> dict[str, Iterator[tuple[int, list[str]]]]:
+    """Each visible sheet's numbered rows by name, with the values that formulas last had."""
     import openpyxl
 
     content = io.BytesIO()
@@ -34,7 +34,8 @@ def sheets(chunks: Iterable[bytes], path: Path | str) -> Iterator[Iterator[tuple
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise _damaged(path) from error
-    return (_rows(sheet, path) for sheet in book.worksheets if sheet.sheet_state == "visible")
+    visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
+    return {sheet.title: _rows(sheet, path) for sheet in visible}
 
 
 def _check_parts(parts: list[zipfile.ZipInfo], path: Path | str) -> None:
