@@ -277,6 +277,7 @@ def respond(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -347,6 +348,7 @@ def respond(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -370,6 +372,7 @@ def saa(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     sampling: Literal["antithetic", "lhs", "monte-carlo", "sobol", "stratified"] = "lhs",
     sample_size: int = 1024,
@@ -424,6 +427,7 @@ def saa(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         sampling: How scenarios are drawn.
         sample_size: Scenarios in each replication.
@@ -511,6 +515,15 @@ def size(
     half_angle: float | None = None,
     swath_km: float | None = None,
     min_altitude_km: float | None = None,
+    mission_years: float | None = None,
+    campaigns_per_year: float = 4.0,
+    mission_percentile: float = 95.0,
+    disposal_years: float = 5.0,
+    isp_s: float | None = None,
+    area_m2: float | None = None,
+    drag_coefficient: float = 2.2,
+    f107: float = 150.0,
+    dry_mass_kg: float | None = None,
     region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
@@ -520,6 +533,7 @@ def size(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -582,6 +596,15 @@ def size(
             ground.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
             own if that is lower.
+        mission_years: Also budget propellant for a mission this long.
+        campaigns_per_year: The mean number of disasters that the fleet answers in a year.
+        mission_percentile: The tanks must cover this percentage of sampled missions.
+        disposal_years: The time allowed for re-entry after the mission.
+        isp_s: Specific impulse, to turn delta-v into propellant.
+        area_m2: A satellite's mean area facing the air.
+        drag_coefficient: The drag coefficient that goes with --area-m2.
+        f107: Solar flux at 10.7 cm, which sets the air's density.
+        dry_mass_kg: A satellite's mass with empty tanks.
         region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
@@ -591,6 +614,7 @@ def size(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.

@@ -52,6 +52,7 @@ def access(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -84,6 +85,7 @@ def access(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -130,6 +132,7 @@ def score(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -178,6 +181,7 @@ def score(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -237,6 +241,7 @@ def solve(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -299,6 +304,7 @@ def solve(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -348,6 +354,7 @@ def sweep(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -400,6 +407,7 @@ def sweep(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.

@@ -92,6 +92,7 @@ def coverage(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -130,6 +131,7 @@ def coverage(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         seed: Fixes every random choice.
         workers: Local workers. Default: every usable core.
@@ -327,6 +329,7 @@ def recon(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     lead_time_min: float = 0.0,
     max_burn_m_s: float | None = None,
@@ -392,6 +395,7 @@ def recon(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
@@ -461,6 +465,7 @@ def reconfigure(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     lead_time_min: float = 0.0,
     max_burn_m_s: float | None = None,
@@ -530,6 +535,7 @@ def reconfigure(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
@@ -597,6 +603,7 @@ def rephase(
     last_year: int | None = None,
     agency: str | Iterable[str] = (),
     event_type: str | Iterable[str] = (),
+    event: str | Iterable[str] = (),
     skip_bad_rows: bool = False,
     lead_time_min: float = 0.0,
     max_burn_m_s: float | None = None,
@@ -665,6 +672,7 @@ def rephase(
         last_year: Drop later events.
         agency: Keep this agency's fires, as NPS.
         event_type: Keep events of this type, as WF for WFIGS's wildfires.
+        event: Keep the storm or fire of this name, as Milton or AL142024.
         skip_bad_rows: Drop and count rows with impossible values, instead of stopping.
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.

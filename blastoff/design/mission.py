@@ -1,6 +1,7 @@
 """Propellant for a whole mission: its campaigns, drag make-up and disposal."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.decay import Decay
 from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG
 from blastoff.design.problem import Outcomes
-from blastoff.design.studies import ConstellationStudy
+from blastoff.design.studies import ConstellationStudy, Mission
 from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG
 from blastoff.manoeuvre.station import radius_km
 
@@ -39,6 +40,29 @@ class MissionBudget:
     satellites: tuple[Budget, ...]
 
 
+@dataclass(frozen=True)
+class Upkeep:
+    """What an orbit costs over a mission, whether or not a disaster ever comes."""
+
+    drag_m_s: float
+    disposal_m_s: float
+    decay_km_year: float  # with no make-up
+    lifetime_years: float  # with no make-up and no disposal
+
+    @classmethod
+    def of(cls, study: Mission, altitude_km: float, inclination_deg: float) -> Self:
+        ballistic_m2_kg = study.ballistic_m2_kg
+        if ballistic_m2_kg is None:
+            ballistic_m2_kg = study.drag_coefficient * TYPICAL_AREA_M2_KG
+        decay = Decay(ballistic_m2_kg, inclination_deg, study.f107)
+        return cls(
+            drag_m_s=(study.mission_years or 0.0) * float(decay.make_up_m_s_year(altitude_km)),
+            disposal_m_s=decay.disposal_m_s(altitude_km, study.disposal_years),
+            decay_km_year=365.25 * float(decay.rate_km_day(altitude_km)),
+            lifetime_years=float(decay.lifetime_years(altitude_km)),
+        )
+
+
 def mission_budget(
     study: ConstellationStudy, revolutions: float, inclination_deg: float | None, flown: Outcomes
 ) -> MissionBudget:
@@ -48,12 +72,8 @@ def mission_budget(
     """
     years, inclination_deg = study.mission_years or 0.0, inclination_deg or USUAL_INCLINATION_DEG
     altitude_km = radius_km(revolutions, inclination_deg) - EARTH_RADIUS_KM
-    ballistic_m2_kg = study.ballistic_m2_kg
-    if ballistic_m2_kg is None:
-        ballistic_m2_kg = study.drag_coefficient * TYPICAL_AREA_M2_KG
-    decay = Decay(ballistic_m2_kg, inclination_deg, study.f107)
-    drag_m_s = years * float(decay.make_up_m_s_year(altitude_km))
-    disposal_m_s = decay.disposal_m_s(altitude_km, study.disposal_years)
+    upkeep = Upkeep.of(study, altitude_km, inclination_deg)
+    drag_m_s, disposal_m_s = upkeep.drag_m_s, upkeep.disposal_m_s
 
     rng, expected = np.random.default_rng([study.seed, 1 << 22]), years * study.campaigns_per_year
     missions = int(min(_MISSIONS, _MOST_DRAWS / max(expected, 1)))
@@ -79,8 +99,8 @@ def mission_budget(
 
     return MissionBudget(
         altitude_km=altitude_km,
-        decay_km_year=365.25 * float(decay.rate_km_day(altitude_km)),
-        lifetime_years=float(decay.lifetime_years(altitude_km)),
+        decay_km_year=upkeep.decay_km_year,
+        lifetime_years=upkeep.lifetime_years,
         sampled_missions=missions,
         satellites=tuple(map(budget, range(study.satellites))),
     )

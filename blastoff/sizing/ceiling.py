@@ -1,5 +1,6 @@
 """The share that no fleet can pass, however large: the limits of latitude, light and local time."""
 
+import bisect
 import math
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from blastoff.stochastic.sample_average.sampling import latin_hypercube
 
 _SCENARIOS = 8192
 _STEP_S = 60.0
+_ROOM = 0.02  # of share: a fleet that just meets its ceiling would have to be endless
 _SLACK = EARTH_RATE_RAD_S * _STEP_S / 2  # the most that a sine can change to the nearest step
 _REACH, _LIGHT, _PLANE, _NONE = range(4)  # obstacles, in the order that they are met
 _CAUSES = (
@@ -61,13 +63,14 @@ def obstacles(
     return found
 
 
-def ceiling(scene: Scene) -> Ceiling:
+def ceiling(scene: Scene, deadline_s: float | None = None) -> Ceiling:
+    rules = scene.rules._replace(deadline_s=deadline_s or scene.rules.deadline_s)
     rng = np.random.default_rng([scene.study.seed, 1 << 23])
     sample = scene.scenarios(latin_hypercube(rng, _SCENARIOS, 2))
     any_node = not len(scene.space.nodes)
-    found = obstacles(_probes(scene), any_node, sample.sites, sample.alarms_s, scene.rules)
+    found = obstacles(_probes(scene), any_node, sample.sites, sample.alarms_s, rules)
     existing_s = scene.fleet_waits_s(NO_ORBITS, (*scene.built, *scene.buildable), sample)
-    found[existing_s <= scene.goal.deadline_s] = _NONE
+    found[existing_s <= rules.deadline_s] = _NONE
     shares = np.bincount(found, minlength=4) / len(found)
     causes = [
         f"{100 * share:.3g}% of alarms {cause}"
@@ -82,11 +85,24 @@ def refuse_impossible(scene: Scene, most: Ceiling) -> None:
     if most.share + 2 * math.sqrt(most.share * (1 - most.share) / _SCENARIOS) < study.share or (
         most.share < study.share == 1
     ):
+        hours = _shortest_deadline_h(scene)
         raise InfeasibleError(
             f"no fleet gets {100 * study.share:g}% of pictures within {study.within_h:g} h. The "
             f"most that any number of satellites can reach is {min(most.share, 0.999):.1%}: "
-            f"{most.causes}."
+            f"{most.causes}." + f" A deadline of {hours} h would be within reach." * bool(hours)
         )
+
+
+def _shortest_deadline_h(scene: Scene) -> int | None:
+    """The fewest whole hours at which the ceiling clears the share, if two days are enough."""
+
+    def clears(hours: int) -> bool:
+        return ceiling(scene, 3600.0 * hours).share >= min(scene.study.share + _ROOM, 1.0)
+
+    choices = range(math.floor(scene.study.within_h) + 1, 49)
+    if not (choices and clears(choices[-1])):
+        return None
+    return choices[bisect.bisect_left(choices, True, key=clears)]
 
 
 def _probes(scene: Scene) -> np.ndarray:

@@ -29,8 +29,23 @@ def setting_notes(scene: Scene, most: Ceiling) -> list[str]:
             "Existing satellites are given this same sensor, and keep their mean elements of the "
             "start, with no drag."
         )
-    notes.append("Satellites hold their altitude. Cloud, slewing and power are not modelled.")
+    notes += _fuel_notes(study)
+    notes.append("Cloud, slewing and power are not modelled.")
     return [*notes, *scene.targets.notes, *(scene.sites.notes if scene.sites else ())]
+
+
+def _fuel_notes(study: SizeStudy) -> list[str]:
+    if not study.mission_years:
+        return ["Satellites hold their altitude. --mission-years budgets the fuel for that."]
+    notes = [
+        f"The tanks are for a steady solar flux of {study.f107:g}; drag is several times less at "
+        "70 and more at 200. They hold nothing for deployment, collision avoidance or a reserve."
+    ]
+    if study.ballistic_m2_kg is None:
+        notes.append("Drag is guessed, for 0.01 m²/kg. Give --area-m2 and --dry-mass-kg.")
+    if study.budget_m_s:
+        notes.append("The tanks allow each response the whole budget, and as much to come back.")
+    return notes
 
 
 def count_notes(

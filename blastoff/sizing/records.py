@@ -7,6 +7,7 @@ import numpy as np
 
 from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.sizing.scene import Network, Scene
+from blastoff.sizing.tanks import Tank
 from blastoff.stochastic.sample_average.problem import Interval
 
 
@@ -82,6 +83,7 @@ class SizeRecord:
     bound: Bound | None
     curve: list[CurvePoint]
     manoeuvres: Manoeuvres | None
+    tanks: list[Tank]  # of each new satellite, if a mission's length was given
     notes: list[str]
     _scene: Scene
     _network: Network

@@ -63,6 +63,7 @@ class SizeResult(SizeRecord, Result):
             "bound": self.bound and self.bound._asdict(),
             "curve": [point._asdict() for point in self.curve],
             "manoeuvres": fuel,
+            "tanks": [tank._asdict() for tank in self.tanks],
             "epoch_utc": self._scene.start,
             "satellites": orbit_records(self),
             "constellation": json.loads(self._constellation_json()),
@@ -80,6 +81,8 @@ class SizeResult(SizeRecord, Result):
             "waits": pd.DataFrame(self._delivered, columns=["wait_h", "share"]),
             "places": pd.DataFrame(self._cells, columns=Cell._fields),
         }
+        if self.tanks:
+            tables["tanks"] = pd.DataFrame(self.tanks)
         if sites := self._scene.sites:
             opened = list(self._network)
             keys = "lat_deg", "lon_deg", "height_m"

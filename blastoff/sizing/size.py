@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from blastoff.core.keywords import study_keywords
-from blastoff.core.study import identity
+from blastoff.core.study import identity, own_keys
+from blastoff.design.studies import Mission
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.stopping import stop_requests
 from blastoff.sizing import notes
@@ -26,6 +28,8 @@ from blastoff.sizing.search import gaps
 from blastoff.sizing.search.counts import Search, StoppedError
 from blastoff.sizing.search.journal import Section
 from blastoff.sizing.study import SizeStudy
+from blastoff.sizing.tanks import tanks
+from blastoff.sizing.waits import ALTITUDE, INCLINATION
 from blastoff.stochastic.sample_average.options import saa_keywords
 from blastoff.stochastic.sample_average.replications import saa
 
@@ -58,7 +62,9 @@ def size(study: SizeStudy | Path | str | None = None, /, **options: Any) -> Size
             refuse_impossible(scene, most)
         if study.limits_the_gap:
             gaps.check_size(scene)
-        checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
+        checkpoint = Checkpoint(
+            study.checkpoint, identity(study, ignore=tuple(own_keys(Mission))), study.resume
+        )
         section = functools.partial(Section, checkpoint, checkpoint.load() or {})
         search, found = Search(scene, section("search"), should_stop), _Findings()
         with contextlib.suppress(StoppedError), search:
@@ -128,12 +134,17 @@ def _result(scene: Scene, search: Search, found: _Findings, most: Ceiling) -> Si
     if study.budget_m_s and curve:
         manoeuvres = evidence.manoeuvres(design, designs, found.coasting_count)
         remarks += notes.manoeuvre_notes(study, count, manoeuvres)
+    orbits = scene.constellation(design.fleet)
+    launched = [
+        (orbit.name, float(row[ALTITUDE]), math.degrees(row[INCLINATION]))
+        for orbit, row in zip(orbits[len(scene.existing) :], design.fleet, strict=True)
+    ]
     return SizeResult(
         study=study,
         status=found.status,
         satellite_count=count,
         plane_count=plane_count(design.fleet),
-        orbits=scene.constellation(design.fleet),
+        orbits=orbits,
         stations=[scene.sites.names[k] for k in design.network] if scene.sites else [],
         share=share,
         mean_wait_h=evidence.wait_h(design, "mean"),
@@ -146,6 +157,7 @@ def _result(scene: Scene, search: Search, found: _Findings, most: Ceiling) -> Si
         bound=found.bound,
         curve=curve,
         manoeuvres=manoeuvres,
+        tanks=tanks(study, launched),
         notes=remarks + notes.setting_notes(scene, most),
         _scene=scene,
         _network=design.network,

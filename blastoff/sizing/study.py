@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import ManoeuvreLimits
 from blastoff.core.study import Utc, flag
+from blastoff.design.studies import Mission
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.stochastic.sample_average.options import SamplingOptions
 
@@ -105,7 +106,7 @@ class Downlink(SamplingOptions):
         return self
 
 
-class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
+class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, Mission, TargetFilters):
     """Find the fewest satellites, and their orbits, that deliver a picture in time.
 
     With --satellites, find the best orbits for that many. With no limit on its view, the sensor
@@ -220,6 +221,8 @@ class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, TargetFilters):
             raise ValueError("altitude-km is below min-altitude-km. Raise it, or lower the floor")
         if self.share == 1 and 24 * self.days <= self.within_h:
             raise ValueError("with share 1, days must be longer than the gap, within-h")
+        if self.isp_s and not self.mission_years:
+            raise ValueError("isp-s is for a mission's propellant. Give mission-years too")
         if self.start and not 1957 <= self.start.year <= 2199:
             raise ValueError(f"start = {self.start:%Y-%m-%d}: the year must be from 1957 to 2199")
         return self

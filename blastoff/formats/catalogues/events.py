@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from blastoff.core.errors import suggest
 from blastoff.formats.catalogues.event_columns import ACRES, KNOTS
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.formats.tables.columns import Table
@@ -24,6 +25,7 @@ def wanted_columns(filters: TargetFilters) -> dict[str, str]:
         "last_year": "year",
         "agency": "agency",
         "event_type": "type",
+        "event": "name",
     }
     return {name: key for name, key in needs.items() if getattr(filters, name) not in (None, ())}
 
@@ -63,6 +65,18 @@ class Selection:
         present = "" if fits.any() else f" (it has {', '.join(sorted(set(cells.tolist()))[:15])})"
         self.drop(~fits, f"with {key} other than {' or '.join(wanted)}{present}")
 
+    def named(self, cells: np.ndarray, wanted: tuple[str, ...]) -> None:
+        """A whole name, or else whole words of one: Camp is Camp Creek only if there is no Camp."""
+        self.used.append("name")
+        names, fits = np.strings.lower(cells), np.zeros(len(cells), bool)
+        padded = np.strings.add(np.strings.add(" ", names), " ")
+        for name in (name.strip().lower() for name in wanted):
+            exact = names == name
+            fits |= exact if exact.any() else np.strings.find(padded, f" {name} ") >= 0
+        known = {word for name in names[:5000].tolist() for word in (name, *name.split())}
+        near = "" if fits.any() else suggest(wanted[0].lower(), known)
+        self.drop(~fits, f"not named {' or '.join(wanted)}" + f" ({near.strip()})" * bool(near))
+
 
 def select(table: Table, filters: TargetFilters, times: np.ndarray, winds: np.ndarray) -> Selection:
     """Apply each filter whose column this file has. `table` has one row for each event."""
@@ -72,6 +86,8 @@ def select(table: Table, filters: TargetFilters, times: np.ndarray, winds: np.nd
         chosen.among("agency", table.cells["agency"], filters.agency)
     if "type" in present:
         chosen.among("type", table.cells["type"], filters.event_type)
+    if "name" in present:
+        chosen.named(table.cells["name"], filters.event)
     if "size" in present:
         acres = table.numbers("size", blank=np.nan, units=ACRES)
         heading = table.headings["size"]

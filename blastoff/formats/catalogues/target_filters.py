@@ -30,6 +30,9 @@ class TargetFilters(Study):
     event_type: tuple[str, ...] = Field(
         default=(), description="Keep events of this type, as WF for WFIGS's wildfires."
     )
+    event: tuple[str, ...] = Field(
+        default=(), description="Keep the storm or fire of this name, as Milton or AL142024."
+    )
     skip_bad_rows: bool = Field(
         default=False,
         description="Drop and count rows with impossible values, instead of stopping.",

@@ -1,7 +1,7 @@
 """The targets of one alarm, and the sensor that is to see them."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -110,14 +110,17 @@ def _targets_under_way(
     first_s, last_s = target_ground(targets, dated_from).spans_s()
     under_way = np.flatnonzero((first_s < horizon_s) & (last_s > np.maximum(first_s, 0)))
     if not under_way.size:
+        latest = int(first_s.argmax())
+        begins = iso_utc(start + timedelta(seconds=float(first_s[latest])))
         raise InputError(
-            f"no track is under way in the {study.days} days from {iso_utc(start)}. Set --at to a "
-            "storm's dates, or replay the storms with --track-times from-start."
+            f"no track is under way in the {study.days} days from {iso_utc(start)}; the latest, "
+            f"{targets.names[latest]}, begins at {begins}. Set --at to a storm's dates, or replay "
+            "it from the alarm with --track-times from-start."
         )
     if under_way.size > MOST_TARGETS:
         raise InputError(
             f"that is {under_way.size:,} targets, and one response serves at most {MOST_TARGETS}. "
-            "Filter them; `vlcga reconfigure` plans for many."
+            "Pick with --event or another filter; `vlcga reconfigure` plans for many."
         )
     notes = list(targets.notes)
     if left_out := len(targets) - under_way.size:
