@@ -9,6 +9,7 @@ from typing import Literal
 
 from blastoff import stochastic
 from blastoff.core.errors import BlastoffError, BlastoffWarning, InfeasibleError, InputError
+from blastoff.core.object_types import AreaLike, OrbitsLike, ResultLike, TableLike
 from blastoff.design.saa import SaaResult
 from blastoff.design.solve import DesignResult
 from blastoff.design.studies import DesignStudy, SaaStudy
@@ -57,12 +58,12 @@ __all__ = [
 ]
 
 def compare(
-    study: CompareStudy | Path | str | None = None,
+    study: CompareStudy | Path | str | OrbitsLike | None = None,
     /,
     *,
     days: int = 2,
     gravity: Literal["j2", "two-body"] = "j2",
-    passive: str | PathLike[str] | None = None,
+    passive: str | PathLike[str] | OrbitsLike | None = None,
     passive_satellite: str | Iterable[str] = (),
     ranges_km: float | Iterable[float] | str = (
         600,
@@ -80,7 +81,7 @@ def compare(
         1200,
         1250,
     ),
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     lat: float | Iterable[float] | str | None = None,
     lon: float | Iterable[float] | str | None = None,
@@ -98,13 +99,17 @@ def compare(
     """Pass a study or an orbit file, and the flags of `blastoff compare`.
 
     Args:
-        study: CompareStudy, or the path of a TOML study. Keywords override it.
+        study: CompareStudy, or the path of a TOML study. Keywords override it. Or the command's
+            own file, or an object in its place.
         days: Days of observation to count.
         gravity: The physics to plan in.
-        passive: Orbits of satellites to compare with.
+        passive: Orbits of satellites to compare with. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         passive_satellite: Use only these satellites of --passive.
         ranges_km: Slant ranges within which to count.
-        constellation: Any orbit file. Default: a two-satellite design.
+        constellation: Any orbit file. Default: a two-satellite design. In place of a file: a
+            result with orbits, a DataFrame of elements, or satellites from read_orbits, sgp4 or
+            Skyfield.
         satellite: Use only these satellites, by name, pattern or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
@@ -126,10 +131,10 @@ def compare(
     """
 
 def export(
-    study: ExportStudy | Path | str | None = None,
+    study: ExportStudy | Path | str | Result | None = None,
     /,
     *,
-    result: str | PathLike[str] | None = None,
+    result: str | PathLike[str] | ResultLike | None = None,
     plan: int | None = None,
     to: str | PathLike[str] = "constellation.json",
     epoch: str | date = ...,
@@ -147,9 +152,10 @@ def export(
     """Export a saved result. Keywords are the flags of `blastoff export`.
 
     Args:
-        study: ExportStudy, or the path of a TOML study. Keywords override it.
+        study: ExportStudy, or the path of a TOML study. Keywords override it. Or the command's
+            own file, or an object in its place.
         result: The result.json of size, solve, saa or respond, or of vlcga recon, rephase or
-            reconfigure.
+            reconfigure. In place of a file: a result.
         plan: A front's plan, by its number. Default: the chosen one.
         to: A .json, .csv, .oem, .opm or .tle file.
         epoch: When the first satellite is at its node.
@@ -175,8 +181,8 @@ def model(
     method: Literal["extensive", "lshaped", "saa"] = "lshaped",
     objective: Literal["cvar", "mean"] = "mean",
     cvar_level: float = 0.95,
-    start: str | PathLike[str] | None = None,
-    first_stage: str | PathLike[str] | None = None,
+    start: str | PathLike[str] | ResultLike | None = None,
+    first_stage: str | PathLike[str] | ResultLike | None = None,
     tolerance: float = 1e-07,
     time_limit_s: float | None = None,
     max_iterations: int = 1000,
@@ -203,8 +209,10 @@ def model(
         method: How to solve. Integer recourse needs extensive or saa.
         objective: The mean of all outcomes, or of the worst.
         cvar_level: The share of outcomes that cvar leaves out.
-        start: Try this first stage first: a result.json, or values by name.
-        first_stage: Only score this first stage, given as for --start.
+        start: Try this first stage first: a result.json, or values by name. In place of a file:
+            a model's result or a dict.
+        first_stage: Only score this first stage, given as for --start. In place of a file: a
+            model's result or a dict.
         tolerance: The relative gap to stop at.
         time_limit_s: Give the best answer after solving for this long.
         max_iterations: The most iterations of the L-shaped method.
@@ -222,7 +230,7 @@ def model(
     """
 
 def respond(
-    study: RespondStudy | Path | str | None = None,
+    study: RespondStudy | Path | str | OrbitsLike | None = None,
     /,
     *,
     as_designed: bool = True,
@@ -232,7 +240,7 @@ def respond(
     every_h: float | None = None,
     first_within_h: float | None = None,
     watch_h: float | Iterable[float] | str = (),
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     track_times: Literal["actual", "from-start"] = "actual",
     lead_time_min: float = 60.0,
     return_to_slot: bool = False,
@@ -256,7 +264,7 @@ def respond(
     dry_mass_kg: float | None = None,
     dv_budget_m_s: float | Iterable[float] | str = (),
     min_altitude_km: float | None = None,
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     lat: float | Iterable[float] | str | None = None,
     lon: float | Iterable[float] | str | None = None,
@@ -268,7 +276,7 @@ def respond(
     shortest_period_min: float | None = None,
     longest_period_min: float | None = None,
     burn_limit_min: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -285,7 +293,8 @@ def respond(
     """Plan a response. Pass a study or an orbit file, and the flags of `blastoff respond`.
 
     Args:
-        study: RespondStudy, or the path of a TOML study. Keywords override it.
+        study: RespondStudy, or the path of a TOML study. Keywords override it. Or the command's
+            own file, or an object in its place.
         as_designed: Default to the sensor and campaign that the constellation was sized for.
         days: Days to watch; with no sensor or in a designed campaign, after the first flyover.
             Default: the design's, or else 7.
@@ -295,7 +304,8 @@ def respond(
             within-h.
         first_within_h: The longest wait for a first view. Default: every-h.
         watch_h: FROM,TO: count only the views between these hours after the alarm.
-        targets: A file of targets or storm tracks, in place of lat and lon.
+        targets: A file of targets or storm tracks, in place of lat and lon. In place of a file:
+            a DataFrame or GeoDataFrame.
         track_times: Follow storms on their own dates, or each from the alarm.
         lead_time_min: From the alarm to the earliest burn.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
@@ -322,7 +332,9 @@ def respond(
         dv_budget_m_s: Delta-v of every satellite, or of each. Default: 100.
         min_altitude_km: The lowest orbit that a plan may use. Default: 350, or the satellite's
             own if that is lower.
-        constellation: Any orbit file. Default: a two-satellite design.
+        constellation: Any orbit file. Default: a two-satellite design. In place of a file: a
+            result with orbits, a DataFrame of elements, or satellites from read_orbits, sgp4 or
+            Skyfield.
         satellite: Use only these satellites, by name, pattern or number.
         lat: The target, degrees north. Default: 44.6.
         lon: The target, degrees east. Default: -110.5.
@@ -339,7 +351,8 @@ def respond(
             design's, or else 105.1186.
         burn_limit_min: The largest change of period in one burn; 0.25 min is about 7 m/s.
             Default: the design's, or else 0.25.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -361,9 +374,9 @@ def saa(
     satellites: int = 2,
     days: int = 2,
     passes: Literal["ascending", "both"] = "both",
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     latitudes_deg: float | Iterable[float] | str = (19.311, 68.175),
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -416,9 +429,10 @@ def saa(
         satellites: Size of the constellation.
         days: Days of flyovers after the first.
         passes: Two flyovers a day, or one.
-        targets: Draw latitudes from this file.
+        targets: Draw latitudes from this file. In place of a file: a DataFrame or GeoDataFrame.
         latitudes_deg: Without targets, the range of latitudes.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -471,7 +485,7 @@ def size(
     study: SizeStudy | Path | str | None = None,
     /,
     *,
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     within_h: float = 6.0,
     share: float = 0.9,
     satellites: int | None = None,
@@ -494,9 +508,9 @@ def size(
     sun_synchronous: bool = False,
     local_time: str | Iterable[str] = (),
     max_planes: int | None = None,
-    existing: str | PathLike[str] | None = None,
+    existing: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
-    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    candidates: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     build: int | None = None,
     station_elevation: float = 0,
     min_contact_s: float = 0,
@@ -524,7 +538,7 @@ def size(
     drag_coefficient: float = 2.2,
     f107: float = 150.0,
     dry_mass_kg: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -545,7 +559,8 @@ def size(
 
     Args:
         study: SizeStudy, or the path of a TOML study. Keywords override it.
-        targets: A catalogue of disasters. Default: synthetic US fires.
+        targets: A catalogue of disasters. Default: synthetic US fires. In place of a file: a
+            DataFrame or GeoDataFrame.
         within_h: The deadline, from the alarm to the picture.
         share: The share of alarms that must meet the deadline. With 1, no gap may outlast it.
         satellites: How many to launch. Default: the fewest that meet the share.
@@ -572,9 +587,11 @@ def size(
         local_time: Launch only into this sun-synchronous plane, such as a rideshare's. It is
             the local time of the descending node, as 10:30.
         max_planes: The most new planes, which is to say launches.
-        existing: An orbit file of a fleet to add to.
+        existing: An orbit file of a fleet to add to. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Use only these satellites of --existing, by name, pattern or number.
-        candidates: Station sites. With them, a picture counts once it is down.
+        candidates: Station sites. With them, a picture counts once it is down. In place of a
+            file: a DataFrame, a GeoDataFrame or a result with stations.
         build: The most new stations. Default: 2.
         station_elevation: Least elevation for a contact, in degrees, at stations that state
             none.
@@ -605,7 +622,8 @@ def size(
         drag_coefficient: The drag coefficient that goes with --area-m2.
         f107: Solar flux at 10.7 cm, which sets the air's density.
         dry_mass_kg: A satellite's mass with empty tanks.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.

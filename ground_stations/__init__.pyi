@@ -1,12 +1,13 @@
 """Where to build or rent ground stations, and when satellites see which sites."""
 
 # Written by `make stubs`. Edit the studies instead.
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
+from blastoff.core.object_types import AreaLike, OrbitsLike, TableLike
 from ground_stations.commands.access import AccessResult
 from ground_stations.commands.results import SitingResult, SweepResult
 from ground_stations.studies import AccessStudy, ScoreStudy, SitingStudy, SweepStudy
@@ -29,11 +30,11 @@ def access(
     study: AccessStudy | Path | str | None = None,
     /,
     *,
-    sites: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    sites: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     days: float = 1,
     min_elevation: float = 10,
     track_times: Literal["actual", "from-start"] = "actual",
-    orbit: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     max_range: float | None = None,
@@ -43,7 +44,7 @@ def access(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -61,11 +62,14 @@ def access(
 
     Args:
         study: AccessStudy, or the path of a TOML study. Keywords override it.
-        sites: Stations, disasters or storm tracks. Default: 25 US candidates.
+        sites: Stations, disasters or storm tracks. Default: 25 US candidates. In place of a
+            file: a DataFrame, a GeoDataFrame or a result with stations.
         days: Length of the search.
         min_elevation: Least elevation of a satellite, in degrees, at sites that state none.
         track_times: Fly storms on their own dates, or each from the start.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
+            place of a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -76,7 +80,8 @@ def access(
         half_angle: How far from straight down the sensor sees or points, in degrees.
         swath_km: In place of --half-angle, the whole width that the sensor reaches on the
             ground.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -96,10 +101,10 @@ def score(
     /,
     *,
     stations: str | Iterable[str] = (),
-    network: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    network: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     buffer: float = 500,
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
+    candidates: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     days: float | None = None,
     collect_rate: float = 1,
     downlink_rate: float = 1,
@@ -109,11 +114,14 @@ def score(
     deadline_min: float | None = None,
     min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
-    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    station_access: str
+    | PathLike[str]
+    | TableLike
+    | Iterable[str | PathLike[str] | TableLike] = (),
+    target_access: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     manoeuvre: Literal["ascending", "both", "none"] = "none",
-    manoeuvre_rules: str | PathLike[str] | None = None,
-    orbit: str | PathLike[str] | None = None,
+    manoeuvre_rules: str | PathLike[str] | Mapping[str, Any] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     max_range: float | None = None,
@@ -123,7 +131,7 @@ def score(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -142,10 +150,13 @@ def score(
     Args:
         study: ScoreStudy, or the path of a TOML study. Keywords override it.
         stations: A candidate to open.
-        network: A file of sites, all to open.
+        network: A file of sites, all to open. In place of a file: a DataFrame, a GeoDataFrame
+            or a result with stations.
         buffer: What each satellite can store, in the rates' unit of data.
-        targets: Disasters, one scenario each. Default: synthetic US fires.
-        candidates: Station sites. Default: the dissertation's 25.
+        targets: Disasters, one scenario each. Default: synthetic US fires. In place of a file:
+            a DataFrame or GeoDataFrame.
+        candidates: Station sites. Default: the dissertation's 25. In place of a file: a
+            DataFrame, a GeoDataFrame or a result with stations.
         days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
@@ -157,11 +168,16 @@ def score(
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
-        station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: A report of the disasters' windows, in place of --targets.
+        station_access: STK or GMAT report, or table, of the stations' windows. In place of a
+            file: a DataFrame or the result of access.
+        target_access: A report of the disasters' windows, in place of --targets. In place of a
+            file: a DataFrame or the result of access.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
-        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
+            file: a dict of the keywords of respond.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
+            place of a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -172,7 +188,8 @@ def score(
         half_angle: How far from straight down the sensor sees or points, in degrees.
         swath_km: In place of --half-angle, the whole width that the sensor reaches on the
             ground.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -207,8 +224,8 @@ def solve(
     budget: float | None = None,
     value_of_information: bool = False,
     time_limit_s: float | None = None,
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
+    candidates: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     days: float | None = None,
     collect_rate: float = 1,
     downlink_rate: float = 1,
@@ -218,11 +235,14 @@ def solve(
     deadline_min: float | None = None,
     min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
-    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    station_access: str
+    | PathLike[str]
+    | TableLike
+    | Iterable[str | PathLike[str] | TableLike] = (),
+    target_access: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     manoeuvre: Literal["ascending", "both", "none"] = "none",
-    manoeuvre_rules: str | PathLike[str] | None = None,
-    orbit: str | PathLike[str] | None = None,
+    manoeuvre_rules: str | PathLike[str] | Mapping[str, Any] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     max_range: float | None = None,
@@ -232,7 +252,7 @@ def solve(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -267,8 +287,10 @@ def solve(
         value_of_information: Also find what knowing the disaster first would gain (EVPI), and
             what planning for an average one would lose (VSS).
         time_limit_s: Seconds after which a search gives its best so far.
-        targets: Disasters, one scenario each. Default: synthetic US fires.
-        candidates: Station sites. Default: the dissertation's 25.
+        targets: Disasters, one scenario each. Default: synthetic US fires. In place of a file:
+            a DataFrame or GeoDataFrame.
+        candidates: Station sites. Default: the dissertation's 25. In place of a file: a
+            DataFrame, a GeoDataFrame or a result with stations.
         days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
@@ -280,11 +302,16 @@ def solve(
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
-        station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: A report of the disasters' windows, in place of --targets.
+        station_access: STK or GMAT report, or table, of the stations' windows. In place of a
+            file: a DataFrame or the result of access.
+        target_access: A report of the disasters' windows, in place of --targets. In place of a
+            file: a DataFrame or the result of access.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
-        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
+            file: a dict of the keywords of respond.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
+            place of a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -295,7 +322,8 @@ def solve(
         half_angle: How far from straight down the sensor sees or points, in degrees.
         swath_km: In place of --half-angle, the whole width that the sensor reaches on the
             ground.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -320,8 +348,8 @@ def sweep(
     budget: float | None = None,
     value_of_information: bool = False,
     time_limit_s: float | None = None,
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    candidates: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
+    candidates: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     days: float | None = None,
     collect_rate: float = 1,
     downlink_rate: float = 1,
@@ -331,11 +359,14 @@ def sweep(
     deadline_min: float | None = None,
     min_contact_s: float = 0,
     existing: str | Iterable[str] = (),
-    station_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    target_access: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    station_access: str
+    | PathLike[str]
+    | TableLike
+    | Iterable[str | PathLike[str] | TableLike] = (),
+    target_access: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     manoeuvre: Literal["ascending", "both", "none"] = "none",
-    manoeuvre_rules: str | PathLike[str] | None = None,
-    orbit: str | PathLike[str] | None = None,
+    manoeuvre_rules: str | PathLike[str] | Mapping[str, Any] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     max_range: float | None = None,
@@ -345,7 +376,7 @@ def sweep(
     min_duration_s: float = 0,
     half_angle: float | None = None,
     swath_km: float | None = None,
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -370,8 +401,10 @@ def sweep(
         value_of_information: Also find what knowing the disaster first would gain (EVPI), and
             what planning for an average one would lose (VSS).
         time_limit_s: Seconds after which a search gives its best so far.
-        targets: Disasters, one scenario each. Default: synthetic US fires.
-        candidates: Station sites. Default: the dissertation's 25.
+        targets: Disasters, one scenario each. Default: synthetic US fires. In place of a file:
+            a DataFrame or GeoDataFrame.
+        candidates: Station sites. Default: the dissertation's 25. In place of a file: a
+            DataFrame, a GeoDataFrame or a result with stations.
         days: How long each disaster is watched. Default: 7, or an access report's.
         collect_rate: Data gathered in a second.
         downlink_rate: Data sent in a second, at stations that state no rate.
@@ -383,11 +416,16 @@ def sweep(
         deadline_min: Judge a network by the share of pictures down this soon after being taken.
         min_contact_s: The shortest pass over a station that is of use.
         existing: A candidate that is already built.
-        station_access: STK or GMAT report, or table, of the stations' windows.
-        target_access: A report of the disasters' windows, in place of --targets.
+        station_access: STK or GMAT report, or table, of the stations' windows. In place of a
+            file: a DataFrame or the result of access.
+        target_access: A report of the disasters' windows, in place of --targets. In place of a
+            file: a DataFrame or the result of access.
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
-        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.
+        manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
+            file: a dict of the keywords of respond.
+        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
+            place of a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -398,7 +436,8 @@ def sweep(
         half_angle: How far from straight down the sensor sees or points, in degrees.
         swath_km: In place of --half-angle, the whole width that the sensor reaches on the
             ground.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.

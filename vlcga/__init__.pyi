@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from blastoff.core.object_types import AreaLike, DropsLike, OrbitsLike, TableLike
 from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.core import operators
 from vlcga.core.algorithm import Algorithm, Individual, Run
@@ -68,9 +69,9 @@ def coverage(
     duration_s: float = 60.0,
     miss_penalty: float = 100.0,
     strict_duration: bool = False,
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     start: str | date | None = None,
     days: float = 7.0,
     half_angle: float | None = None,
@@ -83,7 +84,7 @@ def coverage(
     min_duration_s: float = 0,
     swath_km: float | None = None,
     track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -104,9 +105,11 @@ def coverage(
         duration_s: The desired observation, where the targets give none.
         miss_penalty: The score lost for a target never observed.
         strict_duration: Drop observations shorter than desired. Default: part credit.
-        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file. In place of
+            a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Use only this satellite: a name, a pattern with * or a number.
-        targets: A file of targets.
+        targets: A file of targets. In place of a file: a DataFrame or GeoDataFrame.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
         half_angle: How far from straight down the sensor sees or points, in degrees. Default:
@@ -122,7 +125,8 @@ def coverage(
             ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -181,9 +185,9 @@ def pearl(
     /,
     *,
     currents: str | PathLike[str] | None = None,
-    area: str | PathLike[str] | None = None,
+    area: str | PathLike[str] | AreaLike | None = None,
     avoid_land: bool = True,
-    orbit: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     max_satellites: int | None = None,
     start: str | date | None = None,
@@ -213,9 +217,11 @@ def pearl(
     Args:
         study: PearlStudy, or the path of a TOML study. Keywords override it.
         currents: Surface currents in NetCDF. Default: synthetic.
-        area: A GeoJSON polygon to stay in. Default: a box round the voyage.
+        area: A GeoJSON polygon to stay in. Default: a box round the voyage. In place of a file:
+            a shapely polygon or a GeoDataFrame.
         avoid_land: Cut land out of the area.
-        orbit: Any orbit file. Default: synthetic.
+        orbit: Any orbit file. Default: synthetic. In place of a file: a result with orbits, a
+            DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Use only this satellite: a name, a pattern with * or a number.
         max_satellites: Use only the first so many.
         start: The start. Default: the orbits' epoch.
@@ -247,7 +253,7 @@ def rain(
     study: RainStudy | Path | str | None = None,
     /,
     *,
-    drops: str | PathLike[str] | None = None,
+    drops: str | PathLike[str] | DropsLike | None = None,
     drop_count: int = 50,
     drop_seed: int = 0,
     platforms: int = 4,
@@ -270,7 +276,8 @@ def rain(
 
     Args:
         study: RainStudy, or the path of a TOML study. Keywords override it.
-        drops: A table of time and position. Default: synthetic drops.
+        drops: A table of time and position. Default: synthetic drops. In place of a file: a
+            DataFrame or (time, position) pairs.
         drop_count: Synthetic drops.
         drop_seed: Fixes the synthetic drops.
         platforms: Platforms.
@@ -296,10 +303,10 @@ def recon(
     study: ReconStudy | Path | str | None = None,
     /,
     *,
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     sites: int = 1000,
     site_seed: int = 0,
     start: str | date | None = None,
@@ -358,11 +365,15 @@ def recon(
 
     Args:
         study: ReconStudy, or the path of a TOML study. Keywords override it.
-        constellation: An exported constellation, or any near-circular orbit file.
+        constellation: An exported constellation, or any near-circular orbit file. In place of a
+            file: a result with orbits, a DataFrame of elements, or satellites from read_orbits,
+            sgp4 or Skyfield.
         satellite: Use only this satellite: a name, a pattern with * or a number.
-        targets: A file of targets. Default: synthetic sites.
+        targets: A file of targets. Default: synthetic sites. In place of a file: a DataFrame or
+            GeoDataFrame.
         region: Keep the targets, or draw the sites, in WEST,SOUTH,EAST,NORTH (degrees) or in a
-            file's polygons. Default: sites are drawn on land.
+            file's polygons. Default: sites are drawn on land. In place of a file: a shapely
+            polygon or a GeoDataFrame.
         sites: Synthetic sites to draw.
         site_seed: Fixes the synthetic sites.
         start: The start. Default: the fleet's epoch.
@@ -428,8 +439,11 @@ def reconfigure(
     study: ReconfigureStudy | Path | str | None = None,
     /,
     *,
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
-    routine_targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
+    routine_targets: str
+    | PathLike[str]
+    | TableLike
+    | Iterable[str | PathLike[str] | TableLike] = (),
     emergency_weight: float = 5.0,
     walker: str | None = None,
     altitude_km: float | None = None,
@@ -444,7 +458,7 @@ def reconfigure(
     transit: Literal["blind", "flown", "instant"] = "flown",
     responses: int = 2,
     verify: bool = False,
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
     start: str | date | None = None,
     min_elevation: float = 0.0,
@@ -456,7 +470,7 @@ def reconfigure(
     min_duration_s: float = 0,
     swath_km: float | None = None,
     track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -494,8 +508,9 @@ def reconfigure(
 
     Args:
         study: ReconfigureStudy, or the path of a TOML study. Keywords override it.
-        targets: A file of emergency targets.
-        routine_targets: A file of the targets that the fleet must go on serving.
+        targets: A file of emergency targets. In place of a file: a DataFrame or GeoDataFrame.
+        routine_targets: A file of the targets that the fleet must go on serving. In place of a
+            file: a DataFrame or GeoDataFrame.
         emergency_weight: Multiplies each emergency target's weight.
         walker: The pattern T/P/F, in place of a file. Default: 30/6/1.
         altitude_km: The Walker pattern's altitude. Default: 410.
@@ -512,7 +527,9 @@ def reconfigure(
             observe (blind), or is taken to be in its new slot already (instant).
         responses: Targets whose cheap plans from `blastoff respond` seed the VLC GA.
         verify: Fly the chosen plan under J2 and under real forces, and score it again.
-        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file. In place of
+            a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Use only this satellite: a name, a pattern with * or a number.
         start: The start. Default: the fleet's epoch.
         min_elevation: Least elevation of a satellite, in degrees.
@@ -526,7 +543,8 @@ def reconfigure(
             ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -579,9 +597,9 @@ def rephase(
     transit: Literal["blind", "flown", "instant"] = "flown",
     responses: int = 2,
     verify: bool = False,
-    constellation: str | PathLike[str] | None = None,
+    constellation: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | Iterable[str] = (),
-    targets: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     start: str | date | None = None,
     days: float = 7.0,
     half_angle: float | None = None,
@@ -594,7 +612,7 @@ def rephase(
     min_duration_s: float = 0,
     swath_km: float | None = None,
     track_times: Literal["actual", "auto", "from-start", "standing"] = "auto",
-    region: tuple[float, float, float, float] | str | PathLike[str] | None = None,
+    region: tuple[float, float, float, float] | str | PathLike[str] | AreaLike | None = None,
     min_acres: float | None = None,
     min_magnitude: float | None = None,
     min_wind_kt: float | None = None,
@@ -645,9 +663,11 @@ def rephase(
             observe (blind), or is taken to be in its new slot already (instant).
         responses: Targets whose cheap plans from `blastoff respond` seed the VLC GA.
         verify: Fly the chosen plan under J2 and under real forces, and score it again.
-        constellation: An exported constellation, or a TLE, OMM or other orbit file.
+        constellation: An exported constellation, or a TLE, OMM or other orbit file. In place of
+            a file: a result with orbits, a DataFrame of elements, or satellites from
+            read_orbits, sgp4 or Skyfield.
         satellite: Use only this satellite: a name, a pattern with * or a number.
-        targets: A file of targets.
+        targets: A file of targets. In place of a file: a DataFrame or GeoDataFrame.
         start: The start. Default: the fleet's epoch.
         days: The length of the campaign.
         half_angle: How far from straight down the sensor sees or points, in degrees. Default:
@@ -663,7 +683,8 @@ def rephase(
             ground.
         track_times: Follow storms on their own dates, or each from the start, or stand each at
             its strongest fix. auto is actual if any is under way, and otherwise from-start.
-        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons.
+        region: Keep targets in WEST,SOUTH,EAST,NORTH (degrees), or in a file's polygons. In
+            place of a file: a shapely polygon or a GeoDataFrame.
         min_acres: Keep fires this large.
         min_magnitude: Keep earthquakes this strong.
         min_wind_kt: Keep storms whose peak wind reached this many knots.
@@ -705,9 +726,9 @@ def track(
     study: TrackStudy | Path | str | None = None,
     /,
     *,
-    orbit: str | PathLike[str] | None = None,
+    orbit: str | PathLike[str] | OrbitsLike | None = None,
     satellite: str | None = None,
-    stations: str | PathLike[str] | Iterable[str | PathLike[str]] = (),
+    stations: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     start: str | date | None = None,
     hours: float = 8.0,
     budget: float = 1.0,
@@ -746,9 +767,11 @@ def track(
 
     Args:
         study: TrackStudy, or the path of a TOML study. Keywords override it.
-        orbit: Any orbit file. Default: the paper's.
+        orbit: Any orbit file. Default: the paper's. In place of a file: a result with orbits, a
+            DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: The satellite in the file: a name or a catalogue number.
-        stations: A file of stations. Default: a synthetic network.
+        stations: A file of stations. Default: a synthetic network. In place of a file: a
+            DataFrame, a GeoDataFrame or a result with stations.
         start: The start. Default: the orbit's epoch.
         hours: The length of the campaign.
         budget: The most that a schedule may cost.

@@ -13,7 +13,8 @@ from types import GenericAlias
 from typing import Any, Literal, TypeVar
 
 from blastoff.core.box import Box
-from blastoff.core.study import Study, declared_fields, leaf_types
+from blastoff.core.objects import CONTENTS
+from blastoff.core.study import Study, declared_fields, leaf_types, takes_objects
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,7 +40,7 @@ def study_keywords(function: F) -> F:
             key,
             inspect.Parameter.KEYWORD_ONLY,
             default=field.default,
-            annotation=accepted_type(field.annotation),
+            annotation=_keyword_type(kind, key),
         )
         for key, field in fields.items()
     ]
@@ -47,7 +48,9 @@ def study_keywords(function: F) -> F:
     function.__annotations__.pop("options")
     function.__annotations__.update({keyword.name: keyword.annotation for keyword in keywords})
     meanings = {"study": f"{kind.__name__}, or the path of a TOML study. Keywords override it."}
-    meanings |= {key: field.description or "" for key, field in fields.items()}
+    if set(choices) - {kind, Path, str, type(None)}:
+        meanings["study"] += " Or the command's own file, or an object in its place."
+    meanings |= {key: _meaning(kind, key) for key in fields}
     entries = (
         textwrap.fill(f"{key}: {meaning}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
         for key, meaning in meanings.items()
@@ -56,13 +59,26 @@ def study_keywords(function: F) -> F:
     return function
 
 
-def accepted_type(annotation: Any) -> Any:
+def _meaning(kind: type[Study], key: str) -> str:
+    meaning = kind.model_fields[key].description or ""
+    if takes_objects(kind, key):
+        return f"{meaning} In place of a file: {CONTENTS[key].words}."
+    return meaning
+
+
+def _keyword_type(kind: type[Study], key: str) -> Any:
+    objects = [CONTENTS[key].types] if takes_objects(kind, key) else []
+    return accepted_type(kind.model_fields[key].annotation, objects)
+
+
+def accepted_type(annotation: Any, objects: Iterable[Any] = ()) -> Any:
     """What a caller may pass for a field: text for a path or a time, and one value for a list."""
     leaves = leaf_types(annotation)
     words = tuple(sorted(leaf for leaf in leaves if isinstance(leaf, str)))
     kinds = sorted(leaves - {tuple, *words}, key=str)
     forms: list[Any] = [Literal[words]] if words else []
     forms += [form for kind in kinds for form in _ACCEPTED.get(kind, [kind])]
+    forms += objects
     if tuple in leaves:
         forms += [GenericAlias(Iterable, reduce(or_, forms)), *[str] * (not words)]
     return reduce(or_, forms + [None] * (type(None) in typing.get_args(annotation)))

@@ -1,12 +1,14 @@
 """The bytes of a user's file, unpacked and held to a size."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from blastoff.core.errors import InputError
+from blastoff.core.memory_file import MemoryFile
 
 CHUNK_BYTES = 1 << 20
 MOST_EXPANSION = 200  # real tables shrink 4 to 30 times; a bomb about 1,000 times
@@ -17,6 +19,10 @@ _DATA_SUFFIXES = (".csv", ".tsv", ".geojson", ".json", ".xlsx")
 
 def byte_chunks(path: Path | str, most_bytes: int) -> Iterator[bytes]:
     """The content of a plain, gzip, bzip2, xz or zip file. A workbook stays zipped."""
+    if isinstance(path, MemoryFile):
+        check_size(path, len(path.content), most_bytes)
+        yield from iter(functools.partial(path.open().read, CHUNK_BYTES), b"")
+        return
     with _explained(path), contextlib.ExitStack() as stack:
         raw = stack.enter_context(open(path, "rb"))
         check_size(path, os.fstat(raw.fileno()).st_size, most_bytes)

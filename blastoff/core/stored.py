@@ -10,7 +10,12 @@ from typing import Any
 from blastoff.core.errors import InputError
 from blastoff.core.text import read_text
 
-VERSIONS = {"blastoff-result": 1, "blastoff-constellation": 1, "blastoff-checkpoint": 1}
+VERSIONS = {
+    "blastoff-result": 1,
+    "blastoff-constellation": 1,
+    "blastoff-checkpoint": 1,
+    "blastoff-orbits": 1,
+}
 
 
 def iso_utc(moment: datetime) -> str:

@@ -6,6 +6,7 @@ import types
 import typing
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
+from numbers import Number
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -15,6 +16,8 @@ from pydantic.fields import FieldInfo
 from blastoff.core.box import Box, as_box
 from blastoff.core.datasets import content_digest
 from blastoff.core.errors import InputError, suggest
+from blastoff.core.memory_file import MemoryFile
+from blastoff.core.objects import CONTENTS, as_file, as_files, described, is_path
 from blastoff.core.stored import plain
 from blastoff.core.text import read_text
 
@@ -64,6 +67,12 @@ def takes_lists(annotation: Any) -> bool:
     """Whether "1,2" is a list here. Not where one number will also do: it may be a decimal."""
     kinds = leaf_types(annotation)
     return tuple in kinds and not kinds & {str, Path} and not _takes_one_number(annotation)
+
+
+def _is_area(value: Any) -> bool:
+    """Whether a region is other than text or numbers, which are a box."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return not all(isinstance(item, str | Number | None) for item in items)
 
 
 def flag(key: str) -> str:
@@ -129,6 +138,11 @@ class Study(BaseModel):
             if isinstance(study, cls) and not overrides:
                 return study
             return cls(**{key: getattr(study, key) for key in study.model_fields_set} | overrides)
+        if not is_path(study):
+            raise InputError(
+                f"the first argument is a study or the path of a TOML study, and not "
+                f"{described(study)}.{_keys_for_objects(cls)}"
+            )
         options = {k: v for k, v in read_study_file(study).items() if k not in OUTPUT_KEYS}
         try:
             options = cls._own_keys(options)
@@ -138,11 +152,12 @@ class Study(BaseModel):
             raise InputError(f"{study}: {error}") from None
 
     @classmethod
-    def of_file(cls, key: str, source: "Study | Path | str | None", /, **overrides: Any) -> Self:
-        """As `of`, except that a file which does not end in .toml is the value of `key`."""
-        if isinstance(source, str | Path) and Path(source).suffix.lower() != ".toml":
-            return cls(**{key: source} | cls._own_keys(overrides))
-        return cls.of(source, **overrides)
+    def of_file(cls, key: str, source: Any, /, **overrides: Any) -> Self:
+        """As `of`, except that an object, or a file not ending in .toml, is the value of `key`."""
+        is_toml = is_path(source) and Path(source).suffix.lower() == ".toml"
+        if is_toml or isinstance(source, Study | None):
+            return cls.of(source, **overrides)
+        return cls(**{key: source} | cls._own_keys(overrides))
 
     @classmethod
     def _own_keys(cls, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,7 +170,8 @@ class Study(BaseModel):
 
     @classmethod
     def _tidy(cls, key: str, value: Any, folder: Path = Path()) -> Any:
-        """Accept one value or "1,2,3" for a list, and find relative paths in `folder`."""
+        """Accept one value or "1,2,3" for a list, and an object for a file. Find relative paths
+        in `folder`."""
         if key not in cls.model_fields:
             near = suggest(flag(key), map(flag, cls.model_fields))
             raise InputError(f"unknown key {key!r}.{near or ' --help lists the keys.'}")
@@ -165,18 +181,25 @@ class Study(BaseModel):
         def tidy(item: Any) -> list[Any]:
             if isinstance(item, bool) and bool not in kinds:
                 raise InputError(f"{flag(key)} = {str(item).lower()}: should not be true or false.")
-            if isinstance(item, str | Path) and Path in kinds and item not in kinds:
+            if hasattr(item, "to_dict"):  # a DataFrame or a result, where no file is taken
+                raise InputError(f"{key} does not take {described(item)}.{_keys_for_objects(cls)}")
+            if isinstance(item, MemoryFile):
+                return [item]
+            if is_path(item) and Path in kinds and item not in kinds:
                 return [folder / Path(item).expanduser()]
             if isinstance(item, str) and takes_lists(annotation):
                 return [part.strip() for part in item.split(",")]
             return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
 
-        value = value.tolist() if hasattr(value, "tolist") else value
+        if not (Path in kinds and hasattr(value, "__geo_interface__")):  # a list has no crs
+            value = value.tolist() if hasattr(value, "tolist") else value
         try:
-            if Box in kinds and (box := as_box(value)):
+            if Box in kinds and not _is_area(value) and (box := as_box(value)):
                 return box
         except ValueError as error:
             raise InputError(f"{flag(key)} = {plain(value)!r}: {error}.") from None
+        if Path in kinds and value is not None:
+            value = as_files(value, key) if tuple in kinds else as_file(value, key)
         if tuple not in kinds or value is None:
             return tidy(value)[0]
         items = value if isinstance(value, list | tuple | range) else [value]
@@ -199,14 +222,29 @@ def declared_fields(kind: type[Study]) -> dict[str, FieldInfo]:
     return {key: kind.model_fields[key] for key in keys if key in kind.model_fields}
 
 
+def takes_objects(kind: type[Study], key: str) -> bool:
+    return key in CONTENTS and Path in leaf_types(kind.model_fields[key].annotation)
+
+
+def _keys_for_objects(kind: type[Study]) -> str:
+    keys = ", ".join(key for key in kind.model_fields if takes_objects(kind, key))
+    return f" These keywords take objects: {keys}." * bool(keys)
+
+
 def own_keys(kind: type[Study]) -> list[str]:
     """The keys of `kind`, less those that every study has."""
     return [key for key in kind.model_fields if key not in Study.model_fields]
 
 
 def inputs(study: Study) -> dict[str, Any]:
-    """What a result records of its study."""
-    return {key: plain(value) for key, value in study if key not in _RUN_KEYS}
+    """What a result records of its study. An object is recorded whole, since no file holds it."""
+
+    def recorded(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return [recorded(item) for item in value]
+        return value.record() if isinstance(value, MemoryFile) else plain(value)
+
+    return {key: recorded(value) for key, value in study if key not in _RUN_KEYS}
 
 
 def identity(study: Study, ignore: tuple[str, ...] = ()) -> dict[str, Any]:

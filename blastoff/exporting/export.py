@@ -95,7 +95,9 @@ class ExportResult(Result):
 
 
 @study_keywords
-def export(study: ExportStudy | Path | str | None = None, /, **options: Any) -> ExportResult:
+def export(
+    study: ExportStudy | Path | str | Result | None = None, /, **options: Any
+) -> ExportResult:
     """Export a saved result. Keywords are the flags of `blastoff export`."""
     study = ExportStudy.of_file("result", study, **options)
     if study.result is None:
@@ -126,6 +128,12 @@ def export_document(result: Mapping[str, Any], study: ExportStudy, where: object
         tle_error_km=contents.tle_error_km,
         _records=contents.records,
     )
+
+
+def constellation_text(design: Mapping[str, Any], where: object) -> str:
+    """The constellation.json that `export` writes of a design's result by default."""
+    study = ExportStudy()
+    return _design_contents(design, study, where).files[study.to]
 
 
 class _Contents(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+from blastoff.core.memory_file import named
 from blastoff.report.figures import to_png
 from blastoff.report.page import Page, Plot, Table, cell_text, numeric_columns
 
@@ -50,7 +51,9 @@ def _plot(plot: Plot) -> str:
 
 def to_html(page: Page, document: Mapping[str, Any]) -> str:
     """Render `page`, closing with the inputs and versions of its result `document`."""
-    given = [(key, str(value)) for key, value in document["inputs"].items() if value is not None]
+    given = [
+        (key, str(named(value))) for key, value in document["inputs"].items() if value is not None
+    ]
     sections = "\n".join(
         f"<section><h2>{escape(part.title)}</h2>"
         f"{_table(part) if isinstance(part, Table) else _plot(part)}</section>"

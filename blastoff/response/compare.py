@@ -13,6 +13,7 @@ from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import later
 from blastoff.astro.visibility.access import Ground, Limits, find_windows
 from blastoff.core.keywords import study_keywords
+from blastoff.core.object_types import OrbitsLike
 from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.report.page import Page
 from blastoff.report.result import Result
@@ -60,7 +61,9 @@ class Comparison(ComparisonRecord, Result):
 
 
 @study_keywords
-def compare(study: CompareStudy | Path | str | None = None, /, **options: Any) -> Comparison:
+def compare(
+    study: CompareStudy | Path | str | OrbitsLike | None = None, /, **options: Any
+) -> Comparison:
     """Pass a study or an orbit file, and the flags of `blastoff compare`."""
     study = CompareStudy.of_file("constellation", study, **options)
     passive: Sequence[Orbit] = []

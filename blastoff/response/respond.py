@@ -7,6 +7,7 @@ from typing import Any
 
 from blastoff.core.errors import BlastoffWarning
 from blastoff.core.keywords import study_keywords
+from blastoff.core.object_types import OrbitsLike
 from blastoff.manoeuvre.blueprint import Fleet
 from blastoff.response.cautions import cautions
 from blastoff.response.designed import watch_notes, with_designed_limits
@@ -18,7 +19,9 @@ from blastoff.response.studies import RespondStudy
 
 
 @study_keywords
-def respond(study: RespondStudy | Path | str | None = None, /, **options: Any) -> Response:
+def respond(
+    study: RespondStudy | Path | str | OrbitsLike | None = None, /, **options: Any
+) -> Response:
     """Plan a response. Pass a study or an orbit file, and the flags of `blastoff respond`."""
     study = RespondStudy.of_file("constellation", study, **options)
     fleet = responding_fleet(study)

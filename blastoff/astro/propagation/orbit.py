@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sgp4.api import WGS72, Satrec
+from sgp4.api import WGS72, WGS72OLD, WGS84, Satrec
 
 from blastoff.astro.constants import DAY_S, EARTH_RADIUS_KM, J2, LOWEST_ALTITUDE_KM, POLAR_RADIUS_KM
 from blastoff.astro.elements import to_elements, to_mean_elements, to_state
@@ -200,19 +200,24 @@ _SGP4_LABELS = (
     "revnum",
 )
 _SGP4_EPOCH_JD = 2433281.5
+_SGP4_CONSTANTS = {"wgs72": WGS72, "wgs72old": WGS72OLD, "wgs84": WGS84}
 
 
-def _satrec_from(values: dict[str, Any]) -> Satrec:
+def satrec_from(values: dict[str, Any]) -> Satrec:
     record, days = Satrec(), values["jdsatepoch"] + values["jdsatepochF"] - _SGP4_EPOCH_JD
-    record.sgp4init(WGS72, "i", values["satnum"], days, *(values[key] for key in _SGP4_ELEMENTS))
+    theory = _SGP4_CONSTANTS[values["constants"]], values["operationmode"]
+    record.sgp4init(*theory, values["satnum"], days, *(values[key] for key in _SGP4_ELEMENTS))
     for key in _SGP4_LABELS:
         setattr(record, key, values[key])
     return record
 
 
-def _satrec_values(record: Satrec) -> tuple[Any, ...]:
-    keys = "satnum", *_SGP4_ELEMENTS, *_SGP4_LABELS
-    return _satrec_from, ({key: getattr(record, key) for key in keys},)
+def satrec_values(record: Satrec) -> dict[str, Any]:
+    """All that `satrec_from` needs. A record does not name its constants, but mu tells them."""
+    keys = "satnum", "operationmode", *_SGP4_ELEMENTS, *_SGP4_LABELS
+    constants = {398600.79964: "wgs72old", 398600.5: "wgs84"}.get(record.mu, "wgs72")
+    return {"constants": constants, **{key: getattr(record, key) for key in keys}}
 
 
-copyreg.pickle(Satrec, _satrec_values)  # so that whatever holds a TLE can go to another process
+# So that whatever holds a TLE can go to another process.
+copyreg.pickle(Satrec, lambda record: (satrec_from, (satrec_values(record),)))

@@ -67,7 +67,8 @@ _OF_A_POSITION = {"min", "minutes", "sec", "seconds", "dir", "direction", "hem",
 
 
 def as_paths(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, Path | str) else [Path(path) for path in paths]
+    listed = [paths] if isinstance(paths, Path | str) else paths
+    return [path if isinstance(path, Path) else Path(path) for path in listed]  # keeps a MemoryFile
 
 
 @contextlib.contextmanager

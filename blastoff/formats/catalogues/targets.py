@@ -28,6 +28,7 @@ class Track:
     times: np.ndarray  # datetime64[us], UTC
     lat_deg: np.ndarray
     lon_deg: np.ndarray
+    winds_kt: np.ndarray | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -189,7 +190,7 @@ def _storms(
     weights = _weights(heads, chosen)
     names = tuple(places.names_in(heads, ["name", "track"]))
     tracks = tuple(
-        Track(times[rows], lat_deg[rows], lon_deg[rows]) if moving else None
+        Track(times[rows], lat_deg[rows], lon_deg[rows], winds[rows]) if moving else None
         for rows, moving in zip(fixes, moves, strict=True)
     )
     targets = Targets(names, lat_deg[peak], lon_deg[peak], weights, times[peak], tracks)

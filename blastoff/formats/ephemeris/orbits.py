@@ -16,7 +16,10 @@ from sgp4.alpha5 import from_alpha5
 from blastoff.astro.constants import DAY_S
 from blastoff.astro.propagation.orbit import Orbit, Sgp4Orbit
 from blastoff.core.errors import BlastoffWarning, InputError, suggest
+from blastoff.core.object_types import OrbitsLike
+from blastoff.core.objects import as_file
 from blastoff.core.text import read_start, read_text
+from blastoff.formats.ephemeris import snapshot
 from blastoff.formats.ephemeris.constellation import parse_constellation
 from blastoff.formats.ephemeris.fields import xml_root
 from blastoff.formats.ephemeris.oem import parse_oem_kvn, parse_oem_xml
@@ -40,7 +43,11 @@ class Orbits(list[Orbit]):
 
 
 def read_orbits(
-    path: Path | str, satellites: Sequence[str] = (), at: datetime | None = None, *, days: float = 0
+    path: Path | str | OrbitsLike,
+    satellites: Sequence[str] = (),
+    at: datetime | None = None,
+    *,
+    days: float = 0,
 ) -> Orbits:
     """The orbits in a file, under distinct names; or those picked by name, pattern or number.
 
@@ -48,17 +55,23 @@ def read_orbits(
     as `.at`. Elements far from it bring a warning, and of several element sets for one satellite
     the nearest is used. Elements that have decayed by a given `at`, or within the `days` that
     follow it, are left out with a warning, unless they were asked for by name or are all there is.
+
+    In place of a path it takes whatever a command's `orbit` or `constellation` does.
     """
+    path = as_file(path, "orbit")
     parsed, stored = _parse(path)
     orbits = _one_set_each(parsed, at)
     if not orbits:
         raise InputError(f"{path} holds no orbits.")
-    named = _named_apart(orbits)
+    named = in_file = _named_apart(orbits)
+    if isinstance(part := stored.get("chosen"), list):  # from a list that this function returned
+        kept = [k for name in part for k in _pick(orbits, named, str(name), path)]
+        orbits, named = [orbits[k] for k in kept], [named[k] for k in kept]
     picks = {str(wanted): _pick(orbits, named, str(wanted).strip(), path) for wanted in satellites}
     picked = dict.fromkeys(named[k] for found in picks.values() for k in found)
     chosen = Orbits(picked or named)
     chosen.at = at or max(orbit.epoch for orbit in chosen)
-    chosen.in_file, chosen.stored = named, stored
+    chosen.in_file, chosen.stored = in_file, stored
     by_name = {named[k] for wanted, found in picks.items() if "*" not in wanted for k in found}
     _leave_out_decayed(chosen, by_name, chosen.at if days else at, days, path)
     _warn_of_stale([orbit for orbit in chosen if isinstance(orbit, Sgp4Orbit)], chosen.at, path)
@@ -75,6 +88,8 @@ def _parse(path: Path | str) -> tuple[Sequence[Orbit], Mapping[str, Any]]:
         raise InputError(f"{path} is not whole JSON: {error}.") from None
     if not (isinstance(document, dict) and "format" in document):
         return parse_omm_json(document, path), {}
+    if document["format"] == snapshot.KIND:
+        return snapshot.parse_snapshot(document, path), {}
     if document["format"] == "blastoff-result":
         advice = _orbits_of_result(document.get("command"), path)
         raise InputError(f"{path} is a result, not an orbit file. {advice}")

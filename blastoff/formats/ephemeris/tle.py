@@ -94,7 +94,7 @@ def check_ephemeris_type(kind: object, name: str, where: str) -> None:
 
 
 def sgp4_orbit(name: str, catalogue: int | None, record: Satrec, where: str) -> Sgp4Orbit:
-    if record.no_kozai <= 0:
+    if not getattr(record, "no_kozai", 0) > 0:
         raise InputError(f"{where}: the mean motion must be above zero.")
     days = record.jdsatepoch - 2451544.5
     epoch = datetime(2000, 1, 1, tzinfo=UTC) + timedelta(days) + timedelta(record.jdsatepochF)

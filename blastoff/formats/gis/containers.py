@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from blastoff.core.datasets import SIDECARS, is_geodatabase, main_file, split_layer
 from blastoff.core.errors import InputError
+from blastoff.core.memory_file import MemoryFile
 from blastoff.core.packed import byte_chunks, check_expansion, check_size, is_litter, member_chunks
 from blastoff.core.text import MOST_STREAM_BYTES, read_text
 
@@ -18,6 +19,8 @@ _DATASETS = (".shp", ".gpkg", ".sqlite", ".db", ".kml", ".fgb")
 
 
 def is_gis(path: Path | str) -> bool:
+    if isinstance(path, MemoryFile):
+        return False
     path, _ = split_layer(path)
     if path.is_dir():
         return is_geodatabase(path)

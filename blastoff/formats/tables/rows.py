@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from blastoff.core.errors import InputError
+from blastoff.core.memory_file import MemoryFile
 from blastoff.core.packed import byte_chunks
 from blastoff.core.text import MOST_LINE_CHARACTERS, MOST_STREAM_BYTES, decode, split_lines
 from blastoff.formats.gis.containers import is_gis
@@ -47,7 +48,7 @@ def _shaped(path: Path | str, columns: Aliases) -> Rows | None:
     from blastoff.formats.tables.shape_column import SHAPE, placed_by_shapes
 
     with contextlib.suppress(MissingColumnsError):
-        if Path(path).is_file():  # a pipe cannot be read again
+        if isinstance(path, MemoryFile) or Path(path).is_file():  # a pipe cannot be read again
             return placed_by_shapes(_text_rows(path, {**columns, **SHAPE}, list(SHAPE)), path)
     return None
 
@@ -64,6 +65,9 @@ def _text_rows(path: Path | str, columns: Aliases, required: Sequence[str]) -> R
     if _JSON.match(start):
         source = json_rows(texts, path)
         return replace(source, rows=_headed(iter([source.rows]), path, columns, required))
+    if isinstance(path, MemoryFile):  # a DataFrame, whose rows are counted as `iloc` counts them
+        cells = (cells for _, cells in _csv_rows(split_lines(texts, path), ",", 0, path))
+        return Rows(_headed(iter([enumerate(cells, -1)]), path, columns, required), "row", ".")
     if start.lstrip().startswith("<") and (markup := foreign_format(start, path)):
         raise markup
     try:

@@ -1,0 +1,52 @@
+"""The types of the objects that stand in for files.
+
+Protocols describe other libraries' classes without importing them. When the program runs, each
+union is an empty class, so that `help` shows its short name.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Protocol
+
+
+class DataFrame(Protocol):
+    def itertuples(self) -> Any: ...
+
+
+class Geometry(Protocol):
+    """A shapely geometry, or a GeoSeries."""
+
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+class Result(Protocol):
+    def to_dict(self) -> Any: ...
+
+    def show(self) -> None: ...
+
+
+class Orbit(Protocol):
+    def states(self, start: Any, times_s: Any) -> Any: ...
+
+
+class Satrec(Protocol):
+    def sgp4(self, jd: Any, fr: Any, /) -> Any: ...
+
+
+class EarthSatellite(Protocol):
+    @property
+    def model(self) -> Any: ...
+
+
+if TYPE_CHECKING:
+    _Json = Mapping[str, Any] | Iterable[Mapping[str, Any]]
+    _Satellite = Orbit | Satrec | EarthSatellite
+    AreaLike = Geometry | Iterable[Geometry] | _Json
+    DropsLike = DataFrame | Iterable[tuple[float, float]] | _Json
+    OrbitsLike = _Satellite | Iterable[_Satellite] | DataFrame | Result | _Json
+    ResultLike = Result | Mapping[str, Any]
+    TableLike = DataFrame | Geometry | Result | _Json
+else:
+    AreaLike, DropsLike, OrbitsLike, ResultLike, TableLike = (
+        type(f"{name}Like", (), {}) for name in ("Area", "Drops", "Orbits", "Result", "Table")
+    )

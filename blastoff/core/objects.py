@@ -1,0 +1,91 @@
+"""Which objects each key takes in place of a file."""
+
+import os
+import pkgutil
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from blastoff.core.errors import InputError
+from blastoff.core.memory_file import MemoryFile, is_record
+from blastoff.core.object_types import AreaLike, DropsLike, OrbitsLike, ResultLike, TableLike
+
+
+class Content(NamedTuple):
+    """What a file holds, and the objects that hold the same."""
+
+    name: str
+    types: Any
+    words: str
+
+
+_ORBITS = Content(
+    "orbits",
+    OrbitsLike,
+    "a result with orbits, a DataFrame of elements, or satellites from read_orbits, sgp4 or "
+    "Skyfield",
+)
+_TARGETS = Content("targets", TableLike, "a DataFrame or GeoDataFrame")
+_SITES = Content("stations", TableLike, "a DataFrame, a GeoDataFrame or a result with stations")
+_WINDOWS = Content("windows", TableLike, "a DataFrame or the result of access")
+_DROPS = Content("drops", DropsLike, "a DataFrame or (time, position) pairs")
+_AREA = Content("area", AreaLike, "a shapely polygon or a GeoDataFrame")
+_FIRST_STAGE = Content("first stage", ResultLike, "a model's result or a dict")
+
+# Studies use one word for one thing, so a file's key says what it holds.
+CONTENTS = {
+    **dict.fromkeys(["constellation", "orbit", "existing", "passive"], _ORBITS),
+    **dict.fromkeys(["targets", "routine_targets"], _TARGETS),
+    **dict.fromkeys(["sites", "candidates", "network", "stations"], _SITES),
+    **dict.fromkeys(["station_access", "target_access"], _WINDOWS),
+    **dict.fromkeys(["region", "area"], _AREA),
+    **dict.fromkeys(["start", "first_stage"], _FIRST_STAGE),
+    "drops": _DROPS,
+    "result": Content("result", ResultLike, "a result"),
+    "manoeuvre_rules": Content("rules", Mapping[str, Any], "a dict of the keywords of respond"),
+}
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def as_file(value: Any, key: str, number: int | None = None) -> Any:
+    """A path as it is, and any other value of `key` as a `MemoryFile`."""
+    if is_path(value):
+        return value
+    if is_record(value):
+        return MemoryFile.of_record(value)
+    if key not in CONTENTS:
+        raise InputError(f"{key} takes the path of a file, and not {described(value)}.")
+    # Found late: the writers know every format and result, and those are built on studies.
+    write = pkgutil.resolve_name("blastoff.objects.text:text_of")
+    name = f"<{key} {type(value).__name__}{f' {number}' if number else ''}>"
+    if (text := write(value, CONTENTS[key].name, name)) is None:
+        raise InputError(
+            f"{key} takes a file's path or {CONTENTS[key].words}, and not {described(value)}."
+        )
+    return MemoryFile.holding(name, text.encode(errors="replace"))
+
+
+def as_files(value: Any, key: str) -> list[Any]:
+    """For a key that pools files. A list of records, as JSON would hold, is one table."""
+    if not isinstance(value, list | tuple):
+        return [as_file(value, key)]
+    if value and all(isinstance(item, Mapping) and not _is_whole(item) for item in value):
+        return [as_file(value, key)]
+    return [as_file(item, key, k if value[1:] else None) for k, item in enumerate(value, 1)]
+
+
+def _is_whole(item: Mapping[str, Any]) -> bool:
+    return is_record(item) or "features" in item
+
+
+def described(value: Any) -> str:
+    if isinstance(value, bool | int | float):
+        return repr(value)
+    kind = type(value)
+    if kind in (list, tuple):
+        inside = sorted({type(item).__name__ for item in value})
+        return f"a {kind.__name__} of {' and '.join(inside) or 'nothing'}"
+    library = kind.__module__.partition(".")[0]
+    return f"this {kind.__name__}" + f" of {library}" * (library != "builtins")

@@ -1,0 +1,1 @@
+"""Python objects as the text of the files that they stand for."""

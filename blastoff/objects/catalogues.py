@@ -1,0 +1,59 @@
+"""What the readers of targets, sites and windows return, as tables that they read back."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.access_report import AccessReport
+from blastoff.formats.catalogues.sites import Sites
+from blastoff.formats.catalogues.targets import Targets
+from blastoff.formats.tables.records import STATIONARY
+
+_SITE_KEYS = ("lat_deg", "lon_deg", "height_m", "min_elevation_deg", "downlink_rate", "cost")
+
+
+def catalogue_frame(value: Any, name: str) -> pd.DataFrame | None:
+    if isinstance(value, AccessReport):
+        return _windows(value, name)
+    if not isinstance(value, Targets | Sites):
+        return None
+    frame = _targets(value) if isinstance(value, Targets) else _sites(value)
+    frame = frame.dropna(axis="columns", how="all")
+    return frame.assign(synthetic="yes") if value.synthetic else frame
+
+
+def _sites(sites: Sites) -> pd.DataFrame:
+    keys = *_SITE_KEYS, "existing", "forbidden"
+    return pd.DataFrame({"name": sites.names, **{key: getattr(sites, key) for key in keys}})
+
+
+def _targets(targets: Targets) -> pd.DataFrame:
+    places = {"lat_deg": targets.lat_deg, "lon_deg": targets.lon_deg, "time_utc": targets.times}
+    frame = pd.DataFrame({"name": targets.names, **places, "weight": targets.weights})
+    if targets.requests is not None:
+        frame[["priority", "duration_s"]] = targets.requests
+    if not any(targets.tracks):
+        return frame
+    rows = []
+    for k, (row, track) in enumerate(zip(frame.to_dict("records"), targets.tracks, strict=True)):
+        if track is None:
+            rows.append({**row, "track_id": k, STATIONARY: "yes"})
+            continue
+        keys = "time_utc", "lat_deg", "lon_deg", "wind_kt"
+        winds_kt = np.full(len(track.times), np.nan) if track.winds_kt is None else track.winds_kt
+        fixes = zip(track.times, track.lat_deg, track.lon_deg, winds_kt, strict=True)
+        rows += [{**row, "track_id": k, **dict(zip(keys, fix, strict=True))} for fix in fixes]
+    return pd.DataFrame(rows)
+
+
+def _windows(report: AccessReport, name: str) -> pd.DataFrame:
+    if unseen := sorted(set(report.sites) - {report.sites[k] for k in report.site}):
+        raise InputError(
+            f"{name} lists {unseen[0]!r} with no window, which a table of windows would lose. "
+            "Give the report's file."
+        )
+    satellites, sites = np.array(report.satellites), np.array(report.sites)
+    names = {"satellite": satellites[report.satellite], "site": sites[report.site]}
+    return pd.DataFrame({**names, "start_utc": report.start, "end_utc": report.end})

@@ -1,0 +1,65 @@
+"""The one way from an object to text, for whatever its file would hold."""
+
+import json
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from blastoff.core.errors import InputError
+from blastoff.core.stored import plain
+from blastoff.objects.catalogues import catalogue_frame
+from blastoff.objects.frames import frame_text
+from blastoff.objects.results import result_text
+from blastoff.objects.satellites import satellites_text
+from blastoff.report.result import Result
+
+_PLACES = ("targets", "stations", "area")
+_TABLES = (*_PLACES, "orbits", "windows", "drops")
+
+
+def text_of(value: Any, content: str, name: str) -> str | None:
+    """None if `value` cannot hold this content. `name` stands for it in messages."""
+    if isinstance(value, Result):
+        return result_text(value, content, name)
+    if content == "rules":
+        return _toml(value, name) if isinstance(value, Mapping) else None
+    if isinstance(value, Mapping):
+        return _json(value, name)
+    if content not in _TABLES:
+        return None
+    if (frame := _as_frame(value, content, name)) is not None:
+        return frame_text(frame, name, shapes_only=content == "area")
+    if isinstance(value, list | tuple) and value and all(isinstance(v, Mapping) for v in value):
+        return _json(value, name)
+    return satellites_text(value, name) if content == "orbits" else None
+
+
+def _as_frame(value: Any, content: str, name: str) -> pd.DataFrame | None:
+    if isinstance(value, pd.DataFrame):
+        return value
+    items = list(value) if isinstance(value, list | tuple | np.ndarray | pd.Series) else [value]
+    if content in _PLACES and items and all(hasattr(item, "__geo_interface__") for item in items):
+        is_series = isinstance(value, pd.Series)  # a GeoSeries knows its coordinate system
+        return value.to_frame("geometry") if is_series else pd.DataFrame({"geometry": items})
+    if content == "drops" and items and all(np.shape(item) == (2,) for item in items):
+        return pd.DataFrame(items, columns=["time", "position"])
+    return catalogue_frame(value, name)
+
+
+def _json(document: Any, name: str) -> str:
+    def spelt(value: Any) -> Any:
+        if hasattr(value, "__geo_interface__"):
+            return value.__geo_interface__
+        if isinstance(value, date):
+            return value.isoformat()
+        raise InputError(f"{name} holds {value!r:.60}, which is not a number, a time or text.")
+
+    return json.dumps(plain(document), default=spelt)
+
+
+def _toml(options: Mapping[str, Any], name: str) -> str:
+    given = {key: value for key, value in options.items() if value is not None}
+    return "".join(f"{json.dumps(str(k))} = {_json(v, name)}\n" for k, v in given.items())
