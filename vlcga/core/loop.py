@@ -38,7 +38,7 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
     run = Run(problem, study.population, Random(f"{study.seed}/0"))
     scorer, resumed = Scorer(problem, study.workers), checkpoint.restore(run)
     started_s = saved_s = time.monotonic()
-    bar = progress(algorithm.name, study.planned_generations)
+    bar = progress(algorithm.name, study.planned_generations, "capped", study.time_limit_s)
     with scorer.pool, stop_requests() as stopping, bar as show:
         if resumed and problem._rescores:
             _rescore(run, scorer)

@@ -42,7 +42,7 @@ def plan_for_requirement(study: RespondStudy, fleet: Fleet) -> ResponseRecord:
     scene = Scene.of(study, fleet.at)
     trajectories, refusals = _coasting(scene, fleet.orbits)
     search = Search(trajectories, study.end_s if study.return_to_slot else None)
-    with progress("Planning", 3) as update:
+    with progress("Planning", 3, "uneven") as update:
         limits, choice = search.best(scene.required)
         update(1, "finding the front")
         others = search.front(limits, study.front_points, limits is not scene.required)

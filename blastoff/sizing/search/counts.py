@@ -171,7 +171,7 @@ class Search:
         for job in jobs:
             if job.name in self._saved:
                 self._designs[job.satellites].setdefault(job.name, Design.of(self._saved[job.name]))
-        with progress("Sizing", len(waiting)) as update:
+        with progress("Sizing, this round", len(waiting)) as update:
             for done, design in enumerate(self._pool.stream(waiting) if waiting else ()):
                 job = waiting[done]
                 self._designs[job.satellites][job.name] = design

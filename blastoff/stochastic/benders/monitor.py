@@ -15,7 +15,7 @@ Callback = Callable[[int, Iteration], bool | None]
 def shown(tolerance: float, callback: Callback | None = None) -> Iterator[Callback]:
     """`callback`, with the bounds shown on standard error. A count of 0 is no iteration."""
     tolerance = min(max(tolerance, 1e-12), 0.1)
-    with progress("Digits proved", round(-math.log10(tolerance))) as update:
+    with progress("Digits proved", round(-math.log10(tolerance)), "uneven") as update:
 
         def show(count: int, bounds: Iteration) -> bool | None:
             gap = (bounds.upper_bound - bounds.lower_bound) / (max(map(abs, bounds)) or 1.0)
