@@ -52,7 +52,13 @@ def study_keywords(function: F) -> F:
         meanings["study"] += " Or the command's own file, or an object in its place."
     meanings |= {key: _meaning(kind, key) for key in fields}
     entries = (
-        textwrap.fill(f"{key}: {meaning}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
+        textwrap.fill(
+            f"{key}: {meaning}",
+            92,
+            initial_indent=" " * 4,
+            subsequent_indent=" " * 8,
+            break_on_hyphens=False,
+        )
         for key, meaning in meanings.items()
     )
     function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Args:", *entries])

@@ -58,7 +58,7 @@ def test_a_sized_fleet_goes_on_and_its_report_names_the_frame(fires, tmp_path):
 
 
 def test_plans_fly_their_burns_as_their_exported_files_do(design, tmp_path):
-    front = vlcga.rephase(constellation=design, population=6, generations=2, days=1, workers=1)
+    front = vlcga.rephase(population=6, generations=2, days=1, workers=1)
     burning = next(k for k in range(len(front.to_frame())) if len(front.burns(k)))
     front = vlcga.rephase(front.study, plan=burning)
     for k, plan in enumerate([blastoff.respond(design, days=1), front]):
