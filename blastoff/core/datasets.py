@@ -8,7 +8,7 @@ SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 def split_layer(path: Path | str) -> tuple[Path, str]:
     """The file and the layer of fires.gpkg/perimeters, as ArcGIS writes it. Most have no layer."""
-    path = Path(path)
+    path = path if isinstance(path, Path) else Path(path)  # keeps a MemoryFile
     holds_layers = path.parent.is_file() or is_geodatabase(path.parent)
     return (path.parent, path.name) if holds_layers and not path.exists() else (path, "")
 

@@ -48,6 +48,13 @@ class MemoryFile(PosixPath):
     def open(self, *_: Any, **__: Any) -> Any:
         return io.BytesIO(self.content)
 
+    @property
+    def parent(self) -> Any:
+        return PosixPath()
+
+    def exists(self, **_: Any) -> bool:
+        return True
+
     def is_file(self, **_: Any) -> bool:
         return True
 

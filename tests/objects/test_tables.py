@@ -138,7 +138,8 @@ def test_a_polygon_is_a_region(fires):
 def test_a_column_of_shapes_gives_the_positions(fires):
     points = shapely.points(fires.lon_deg, fires.lat_deg)
     frame = fires.drop(columns=["lat_deg", "lon_deg"]).assign(geometry=points)
-    assert_same(targets_of(frame, min_acres=9000), targets_of(fires, min_acres=9000))
+    for given in frame, frame.assign(geometry=shapely.to_wkt(points)):
+        assert_same(targets_of(given, min_acres=9000), targets_of(fires, min_acres=9000))
 
 
 def test_a_geodataframe_is_read_in_its_coordinate_system(fires):
