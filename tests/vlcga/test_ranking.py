@@ -76,3 +76,11 @@ def test_a_thinned_surface_keeps_more_volume_than_crowding_would():
 
 def test_the_knee_ignores_units():
     assert knee(np.array([[0, 1000], [1, 200], [5, 100], [10, 0.0]])) == 1
+
+
+def test_crowding_on_one_front_is_that_of_the_same_front_among_others():
+    rng = np.random.default_rng(0)
+    for count, objectives in rng.integers(1, 7, size=(200, 2)):
+        costs = rng.choice([0.0, 1.0, 2.5, 4.0, np.inf], (count + 1, objectives))
+        among = crowding(costs, np.append(np.zeros(count, dtype=int), 1))
+        assert crowding(costs[:-1]).tolist() == among[:-1].tolist()

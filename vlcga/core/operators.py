@@ -6,6 +6,7 @@ A crossover gives two children and a mutation one. Neither needs to sort them.
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from random import Random
 
 from vlcga.core.algorithm import Individual
@@ -71,13 +72,14 @@ def common_cut(one: Plan, other: Plan, problem: Problem, rng: Random) -> tuple[G
 
 def swap_vehicles(one: Plan, other: Plan, problem: Problem, rng: Random) -> tuple[Genes, Genes]:
     """Exchange all the genes of some vehicles: often one, sometimes many."""
-    vehicles = list(dict.fromkeys(map(problem.vehicle, one + other)))
+    owners = [list(map(problem.vehicle, parent)) for parent in (one, other)]
+    vehicles = list(dict.fromkeys(owners[0] + owners[1]))
     count = min(int((len(vehicles) / 2 + 1) ** rng.random()), len(vehicles))
     swapped = set(rng.sample(vehicles, count))
     children: tuple[list[Gene], list[Gene]] = [], []
     for side, parent in enumerate((one, other)):
-        for gene in parent:
-            children[side ^ (problem.vehicle(gene) in swapped)].append(gene)
+        for gene, vehicle in zip(parent, owners[side], strict=True):
+            children[side ^ (vehicle in swapped)].append(gene)
     return children
 
 
@@ -86,9 +88,9 @@ def pool_vehicles(one: Plan, other: Plan, problem: Problem, rng: Random) -> tupl
 
     def filled(plan: Plan, donor: Plan) -> Genes:
         busy, share = set(map(problem.vehicle, plan)), 2 * rng.random()
-        idle = dict.fromkeys(v for v in map(problem.vehicle, donor) if v not in busy)
-        taken = {vehicle for vehicle in idle if rng.random() < share}
-        return [*plan, *(gene for gene in donor if problem.vehicle(gene) in taken)]
+        owners = list(map(problem.vehicle, donor))
+        taken = {v for v in dict.fromkeys(owners) if v not in busy and rng.random() < share}
+        return [*plan, *compress(donor, map(taken.__contains__, owners))]
 
     return filled(one, other), filled(other, one)
 

@@ -11,6 +11,7 @@ Gene = Any  # an instance of the problem's NamedTuple
 Plan = tuple[Gene, ...]
 
 _PROBES = ((1, 2), (2, 7), (6, 2), (40, 2))  # the genes drawn for a plan, and the copies of each
+_NOT_IN_ORDER = (str, bytes, set, frozenset, dict)  # iterable, but no sequence of numbers
 
 
 class Problem(ABC):
@@ -102,7 +103,7 @@ def _trial(problem: Problem, plan: Plan) -> tuple[float, ...] | None:
 
 def values_of(answer: Any) -> tuple[float, ...]:
     """The numbers that `evaluate` returned, or none if they are not numbers in an order."""
-    if isinstance(answer, str | bytes | set | frozenset | dict):
+    if isinstance(answer, _NOT_IN_ORDER):
         return ()
     try:
         return tuple(map(float, answer)) if hasattr(answer, "__iter__") else (float(answer),)

@@ -88,13 +88,19 @@ class FleetProblem(SlotProblem):
         """A promising manoeuvre for this satellite."""
 
     @abstractmethod
-    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]: ...
+    def _objectives(
+        self, coverage: Coverage, dv_m_s: float, times_s: Sequence[float]
+    ) -> tuple[float, ...]:
+        """From the fleet's total delta-v, and the time that each transfer takes."""
 
     def evaluate(self, plan: Plan) -> tuple[float, ...]:
-        transfers = list(map(self.transfer, plan))
-        excess = map(sum, zip(*(transfer.excess for transfer in transfers), strict=True))
-        constraints = excess if plan else [0.0] * len(self.constraints)
-        return *self._objectives(self.coverage(plan), transfers), *constraints
+        if not plan:
+            return *self._objectives(self.coverage(plan), 0.0, [0.0]), *[0.0] * len(
+                self.constraints
+            )
+        _, dvs_m_s, times_s, excesses, _ = zip(*map(self.transfer, plan), strict=True)
+        objectives = self._objectives(self.coverage(plan), sum(dvs_m_s), times_s)
+        return *objectives, *map(sum, zip(*excesses, strict=True))
 
     def coverage(self, plan: Plan) -> Coverage:
         return self.scene.coverage(self._static, self._moved(plan), list(map(self._windows, plan)))

@@ -35,10 +35,10 @@ from vlcga.fleets.windows import (
     SATELLITE,
     START_S,
     TARGET,
-    TOTALS,
     WINDOW_COLUMNS,
     by_target_and_time,
-    tally,
+    joined,
+    merged_totals,
 )
 
 MOST_TARGET_DAYS = 300_000
@@ -118,9 +118,7 @@ class Scene:
         self, static: np.ndarray, moved: np.ndarray, fresh: Sequence[np.ndarray] = ()
     ) -> Coverage:
         """From `gather`'s windows, with `fresh` ones for the satellites that `moved` marks."""
-        new, totals = np.concatenate([static[:0], *fresh]), np.empty((TOTALS, len(self.targets)))
-        order = by_target_and_time(new, len(self.targets), self.end_s)
-        tally(static, moved, new, order, self.spans_s, totals)
+        totals = merged_totals(static, moved, joined(fresh), self.spans_s, self.end_s)
         return Coverage(totals, self.targets.weights, self.dispatcher)
 
     def _fixed_windows(

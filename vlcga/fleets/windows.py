@@ -1,5 +1,7 @@
 """Windows as rows of one array, and the compiled sweeps over them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from blastoff.astro.visibility import access_search
@@ -79,6 +81,25 @@ def tally(
             seen_until_s = max(seen_until_s, stop_s)
         for total, value in enumerate((passes, covered_s, gaps, gap_s, longest_s, observed_s)):
             totals[total, target] = value
+
+
+@kernel
+def merged_totals(
+    static: np.ndarray, moved: np.ndarray, fresh: np.ndarray, spans_s: np.ndarray, end_s: float
+) -> np.ndarray:
+    """`tally` of unsorted `fresh` windows. As one call, it gives up Python's lock only once."""
+    targets = spans_s.shape[1]
+    totals = np.empty((TOTALS, targets))
+    tally(static, moved, fresh, by_target_and_time(fresh, targets, end_s), spans_s, totals)
+    return totals
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Contiguous lists of windows as one.
+
+    `np.concatenate` gives up Python's lock for each part, and threads then queue to regain it.
+    """
+    return np.frombuffer(bytearray().join(parts)).reshape(-1, WINDOW_COLUMNS)  # type: ignore[arg-type]
 
 
 @kernel

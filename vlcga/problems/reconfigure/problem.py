@@ -93,7 +93,7 @@ class Reconfigure(FleetProblem):
         return self._allowed(satellite, drift_km + step_km, wait_h, climb_km)
 
     def reduce(self, plan: tuple[Move, ...]) -> tuple[Move, ...]:
-        return super().reduce(tuple(move for move in plan if move.drift_km or move.climb_km))
+        return tuple({m.satellite: m for m in plan if m.drift_km or m.climb_km}.values())
 
     def purposes(self, gene: Move) -> tuple[str, ...]:
         drifting = ("enter drift orbit", "leave drift orbit") * (gene.drift_km != gene.climb_km)
@@ -137,10 +137,11 @@ class Reconfigure(FleetProblem):
         A Hohmann transfer costs a little less than the change in circular speed.
         """
         semi_major_axis_km, down_km, up_km = self._orbits_km[satellite]
-        drift_km, climb_km = (min(max(km, down_km), up_km) for km in (drift_km, climb_km))
-        now, via, final = (
-            math.sqrt(MU_KM3_S2 / (semi_major_axis_km + km)) for km in (0, drift_km, climb_km)
-        )
+        drift_km = min(max(drift_km, down_km), up_km)
+        climb_km = min(max(climb_km, down_km), up_km)
+        now = math.sqrt(MU_KM3_S2 / semi_major_axis_km)
+        via = math.sqrt(MU_KM3_S2 / (semi_major_axis_km + drift_km))
+        final = math.sqrt(MU_KM3_S2 / (semi_major_axis_km + climb_km))
         cost = abs(via - now) + abs(final - via)
         budget = _FUEL_MARGIN * self.fleet.budgets_km_s[satellite]
         if largest := max(abs(via - now), abs(final - via)) / 2:
@@ -160,9 +161,7 @@ class Reconfigure(FleetProblem):
         add_transfer_with_wait(arcs, self.inclinations[satellite], *radii_km, 3600 * wait_h)
         return self._priced(satellite, arcs[:3] if drift_km == climb_km else arcs)
 
-    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
-        dv_m_s, time_s = (
-            sum(t.dv_m_s for t in transfers),
-            max((t.time_s for t in transfers), default=0),
-        )
-        return coverage.coverage_s, coverage.average_revisit_s, float(dv_m_s), float(time_s)
+    def _objectives(
+        self, coverage: Coverage, dv_m_s: float, times_s: Sequence[float]
+    ) -> tuple[float, ...]:
+        return coverage.coverage_s, coverage.average_revisit_s, dv_m_s, max(times_s)

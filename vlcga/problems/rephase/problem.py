@@ -105,6 +105,7 @@ class Rephase(FleetProblem):
         )
         return self._priced(satellite, arcs, excess)
 
-    def _objectives(self, coverage: Coverage, transfers: list[Transfer]) -> tuple[float, ...]:
-        dv_m_s, time_s = sum(t.dv_m_s for t in transfers), sum(t.time_s for t in transfers)
-        return getattr(coverage, self.objectives[0]), float(dv_m_s), float(time_s)
+    def _objectives(
+        self, coverage: Coverage, dv_m_s: float, times_s: Sequence[float]
+    ) -> tuple[float, ...]:
+        return getattr(coverage, self.objectives[0]), dv_m_s, sum(times_s)
