@@ -29,7 +29,7 @@ from vlcga.fleets.fleet import Fleet
 from vlcga.fleets.study import Operations
 
 FLOOR_PAD_KM = 0.5  # for the trace of eccentricity that a Hohmann transfer leaves under J2
-_LONGEST_BURN_S = 600.0  # a tenth of an orbit, over which thrust still acts as an impulse to 2%
+LONGEST_BURN_S = 600.0  # a tenth of an orbit, over which thrust still acts as an impulse to 2%
 _ROUND_THE_ORBIT = (1 - np.cos((np.arange(8) + 0.5) * np.pi / 8)) / 2  # from perigee to apogee
 
 
@@ -60,7 +60,7 @@ class FleetLimits:
         self.earliest_s, self.largest_m_s = 60 * study.lead_time_min, study.max_burn_m_s or math.inf
         if study.thrust_n and study.dry_mass_kg:
             acceleration_m_s2 = study.thrust_n / study.dry_mass_kg
-            self.largest_m_s = min(self.largest_m_s, acceleration_m_s2 * _LONGEST_BURN_S)
+            self.largest_m_s = min(self.largest_m_s, acceleration_m_s2 * LONGEST_BURN_S)
             self.earliest_s += (
                 self.largest_m_s / acceleration_m_s2 / 2
             )  # a burn's time is its middle

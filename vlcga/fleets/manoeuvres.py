@@ -21,7 +21,8 @@ from blastoff.report.page import Table
 from vlcga.core.problem import Plan, signs
 from vlcga.core.ranking import knee
 from vlcga.fleets import real_forces
-from vlcga.fleets.limits import FleetLimits, Upkeep
+from vlcga.fleets.limits import LONGEST_BURN_S, FleetLimits, Upkeep
+from vlcga.fleets.promises import Promise, shortfalls
 from vlcga.fleets.safety import Life, Lives, Safety
 from vlcga.report.burns import Burn, BurnFrontResult
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _WAY_BACK = ("leave for slot", "enter return orbit", "leave return orbit", "regain slot")
+_LARGE_BURN_M_S = 10.0  # about what a 1 N thruster gives a small satellite in ten minutes
 
 
 class Flight(NamedTuple):
@@ -56,6 +58,11 @@ class Flight(NamedTuple):
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ManoeuvreResult(BurnFrontResult):
     """What `recon`, `rephase` and `reconfigure` report alike."""
+
+    @property
+    @abstractmethod
+    def baseline(self) -> tuple[float, ...]:
+        """The objectives of the static fleet."""
 
     @property
     @abstractmethod
@@ -206,7 +213,33 @@ class ManoeuvreResult(BurnFrontResult):
         moved = self._moved_lives[self.chosen]
         if short := self._lives.cut_short(moved):
             found.append(self._short_life(short, moved))
-        return found
+        return found + self._broken_promises()
+
+    def _broken_promises(self) -> list[str]:
+        if not (self._real and self._real["metrics"]):
+            return []
+        planned = self.front[self.chosen].objectives
+        promises = map(Promise, self.objectives, signs(self.problem), self.baseline, planned)
+        if not (lost := shortfalls(list(promises), self._real["metrics"])):
+            return []
+        return [
+            f"Plan {self.chosen} does not hold under real forces, where satellites drift up to "
+            f"{self._real['drift_km']:,.0f} km: {'; '.join(lost)}. Plan fewer --days at a time, "
+            "from fresh elements, or keep clear of drag with a higher --min-altitude-km."
+        ]
+
+    def _large_burn(self) -> list[str]:
+        """With no limit given, nothing else tells the user what engine the plan assumes."""
+        burns = self._burns(self.front[self.chosen].genes)
+        burn = max(burns, key=lambda burn: abs(burn.dv_m_s), default=None)
+        if self._limits.largest_m_s < math.inf or not burn or abs(burn.dv_m_s) < _LARGE_BURN_M_S:
+            return []
+        dv_m_s, mass_kg = abs(burn.dv_m_s), self._limits.study.dry_mass_kg or 100.0
+        return [
+            f"Plan {self.chosen} asks {burn.satellite} for {dv_m_s:,.0f} m/s in one burn, which "
+            f"is ten minutes of {mass_kg * dv_m_s / LONGEST_BURN_S:,.1f} N on {mass_kg:g} kg. "
+            "--max-burn-m-s limits each burn, as does --thrust-n with --dry-mass-kg."
+        ]
 
     def _short_life(self, short: list[int], moved: dict[int, Life]) -> str:
         worst = min(short, key=lambda k: moved[k].years)
@@ -224,7 +257,7 @@ class ManoeuvreResult(BurnFrontResult):
 
     def _notes(self) -> list[str]:
         limits, study = self._limits, self._limits.study
-        notes = [*super()._notes(), *self._dangers(), *limits.fleet.notes]
+        notes = [*super()._notes(), *self._dangers(), *self._large_burn(), *limits.fleet.notes]
         if study.ballistic_m2_kg is None:
             known = limits.fleet.orbits and None not in map(
                 own_ballistic_m2_kg, limits.fleet.orbits

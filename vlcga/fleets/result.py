@@ -16,8 +16,9 @@ from vlcga.fleets.limits import FleetLimits
 from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
+from vlcga.fleets.promises import missed_views
 from vlcga.fleets.study import PlannerStudy
-from vlcga.fleets.verification import coverage_of, propagate_plan
+from vlcga.fleets.verification import coverage_of, propagate_plan, windows_of
 from vlcga.fleets.windows import COVERED_S
 
 if TYPE_CHECKING:
@@ -75,7 +76,10 @@ class FleetResult(ManoeuvreResult):
         return gains >= min(gains.max() / 2, gains.max())
 
     def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
-        return self._summary(coverage_of(self.problem, self.front[self.chosen].genes, orbits))
+        problem, plan = self.problem, self.front[self.chosen].genes
+        promised, flown = problem.windows(plan), windows_of(problem, plan, orbits)
+        views = {"promised_views": len(promised), "missed_views": missed_views(promised, flown)}
+        return self._summary(coverage_of(problem, flown)) | views
 
     def _front_plot(self) -> Plot:
         plot = super()._front_plot()

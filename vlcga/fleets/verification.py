@@ -26,10 +26,14 @@ def propagate_plan(problem: FleetProblem, plan: Plan) -> tuple[Coverage, float]:
         if k in genes:
             apart = orbit.states(fleet.start, end_s) - to_state(problem.slot(genes[k], end_s), J2)
             miss_km = max(miss_km, float(np.linalg.norm(apart[:3])))
-    return coverage_of(problem, plan, orbits), miss_km
+    return coverage_of(problem, windows_of(problem, plan, orbits)), miss_km
 
 
-def coverage_of(problem: FleetProblem, plan: Plan, orbits: list[Orbit]) -> Coverage:
+def windows_of(problem: FleetProblem, plan: Plan, orbits: list[Orbit]) -> np.ndarray:
     scene, blind_s = problem.scene, {gene[0]: problem.blind_s(gene) for gene in plan}
     windows = [scene.orbit_windows(k, orbit, blind_s.get(k)) for k, orbit in enumerate(orbits)]
-    return scene.coverage(scene.gather(windows, len(orbits)), np.zeros(len(orbits), dtype=bool))
+    return scene.gather(windows, len(orbits))
+
+
+def coverage_of(problem: FleetProblem, windows: np.ndarray) -> Coverage:
+    return problem.scene.coverage(windows, np.zeros(len(problem.fleet.names), dtype=bool))

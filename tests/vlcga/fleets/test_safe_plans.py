@@ -16,6 +16,7 @@ from blastoff.astro.elements import to_mean_elements
 from tests import simulator
 from vlcga.core.outcome import Solution
 from vlcga.fleets import real_forces
+from vlcga.fleets.promises import Promise, missed_views, shortfalls
 from vlcga.fleets.safety import lifetime_years
 from vlcga.fleets.seeding import response_plans
 from vlcga.problems.reconfigure.problem import Move, Reconfigure
@@ -188,6 +189,72 @@ def test_verify_reports_the_drift_of_an_independent_flight(solve):
         apart_km.append(np.hypot(level_km, state[2] - fixed[2]))
     assert satellite["burns"] and real["drift_km"] == approx(max(apart_km), rel=0.05)
     assert real["metrics"]["coverage_s"] == approx(printed["flown"]["coverage_s"], rel=0.02)
+    assert not any("does not hold" in note for note in printed["notes"])
+
+
+def test_verify_warns_when_drift_loses_the_views(solve):
+    options = {"satellite": "middle", "days": 1, "generations": 0, "verify": True, "plan": 0}
+    with pytest.warns(BlastoffWarning, match="does not hold.* km: .* views do not come") as caught:
+        printed = solve("reconfigure", **options, area_m2=300, dry_mass_kg=100).to_dict()
+    metrics = printed["real_forces"]["metrics"]
+    assert 0.2 < metrics["missed_views"] / metrics["promised_views"] < 1
+    assert str(caught[-1].message) in printed["notes"]
+
+
+def test_missed_views_are_those_that_overlap_none_of_their_pair():
+    rng = np.random.default_rng(0)
+
+    def windows(count):
+        target, satellite = rng.integers(3, size=(2, count))
+        start_s = rng.integers(40, size=count)
+        return np.column_stack([target, start_s, start_s + rng.integers(1, 9, count), satellite])
+
+    for counts in rng.integers(30, size=(60, 2)):
+        promised, flown = map(windows, counts)
+        kept = sum(
+            any((t, k) == (u, j) and max(a, c) < min(b, d) for u, c, d, j in flown.tolist())
+            for t, a, b, k in promised.tolist()
+        )
+        assert missed_views(promised, flown) == len(promised) - kept
+
+
+@pytest.mark.parametrize(
+    ("sign", "static", "flown", "broken"),
+    [
+        (1, 200, 109, False),
+        (1, 200, 111, True),
+        (1, 200, 50, False),
+        (-1, 50, 96, False),
+        (-1, 50, 94, True),
+        (1, 100, 100.9, False),
+        (1, 100, 101.1, True),
+    ],
+)
+def test_a_promise_is_broken_by_losing_a_tenth_of_the_gain(sign, static, flown, broken):
+    promises = [Promise("dv_m_s", 1, 0, 30), Promise("metric", sign, static, 100)]
+    assert len(shortfalls(promises, {"metric": flown})) == broken
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_large_burn_is_named_unless_the_user_has_set_a_limit(solve, command):
+    options = {"generations": 2, "plan": 6 if command == "recon" else 1}
+    free, limited = (solve(command, **options, max_burn_m_s=most) for most in (None, 500))
+    burns = free.burns()
+    largest = burns.loc[burns.dv_m_s.abs().idxmax()]
+    (note,) = (note for note in free.to_dict()["notes"] if "--max-burn-m-s" in note)
+    assert f"asks {largest.satellite} for {abs(largest.dv_m_s):.0f} m/s" in note
+    assert f"{abs(largest.dv_m_s) / 6:.1f} N on 100 kg" in note
+    gentle = replace(
+        free, study=free.study.of(free.study, plan=int(free.to_frame().dv_m_s.idxmin()))
+    )
+    for quiet in (limited, gentle):
+        assert not any("in one burn" in note for note in quiet.to_dict()["notes"])
+
+
+def test_scoring_a_fleet_without_fuel_says_nothing_of_a_search(solve):
+    result = solve("recon", dv_budget_m_s=0)
+    assert [plan.objectives for plan in result.front] == [result.baseline]
+    assert not any("search" in n or "No manoeuvre" in n for n in result.to_dict()["notes"])
 
 
 def test_verify_reports_a_satellite_that_comes_down(solve):

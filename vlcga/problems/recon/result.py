@@ -141,6 +141,8 @@ class ReconResult(ManoeuvreResult):
             notes.append("The fleet is that of Yu's thesis, taken as the Walker pattern 23/23/1.")
         if self.problem.fleet.followed:
             notes.append("With no delta-v to spend, the satellites fly as their file says.")
+        elif not any(self.study.dv_budget_m_s):
+            notes.append("With --dv-budget-m-s 0, this is the score of the static fleet.")
         elif len(self.front) == 1:
             notes.append(
                 "No manoeuvre was found that helps. Check --dv-budget-m-s and the altitude limits, "

@@ -21,5 +21,7 @@ def recon(study: ReconStudy | Path | str | None = None, /, **options: Any) -> Re
         from vlcga.problems.recon.seeding import response_plans
 
         problem.first_plans = response_plans(problem)
-    outcome = search(problem, preset(study.algorithm), study)
+    # With no fuel there is nothing to search for, and the fleet is only scored.
+    effort = study if any(study.dv_budget_m_s) else study.of(study, generations=0)
+    outcome = search(problem, preset(study.algorithm), effort)
     return ReconResult.of(problem, study, outcome, epoch=problem.fleet.start)._warned()

@@ -1,0 +1,58 @@
+"""Whether a plan that is flown under real forces still gives what the search promised."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vlcga.fleets.windows import END_S, SATELLITE, START_S, TARGET
+
+_LOST_GAIN = 0.1  # the share of a plan's gain over the static fleet that may be lost quietly
+_MODEL_ERROR = 0.01  # the share of a metric by which two sound propagators may differ
+_MISSED_VIEWS = 0.05  # any flight loses a few passes that only graze the footprint
+
+
+class Promise(NamedTuple):
+    """One objective of a plan. `sign` is -1 if more is better, and otherwise 1."""
+
+    name: str
+    sign: float
+    static: float
+    planned: float
+
+    def is_broken_by(self, flown: float) -> bool:
+        loss, gain = self.sign * (flown - self.planned), self.sign * (self.static - self.planned)
+        return loss > max(_LOST_GAIN * gain, _MODEL_ERROR * abs(self.planned))
+
+
+def missed_views(promised: np.ndarray, flown: np.ndarray) -> int:
+    """How many promised windows overlap no flown window of the same satellite and target."""
+    if not (len(promised) and len(flown)):
+        return len(promised)
+    both = np.vstack([promised, flown])
+    targets, span_s = both[:, TARGET].max() + 1, both[:, END_S].max() + 1
+
+    def on_one_line_s(windows: np.ndarray) -> np.ndarray:
+        """Starts and ends, with each pair of satellite and target in a span of its own."""
+        pair = windows[:, SATELLITE] * targets + windows[:, TARGET]
+        return pair * span_s + windows[:, [START_S, END_S]].T
+
+    starts_s, ends_s = on_one_line_s(promised)
+    flown_starts_s, flown_ends_s = np.sort(on_one_line_s(flown))
+    begun = np.searchsorted(flown_starts_s, ends_s)
+    over = np.searchsorted(flown_ends_s, starts_s, side="right")
+    return int((begun <= over).sum())
+
+
+def shortfalls(promises: list[Promise], metrics: Mapping[str, Any]) -> list[str]:
+    """A clause for each way in which the flown `metrics` fall short."""
+    found = [
+        f"{each.name} is {metrics[each.name]:.6g} in place of {each.planned:.6g} "
+        f"(the static fleet has {each.static:.6g})"
+        for each in promises
+        if each.name in metrics and each.is_broken_by(metrics[each.name])
+    ]
+    missed, promised = metrics.get("missed_views", 0), metrics.get("promised_views", 0)
+    if missed > _MISSED_VIEWS * promised:
+        found.insert(0, f"{missed:,} of its {promised:,} views do not come at their times")
+    return found
