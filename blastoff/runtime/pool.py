@@ -16,7 +16,7 @@ from blastoff.core.errors import BlastoffError
 from blastoff.runtime import ranks
 from blastoff.runtime.cores import usable_cores
 from blastoff.runtime.portable import PortableError
-from blastoff.runtime.stopping import STOP_SIGNALS
+from blastoff.runtime.stopping import STOP_SIGNALS, StoppedError, or_stopped, unless_stopped
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -66,6 +66,21 @@ class WorkerPool(Generic[Item, Answer]):
         else:
             count = min(self.size, len(items))
             shares = list(self._on_processes([items[k :: self.size] for k in range(count)]))
+        return [shares[i % self.size][i // self.size] for i in range(len(items))]
+
+    def map_or_stop(self, items: Iterable[Item]) -> list[Answer]:
+        """As `map`, but a request to stop drops the work and raises `StoppedError` on all ranks."""
+        items = list(items)
+        if self._comm is None:
+            try:
+                return or_stopped(lambda: self.map(items))
+            except StoppedError:
+                self.__exit__()  # the workers are still busy
+                raise
+        own = items[self._comm.rank :: self.size]
+        shares: list[Any] = ranks.gathered(lambda: unless_stopped(lambda: _alone(self._task, own)))
+        if any(share is None for share in shares):
+            raise StoppedError
         return [shares[i % self.size][i // self.size] for i in range(len(items))]
 
     def stream(self, items: Iterable[Item]) -> Iterator[Answer]:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from blastoff.core.errors import NoResultError
 from blastoff.runtime.ranks import alone, on_any_rank
 
 T = TypeVar("T")
@@ -19,6 +20,18 @@ _abandonable = False
 
 class _Abandoned(BaseException):
     """Not an Exception, so that the work's own handlers let it through."""
+
+
+class StoppedError(NoResultError):
+    """Work in hand was dropped. A caller that holds earlier work catches this, and saves."""
+
+    def __init__(self, message: str = "stopped before there was anything new to report.") -> None:
+        super().__init__(message)
+
+
+def is_stopping() -> bool:
+    """Whether this process has been asked to stop. Other ranks may not have heard yet."""
+    return bool(_received)
 
 
 def _note(number: int, _frame: object) -> None:
@@ -45,7 +58,8 @@ def unless_stopped(work: Callable[[], T]) -> T | None:
         try:
             try:
                 _abandonable = True
-                return None if _received else work()
+                answer = None if _received else work()
+                return answer if _abandonable else None  # or a part of it was dropped
             finally:
                 _abandonable = before and not _received
         except _Abandoned:
@@ -54,6 +68,13 @@ def unless_stopped(work: Callable[[], T]) -> T | None:
             if _received:  # compiled code turns the interruption into an error of its own
                 return None
             raise
+
+
+def or_stopped(work: Callable[[], T]) -> T:
+    """As `unless_stopped`, but it raises `StoppedError` in place of returning None."""
+    if (done := unless_stopped(lambda: [work()])) is None:
+        raise StoppedError
+    return done[0]
 
 
 @contextlib.contextmanager

@@ -1,13 +1,14 @@
 """`ground-stations solve` and `sweep`."""
 
 import itertools
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from blastoff.core.errors import InputError
+from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
@@ -33,18 +34,28 @@ from ground_stations.studies import (
 )
 
 _PROVING_SHARE = 0.8  # of a time limit; the rest is for swaps, if the proof is not finished
+_NO_TIME_LEFT = (
+    "finding the windows took all of --time-limit-s, so the network is a first guess. Allow more "
+    "time, or use fewer targets, candidates or days."
+)
 
 
 @study_keywords
 def solve(study: SitingStudy | Path | str | None = None, /, **options: Any) -> SitingResult:
     """Choose the stations that maximise the expected download."""
     study = SitingStudy.of(study, **options)
-    instance = Instance(study)
+    limit, instance = TimeLimit(study.time_limit_s), Instance(study)
     constraints, method = instance.constraints(study, study.build), study.method
     if method == "auto":
         method = "saa" if len(instance.targets) > MOST_EXACT_SCENARIOS else "lshaped"
-    choose = _choose_by_sampling if method == "saa" else _choose_exactly
-    solution, case, network, limit = choose(study, instance, constraints)
+    solution: Solution | SaaSolution
+    if method == "saa":
+        solution, case, network = _choose_by_sampling(study, instance, constraints)
+        limit = TimeLimit(study.time_limit_s)  # each sample had one of its own
+    else:
+        solution, case, network = _choose_exactly(study, instance, constraints, limit)
+    if solution.status == "interrupted":
+        limit.expire()
     outcome = _outcome(study, instance, case, constraints, network, limit)
     return SitingResult(
         study=study,
@@ -87,37 +98,36 @@ def sweep(study: SweepStudy | Path | str | None = None, /, **options: Any) -> Sw
 
 
 def _choose_exactly(
-    study: SitingStudy, instance: Instance, constraints: Constraints
-) -> tuple[Solution, Case, np.ndarray, TimeLimit]:
+    study: SitingStudy, instance: Instance, constraints: Constraints, limit: TimeLimit
+) -> tuple[Solution, Case, np.ndarray]:
     if study.method == "extensive" and study.time_limit_s:
         raise InputError("--time-limit-s does not apply to --method extensive.")
     case = instance.whole_case(study.buffer)
-    limit = TimeLimit(study.time_limit_s)
+    if limit.has_passed():
+        warnings.warn(_NO_TIME_LEFT, BlastoffWarning, stacklevel=1)
     if study.method == "extensive":
         solution = by_extensive_form(case, constraints)
     else:
         solution = _search(study, case, constraints, limit)
-    return solution, case, solution.x > 0.5, limit
+    return solution, case, solution.x > 0.5
 
 
 def _choose_by_sampling(
     study: SitingStudy, instance: Instance, constraints: Constraints
-) -> tuple[SaaSolution, Case, np.ndarray, TimeLimit]:
+) -> tuple[SaaSolution, Case, np.ndarray]:
     solution, case = by_sampling(instance, constraints, study)
     opened = list(solution.first_stage.values())  # none if stopped at once
     network = np.array(opened) > 0.5 if opened else constraints.existing
-    return (
-        solution,
-        case,
-        network,
-        TimeLimit(0 if solution.status == "interrupted" else study.time_limit_s),
-    )
+    return solution, case, network
 
 
 def _search(study: ChoiceStudy, case: Case, constraints: Constraints, limit: TimeLimit) -> Solution:
-    proving_s = study.time_limit_s and _PROVING_SHARE * study.time_limit_s
+    left_s = limit.left_s()
+    proving_s = left_s and _PROVING_SHARE * left_s
     with watched() as watch:
         solution = by_lshaped(case, constraints, study.workers, proving_s, watch)
+    if solution.status == "interrupted":
+        limit.expire()
     if solution.status != "time limit":
         return solution
     evaluator = evaluator_of(case.recourse, study.workers)
@@ -140,4 +150,5 @@ def _outcome(
     outcome = describe(instance, case, constraints, network, find_ties=True, limit=limit)
     if not study.value_of_information:
         return outcome
-    return replace(outcome, information=information_value(instance, case, constraints, network))
+    information = information_value(instance, case, constraints, network, limit)
+    return replace(outcome, information=information)

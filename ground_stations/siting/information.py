@@ -12,6 +12,7 @@ from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.recourse.evaluation import FOR_ADDING, Evaluator
 from ground_stations.siting import neighbours
 from ground_stations.siting.instance import Instance
+from ground_stations.siting.limit import NO_LIMIT, TimeLimit
 from ground_stations.siting.records import Case
 from ground_stations.siting.search import by_lshaped
 
@@ -20,18 +21,26 @@ _CALL_COST = 8  # the overhead of one call, in passes
 
 
 def information_value(
-    instance: Instance, case: Case, constraints: Constraints, network: np.ndarray
+    instance: Instance,
+    case: Case,
+    constraints: Constraints,
+    network: np.ndarray,
+    limit: TimeLimit = NO_LIMIT,
 ) -> dict[str, Any]:
-    """Equations 5.37 and 5.38. VSS needs positions, which an access report lacks."""
+    """Equations 5.37 and 5.38. VSS needs positions, which an access report lacks, and time."""
     evaluator = evaluator_of(case.recourse, instance.study.workers)
     objective = evaluator.expected(network)
-    low, high = wait_and_see(evaluator, constraints, network)
+    low, high = wait_and_see(evaluator, constraints, network, limit)
     found: dict[str, Any] = {"wait_and_see": low, "evpi": low - objective}
     found |= {"evpi_upper_bound": high - objective, "vss": None, "mean_value_stations": None}
-    if not instance.study.target_access:
-        mean = instance.case(mean_target(case.targets), case.recourse.buffer)
-        best_for_mean = by_lshaped(mean, constraints).x > 0.5
-        best_for_mean = neighbours.simplest(evaluator_of(mean.recourse), constraints, best_for_mean)
+    if instance.study.target_access or limit.has_passed():
+        return found
+    mean = instance.case(mean_target(case.targets), case.recourse.buffer)
+    solution = by_lshaped(mean, constraints, time_limit_s=limit.left_s())
+    if solution.status != "time limit":
+        best_for_mean = neighbours.simplest(
+            evaluator_of(mean.recourse), constraints, solution.x > 0.5, limit
+        )
         found["vss"] = objective - evaluator.expected(best_for_mean)
         found["mean_value_stations"] = instance.names_of(best_for_mean)
     return found
@@ -50,9 +59,9 @@ def mean_target(targets: Targets) -> Targets:
 
 
 def wait_and_see(
-    evaluator: Evaluator, constraints: Constraints, network: np.ndarray
+    evaluator: Evaluator, constraints: Constraints, network: np.ndarray, limit: TimeLimit = NO_LIMIT
 ) -> tuple[float, float]:
-    """Bounds on the expectation of each scenario's own optimum, equal unless work ran out.
+    """Bounds on the expectation of each scenario's own optimum, equal unless work or time ran out.
 
     All scenarios branch together over the stations, and each leaves a branch once a cut shows
     that it cannot beat its best so far, which starts at the value of `network`.
@@ -65,7 +74,7 @@ def wait_and_see(
         opened, left, scenarios, bounds = stack.pop()
         live = bounds > best[scenarios] * (1 + 1e-10)
         scenarios, bounds = scenarios[live], bounds[live]
-        if not live.any() or work > MOST_PASSES:
+        if not live.any() or work > MOST_PASSES or limit.has_passed():
             unexplored[scenarios] = np.maximum(unexplored[scenarios], bounds)
             continue
         work += _CALL_COST + chains[scenarios].sum()

@@ -1,5 +1,6 @@
 """One time limit for every stage of a search."""
 
+import math
 import time
 
 from blastoff.runtime.ranks import on_any_rank
@@ -10,6 +11,10 @@ class TimeLimit:
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = None if seconds is None else time.monotonic() + seconds
+
+    def expire(self) -> None:
+        """For a run that was told to stop, which has no time for finishing touches."""
+        self._end = -math.inf
 
     def left_s(self) -> float | None:
         return None if self._end is None else max(self._end - time.monotonic(), 0.0)

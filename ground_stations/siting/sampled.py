@@ -14,11 +14,13 @@ from blastoff.stochastic.sample_average.sampling import latin_hypercube
 from ground_stations.constraints import Constraints
 from ground_stations.recourse.deadline import evaluator_of
 from ground_stations.siting.instance import Instance
+from ground_stations.siting.limit import TimeLimit
 from ground_stations.siting.records import Case
 from ground_stations.siting.search import by_lshaped
 from ground_stations.studies import SitingStudy
 
 _BAND_DEG = 5.0
+_HURRIED_SIZE = 64  # a run that was told to stop has only seconds in which to describe its network
 
 
 class _Sampled(SampledProblem):
@@ -41,7 +43,8 @@ class _Sampled(SampledProblem):
         return self._last[1]
 
     def solve(self, points: np.ndarray) -> Solution:
-        return by_lshaped(self.case(points), self._rules, time_limit_s=self._study.time_limit_s)
+        limit, case = TimeLimit(self._study.time_limit_s), self.case(points)
+        return by_lshaped(case, self._rules, time_limit_s=limit.left_s())
 
     def mean_objective(self, x: np.ndarray, points: np.ndarray) -> float:
         return evaluator_of(self.case(points).recourse).expected(x)
@@ -54,5 +57,8 @@ def by_sampling(
     problem = _Sampled(instance, constraints, study)
     checkpoint = Checkpoint(study.checkpoint, identity(study), study.resume)
     solution = saa(problem, checkpoint=checkpoint, **saa_keywords(study))
-    points = latin_hypercube(np.random.default_rng(study.seed), study.evaluation_size, 1)
+    size = study.evaluation_size
+    if solution.status == "interrupted":
+        size = min(size, _HURRIED_SIZE)
+    points = latin_hypercube(np.random.default_rng(study.seed), size, 1)
     return solution, problem.case(points)

@@ -1,11 +1,13 @@
 """Signs, date orders and zones that a heading or a further column settles, or that nothing does."""
 
+import json
+
 import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
 
-from blastoff.core.errors import InputError
+from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.formats.catalogues.access_report import read_access
 from blastoff.formats.catalogues.sites import read_sites
 from blastoff.formats.catalogues.target_filters import TargetFilters
@@ -163,3 +165,28 @@ def test_elements_in_another_frame_or_time_scale_are_refused(save, headings, cel
 def test_the_unit_of_a_mean_motion(save):
     path = save(f"epoch,mean_motion (rad/min),{ELEMENTS}", f"2026-07-01,0.065,{ORBIT}")
     assert read_orbits(path)[0].satrec.no_kozai == approx(0.065)
+
+
+OMM = {"EPOCH": "2026-07-01T00:00:00", "MEAN_MOTION": 15, "ECCENTRICITY": 0.001, "INCLINATION": 1.7}
+OMM |= {"RA_OF_ASC_NODE": 0, "ARG_OF_PERICENTER": 0, "MEAN_ANOMALY": 0}
+
+
+def test_a_unit_beside_a_value_in_a_ccsds_message(save):
+    def xml(unit):
+        leaves = "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items())
+        leaves = leaves.replace("<INCLINATION>", f'<INCLINATION units="{unit}">')
+        return save(f"<omm><segment>{leaves}</segment></omm>")
+
+    assert read_orbits(xml("DEGREES"))[0].satrec.inclo == approx(np.radians(1.7))
+    with pytest.raises(InputError, match="INCLINATION is in 'rad'"):
+        read_orbits(xml("rad"))
+    opm = "CCSDS_OPM_VERS = 2.0", "CENTER_NAME = EARTH", "MAN_EPOCH_IGNITION = 2026-07-01"
+    with pytest.raises(InputError, match=r"MAN_DV_1 is in 'm/s'\. Convert it to km/s"):
+        read_orbits(save(*opm, "MAN_DV_1 = 0.5 [m/s]"))
+
+
+def test_a_satellite_lost_to_a_shared_number_is_named(save):
+    first = OMM | {"OBJECT_NAME": "ONE", "NORAD_CAT_ID": 99999}
+    path = save(json.dumps([first, first | {"OBJECT_NAME": "TWO", "EPOCH": "2026-07-02"}]))
+    with pytest.warns(BlastoffWarning, match=r"ONE \(number 99999\) was left out"):
+        assert [orbit.name for orbit in read_orbits(path)] == ["TWO"]

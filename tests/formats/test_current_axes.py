@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from blastoff.core.errors import InputError
 from blastoff.formats.ocean.currents import read_currents
 
 ROW, COLUMN = np.mgrid[:21, :21] - 10
@@ -62,3 +63,8 @@ def test_a_jet_in_millimetres_is_no_fill_value(tmp_path):
     found = currents(tmp_path / "a.nc", *turned(0), u, np.where(u == 1500, 0, u), {}, "mm/s")
     east = found.velocity_m_s[0, :, 0]
     assert np.isnan(east).sum() == 2 and east[~np.isnan(east)] == approx(1.5)
+
+
+def test_winds_are_no_currents(tmp_path):
+    with pytest.raises(InputError, match="has no currents"):
+        currents(tmp_path / "a.nc", *turned(0), 5, 2, {"long_name": "{} component of wind"})

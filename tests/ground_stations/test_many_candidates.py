@@ -1,14 +1,17 @@
 """What keeps a search over many candidates quick, and within its limit."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import ground_stations
+from blastoff import BlastoffWarning
 from ground_stations.recourse import evaluation
 from ground_stations.recourse.passes import timelines_of_open
-from ground_stations.windows import inputs
+from ground_stations.siting import limit
+from ground_stations.windows import inputs, sources
 from tests.ground_stations.test_chain import NETWORKS, random_recourse
 
 
@@ -38,3 +41,19 @@ def test_the_limit_on_work_names_the_candidates(monkeypatch):
     monkeypatch.setattr(inputs, "MOST_SITING_WORK", 1)
     with pytest.raises(ValueError, match=r"candidates and 1 days.*list fewer candidates"):
         ground_stations.solve(days=1)
+
+
+def test_the_limit_counts_the_windows_and_the_value_of_information(monkeypatch):
+    clock, find = [0.0], sources.find_windows
+
+    def slowly(*arguments):
+        clock[0] += 40
+        return find(*arguments)
+
+    monkeypatch.setattr(limit, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(sources, "find_windows", slowly)
+    options = {"days": 1, "collect_rate": 6, "buffer": 2000, "value_of_information": True}
+    with pytest.warns(BlastoffWarning, match="finding the windows took all"):
+        found = ground_stations.solve(time_limit_s=60, **options).to_dict()
+    assert (found["status"], found["vss"]) == ("time limit", None)
+    assert found["evpi"] == 0 < found["evpi_upper_bound"]

@@ -165,7 +165,7 @@ def test_a_signal_saves_and_resuming_loses_nothing(tmp_path, monkeypatch):
             signal.raise_signal(signal.SIGTERM)
         return weight, worth
 
-    with pytest.warns(BlastoffWarning, match="stopped at generation 3"):
+    with pytest.warns(BlastoffWarning, match="stopped at generation 2"):
         assert evolve(Knapsack(score), generations=8).status == "interrupted"
     resumed = evolve(Knapsack(), generations=8, resume=True)
     assert resumed.to_dict() == evolve(Knapsack(), generations=8).to_dict()

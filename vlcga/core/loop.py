@@ -1,5 +1,6 @@
 """The one generation loop, which every algorithm and every problem runs in."""
 
+import copy
 import math
 import time
 import warnings
@@ -12,7 +13,7 @@ import numpy as np
 from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError
 from blastoff.runtime.progress import progress
 from blastoff.runtime.ranks import on_any_rank
-from blastoff.runtime.stopping import stop_requests
+from blastoff.runtime.stopping import StoppedError, stop_requests, unless_stopped
 from vlcga.core.algorithm import Algorithm, Individual, Run, check_algorithm
 from vlcga.core.checkpoint import SearchCheckpoint
 from vlcga.core.outcome import Outcome, outcome_of
@@ -24,6 +25,7 @@ from vlcga.core.study import SearchStudy
 
 LEAST_ARCHIVE = 300  # the front holds this many plans, or a population if that is more
 _SAVE_EVERY_S = 30.0
+_TIDYING_S = 2.0  # that a search which was told to stop may spend on shortening its plans
 
 
 def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcome:
@@ -40,26 +42,22 @@ def search(problem: Problem, algorithm: Algorithm, study: SearchStudy) -> Outcom
     started_s = saved_s = time.monotonic()
     bar = progress(algorithm.name, study.planned_generations, "capped", study.time_limit_s)
     with scorer.pool, stop_requests() as stopping, bar as show:
-        if resumed and problem._rescores:
-            _rescore(run, scorer)
-        elif resumed:
-            _check_same_fitness(run, scorer, str(checkpoint.path))
-        else:
+        if not resumed:
             _begin(run, algorithm, scorer, study)
+        elif problem._rescores:
+            _rescore(run, scorer)
+        else:
+            _check_same_fitness(run, scorer, str(checkpoint.path))
         while not (reason := _limit_met(run, study, time.monotonic() - started_s, stopping())):
-            run.rng = Random(f"{study.seed}/{run.generation + 1}")
-            if not (run.population and (children := algorithm.breed(run))):
-                reason = "exhausted"
+            if reason := _generation(run, algorithm, scorer, study):
                 break
-            run.generation += 1
-            _advance(run, algorithm, scorer, study, children)
             show(run.generation, f"{len(run.archive)} plans, hypervolume {run.history[-1][1]:.5g}")
             if time.monotonic() - saved_s > _SAVE_EVERY_S:
                 checkpoint.save(run)
                 saved_s = time.monotonic()
         saved = checkpoint.save(run, stopping=reason == "interrupted")
     _report_oddities(run, scorer, reason, checkpoint.path if saved else None)
-    _drop_inactive_genes(run, scorer)
+    _drop_inactive_genes(run, scorer, _TIDYING_S if reason == "interrupted" else math.inf)
     return outcome_of(run, algorithm, reason)
 
 
@@ -68,18 +66,37 @@ def _begin(run: Run, algorithm: Algorithm, scorer: Scorer, study: SearchStudy) -
     if run.problem.allow_empty:
         run.archive, run.evaluations = [Individual(())], 1
         scorer(run.archive)
-    _advance(run, algorithm, scorer, study, algorithm.start(run))
+    if members := algorithm.start(run):
+        scorer(members)
+    _advance(run, algorithm, study, members)
     if not run.archive:
         raise InputError(
             f"{type(run.problem).__name__} has no plan to start from: every gene drawn is inactive."
         )
 
 
-def _advance(
-    run: Run, algorithm: Algorithm, scorer: Scorer, study: SearchStudy, children: list[Individual]
-) -> None:
-    if children:
+def _generation(run: Run, algorithm: Algorithm, scorer: Scorer, study: SearchStudy) -> str:
+    """Breed, score and select, or say why not. A generation that is stopped leaves no trace."""
+    run.rng = Random(f"{study.seed}/{run.generation + 1}")
+    learned = copy.deepcopy(algorithm.state())
+    children = unless_stopped(lambda: algorithm.breed(run) or []) if run.population else []
+    try:
+        if on_any_rank(children is None):
+            raise StoppedError
+        if not children:
+            return "exhausted"
         scorer(children)
+    except StoppedError:
+        algorithm.restore(run, learned)
+        return "interrupted"
+    run.generation += 1
+    _advance(run, algorithm, study, children)
+    return ""
+
+
+def _advance(
+    run: Run, algorithm: Algorithm, study: SearchStudy, children: list[Individual]
+) -> None:
     run.evaluations += len(children)
     run.reference = run.reference or _reference(run.problem, run.archive + children)
     before = run.archive
@@ -137,10 +154,12 @@ def _rescore(run: Run, scorer: Scorer) -> None:
         run.archive = best_front(run.archive, len(run.archive))
 
 
-def _drop_inactive_genes(run: Run, scorer: Scorer) -> None:
+def _drop_inactive_genes(run: Run, scorer: Scorer, limit_s: float) -> None:
     """Shorten the front's plans, but only where scoring them again shows nothing to be lost."""
-    altered = 0
+    altered, deadline = 0, time.monotonic() + limit_s
     for member in run.archive:
+        if time.monotonic() > deadline:
+            break
         if (plan := tuple(run.problem.reduce(member.plan))) == member.plan:
             continue
         if scorer.confirms(plan, member):

@@ -10,6 +10,7 @@ from random import Random
 from blastoff.core.errors import BlastoffError, InputError
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.ranks import world
+from blastoff.runtime.stopping import StoppedError, is_stopping, or_stopped
 from vlcga.core.algorithm import Individual
 from vlcga.core.problem import Plan, Problem, signs, values_of
 
@@ -49,14 +50,18 @@ class Scorer:
         self._signs = signs(problem)
         self._names = (*problem.objectives, *problem.constraints)
         self.pool = WorkerPool(self._score_share, workers, threads=problem.threads)
-        self._sharing = world() is not None
+        self._sharing = False
         self._warm = False
         self.not_finite = 0
         self._first: tuple[float, ...] = ()
         self._constant = set(range(len(self._signs)))
 
     def __call__(self, members: Sequence[Individual]) -> None:
-        scores = self._spread([member.plan for member in members])
+        """A request to stop raises `StoppedError`, and leaves every member as it was."""
+        plans = [member.plan for member in members]
+        scores = (
+            self._shared(plans) if world() is not None else or_stopped(lambda: self._spread(plans))
+        )
         for member, (costs, violation) in zip(members, scores, strict=True):
             member.costs, member.violation = costs, violation
             if violation == math.inf:
@@ -101,7 +106,12 @@ class Scorer:
         return f"{type(self._problem).__name__}.evaluate, given the plan [{shown}],"
 
     def _score_all(self, plans: Sequence[Plan]) -> list[Score]:
-        return list(map(self.score, plans))
+        scores = []
+        for plan in plans:
+            if is_stopping():  # a signal breaks into no thread but the main one
+                raise StoppedError
+            scores.append(self.score(plan))
+        return scores
 
     def _spread(self, plans: list[Plan]) -> list[Score]:
         """Time a few plans here, and share out the rest once that is seen to pay."""
@@ -127,7 +137,7 @@ class Scorer:
             # Bare tuples cross a pipe even when the gene's class is local to a function.
             plans = [tuple(map(tuple, plan)) for plan in plans]
         if world() is not None:
-            shares = self.pool.map([plans[k::size] for k in range(size)])
+            shares = self.pool.map_or_stop([plans[k::size] for k in range(size)])
             return [shares[k % size][k // size] for k in range(len(plans))]
         return [score for piece in self.pool.stream(_pieces(plans, size)) for score in piece]
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -10,7 +11,17 @@ from blastoff.core.errors import InputError
 from blastoff.core.study import parse_utc
 
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(T.*)")
-_UNIT = re.compile(r"\s*\[.*\]$")
+_UNIT = re.compile(r"\s*\[(.*)\]$")
+_STANDARD_UNITS = {
+    "km": "X Y Z",
+    "km/s": "X_DOT Y_DOT Z_DOT MAN_DV_1 MAN_DV_2 MAN_DV_3",
+    "s": "MAN_DURATION",
+    "kg": "MASS",
+    "m**2": "DRAG_AREA",
+    "deg": "INCLINATION RA_OF_ASC_NODE ARG_OF_PERICENTER MEAN_ANOMALY",
+    "rev/day": "MEAN_MOTION",
+}
+_UNIT_OF = {key: unit for unit, keys in _STANDARD_UNITS.items() for key in keys.split()}
 
 
 def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf) -> float:
@@ -25,6 +36,19 @@ def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf
     if not low <= result <= high:
         raise InputError(f"{what} is {value}, outside {low:g} to {high:g}.")
     return result
+
+
+def check_units(fields: Mapping[str, Any], where: str) -> None:
+    """CCSDS fixes each keyword's unit, so one that is written beside a value must be that one."""
+    for key in _UNIT_OF.keys() & fields.keys():
+        stated = _UNIT.search(str(fields[key]))
+        if stated and _spelling(stated[1]) not in ("", _spelling(_UNIT_OF[key])):
+            raise InputError(f"{where}: {key} is in {stated[1]!r}. Convert it to {_UNIT_OF[key]}.")
+
+
+def _spelling(unit: str) -> str:
+    """One for deg and degrees, km/s and KM/SEC, or m**2 and m^2."""
+    return re.sub(r"[ *^]|(?<=deg)rees?|(?<=s)ec(onds?)?|(?<=rev)s", "", unit.lower())
 
 
 def moment(value: Any, what: str, first_year: int = 1957) -> datetime:
@@ -57,4 +81,10 @@ def xml_root(text: str, path: object) -> Element:
 
 
 def xml_leaves(parent: Element) -> dict[str, str]:
-    return {leaf.tag: (leaf.text or "").strip() for leaf in parent.iter() if len(leaf) == 0}
+    """Each value as KVN would write it, with any unit in brackets."""
+    return {leaf.tag: _with_unit(leaf) for leaf in parent.iter() if len(leaf) == 0}
+
+
+def _with_unit(leaf: Element) -> str:
+    text, unit = (leaf.text or "").strip(), leaf.get("units")
+    return f"{text} [{unit}]" if text and unit else text

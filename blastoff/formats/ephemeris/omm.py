@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from blastoff.astro.propagation.orbit import Sgp4Orbit
 from blastoff.astro.propagation.sgp4_elements import sgp4_record
 from blastoff.core.errors import InputError
-from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
+from blastoff.formats.ephemeris.fields import check_units, moment, number, xml_leaves
 from blastoff.formats.ephemeris.tle import check_ephemeris_type, sgp4_orbit
 
 ANGLES = ("INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
@@ -24,6 +24,7 @@ def omm_orbit(record: Mapping[str, Any], where: str) -> Sgp4Orbit:
     """One message, from its keywords."""
     values = {str(key).strip().upper(): value for key, value in record.items()}
     check_ephemeris_type(values.get("EPHEMERIS_TYPE"), values.get("OBJECT_NAME", ""), where)
+    check_units(values, where)
     for key, allowed in EXPECTED.items():
         if str(values.get(key) or allowed[0]).strip().upper() not in allowed:
             raise InputError(

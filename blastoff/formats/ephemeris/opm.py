@@ -15,7 +15,7 @@ from blastoff.astro.propagation.steered import LOCAL_FRAMES, Manoeuvre, SteeredO
 from blastoff.astro.time import days_since_j2000
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.formats.ephemeris import ccsds
-from blastoff.formats.ephemeris.fields import moment, number, xml_leaves
+from blastoff.formats.ephemeris.fields import check_units, moment, number, xml_leaves
 
 _Fields = dict[str, str]
 _GRAVITY, _F107 = "USER_DEFINED_GRAVITY", "USER_DEFINED_F107"
@@ -68,6 +68,8 @@ def parse_opm_xml(root: Element, path: object) -> list[Orbit]:
 def _orbit(where: str, fields: _Fields, manoeuvres: list[_Fields]) -> Orbit:
     if fields.get("CENTER_NAME", "").upper() != "EARTH":
         raise InputError(f"{where}: CENTER_NAME is {fields.get('CENTER_NAME')!r}, not EARTH.")
+    for record in fields, *manoeuvres:
+        check_units(record, where)
     given = moment(fields.get("EPOCH"), f"{where}: EPOCH")
     system = fields.get("TIME_SYSTEM", "").upper()
     epoch = given - timedelta(seconds=ccsds.ahead_of_utc_s(system, given, where))

@@ -63,6 +63,7 @@ def read_orbits(
     orbits = _one_set_each(parsed, at)
     if not orbits:
         raise InputError(f"{path} holds no orbits.")
+    _warn_of_shared_numbers(parsed, orbits, path)
     named = in_file = _named_apart(orbits)
     if isinstance(part := stored.get("chosen"), list):  # from a list that this function returned
         kept = [k for name in part for k in _pick(orbits, named, str(name), path)]
@@ -146,6 +147,18 @@ def _one_set_each(orbits: Sequence[Orbit], at: datetime | None) -> list[Orbit]:
         twins = [orbit for orbit in history if orbit.epoch == by_epoch.epoch]
         kept += {o.states(o.epoch).tobytes(): o for o in twins}.values() if twins[1:] else twins
     return kept
+
+
+def _warn_of_shared_numbers(parsed: Sequence[Orbit], kept: list[Orbit], path: Path | str) -> None:
+    """A satellite may have been renamed, or a fleet yet to launch may all be number 99999."""
+    names = {orbit.name for orbit in kept}
+    if lost := next((orbit for orbit in parsed if orbit.name not in names), None):
+        warnings.warn(
+            f"{path}: sets with one catalogue number were taken for one satellite, so {lost.name} "
+            f"(number {lost.number}) was left out. If it is another satellite, renumber it.",
+            BlastoffWarning,
+            stacklevel=3,
+        )
 
 
 def _named_apart(orbits: list[Orbit]) -> list[Orbit]:

@@ -76,7 +76,7 @@ def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
     water = {
         name.lower(): variable
         for name, variable in dataset.variables.items()
-        if "wind" not in attribute(variable, "standard_name") and variable.ndim
+        if variable.ndim and not _is_wind(variable)
     }
     pairs = [[water.get(name) for name in pair.split()] for pair in _PAIRS.split(", ")]
 
@@ -99,6 +99,13 @@ def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
         f"{path} has no currents among its variables ({', '.join(list(dataset.variables)[:12])}). "
         "Name them uo and vo, or give them CF's standard names."
     )
+
+
+def _is_wind(variable: Any) -> bool:
+    """Weather files also call their components u and v. A wind-driven current is no wind."""
+    title = attribute(variable, "long_name").lower()
+    of_air = re.search(r"\bwind\b", title) and not re.search("current|water|ekman|drift", title)
+    return "wind" in attribute(variable, "standard_name") or bool(of_air)
 
 
 def _coordinate(dataset: Any, velocity: Any, kind: str, path: Path | str) -> Any:

@@ -1,5 +1,6 @@
 """The parts of VSMODE and MOEA-AI, against the papers' equations and on problems with an answer."""
 
+import signal
 from collections import Counter
 from random import Random
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from blastoff import BlastoffWarning
 from vlcga import SearchStudy
 from vlcga.algorithms import indicators
 from vlcga.algorithms.innovation import discover
@@ -169,3 +171,21 @@ def test_principles_speak_of_the_variables_that_no_gene_shows():
     best = next(iter(algorithm.principles.values()))
     assert best.powers == pytest.approx((0, 0, 1, 0, 0), abs=0.02)
     assert best.constant == pytest.approx(0.8, abs=0.02)
+
+
+@pytest.mark.parametrize("make", [lambda: Vsmode(12), MoeaAos, lambda: MoeaAi(0.8)])
+def test_a_generation_that_is_abandoned_leaves_no_trace(make, tmp_path):
+    class Stopped(Boxes):
+        calls = 0
+
+        def evaluate(self, plan):
+            self.calls += 1
+            if self.calls == 150:
+                signal.raise_signal(signal.SIGUSR1)
+            return super().evaluate(plan)
+
+    study = SearchStudy(population=20, generations=12, workers=1)
+    saved, problem = study.of(study, checkpoint=tmp_path / "c.json"), Stopped()
+    with pytest.warns(BlastoffWarning, match="stopped at generation"):
+        search(problem, make(), saved)
+    assert search(problem, make(), saved.of(saved, resume=True)) == search(problem, make(), study)
