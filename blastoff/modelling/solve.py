@@ -87,7 +87,7 @@ def model(study: ModelStudy | Path | str | None = None, /, **options: Any) -> Mo
     study = ModelStudy.of_file("module", study, **options)
     limits = "time_limit_s", "max_iterations", "tolerance"  # a resumed run may go further
     checkpoint = Checkpoint(study.checkpoint, identity(study, limits), study.resume)
-    with stop_requests():  # a signal during the set-up is kept for the first iteration
+    with stop_requests():  # so that a signal during the set-up also ends the run in good order
         ranks.meet()
         module = UserModule(study)
         solution = _solved(study, module, checkpoint)

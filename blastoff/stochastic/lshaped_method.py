@@ -9,6 +9,7 @@ import numpy as np
 from blastoff.core.errors import BlastoffError
 from blastoff.runtime import ranks
 from blastoff.runtime.checkpoint import Checkpoint
+from blastoff.runtime.stopping import StoppedError
 from blastoff.stochastic.benders.decomposition import (
     CONTRADICTED,
     OUTMATCHED,
@@ -110,7 +111,10 @@ def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
         options["start"] = _mean_value_start(problem.stages)
     solution = _decomposed(problem, **options)
     if solution.status != OUTMATCHED and solution.first_stage:
-        solution = _verified(problem, solution, level, tolerance)
+        try:
+            solution = _verified(problem, solution, level, tolerance)
+        except StoppedError:  # it takes as long as an iteration
+            return replace(solution, status="interrupted")
     if solution.status in (OUTMATCHED, "stalled") and options.get("cuts", "auto") == "auto":
         return _finished_whole(problem.stages, solution, level, limits, options.get("callback"))
     return solution

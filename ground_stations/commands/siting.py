@@ -103,12 +103,13 @@ def _choose_exactly(
     if study.method == "extensive" and study.time_limit_s:
         raise InputError("--time-limit-s does not apply to --method extensive.")
     case = instance.whole_case(study.buffer)
-    if limit.has_passed():
-        warnings.warn(_NO_TIME_LEFT, BlastoffWarning, stacklevel=1)
+    too_late = limit.has_passed()
     if study.method == "extensive":
         solution = by_extensive_form(case, constraints)
     else:
         solution = _search(study, case, constraints, limit)
+    if too_late and solution.status == "time limit":
+        warnings.warn(_NO_TIME_LEFT, BlastoffWarning, stacklevel=1)
     return solution, case, solution.x > 0.5
 
 

@@ -1,5 +1,6 @@
 """What keeps a search over many candidates quick, and within its limit."""
 
+import signal
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ import pytest
 
 import ground_stations
 from blastoff import BlastoffWarning
+from blastoff.stochastic.lp.highs import Solver
 from ground_stations.recourse import evaluation
 from ground_stations.recourse.passes import timelines_of_open
 from ground_stations.siting import limit
@@ -57,3 +59,19 @@ def test_the_limit_counts_the_windows_and_the_value_of_information(monkeypatch):
         found = ground_stations.solve(time_limit_s=60, **options).to_dict()
     assert (found["status"], found["vss"]) == ("time limit", None)
     assert found["evpi"] == 0 < found["evpi_upper_bound"]
+
+
+def test_a_signal_cuts_the_masters_branching_short(monkeypatch):
+    run, endings = Solver._run, []
+
+    def signalled(solver):
+        if not (solver._is_mip and solver.highs.getNumRow() > 50):
+            return run(solver)
+        signal.raise_signal(signal.SIGUSR1)
+        endings.append(run(solver))
+        return endings[-1]
+
+    monkeypatch.setattr(Solver, "_run", signalled)
+    found = ground_stations.solve(days=1, build=4, collect_rate=6, buffer=2000, workers=1)
+    assert [ending.name for ending in endings] == ["kInterrupt"]
+    assert found.status == "interrupted" and len(found.stations) == 4

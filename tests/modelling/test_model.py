@@ -1,10 +1,15 @@
 import json
+import signal
 
 import pytest
 from pytest import approx
 
 import blastoff
 from blastoff import InputError
+from blastoff.core.errors import NoResultError
+from blastoff.stochastic.lp.reading import ModelReader
+from blastoff.stochastic.scenarios.recourse import Recourse
+from blastoff.stochastic.scenarios.stages import Stages
 from tests.processes import ROOT, program, run
 
 BARE = """
@@ -96,25 +101,44 @@ def test_mistakes_are_named(write):
 
 
 @pytest.mark.parametrize("method", ["lshaped", "extensive"])
-def test_a_signal_saves_and_the_run_resumes(write, tmp_path, method):
-    module = write(
-        """
-import os, signal
-from tests.stochastic.textbook import transport
-
-def scenario_creator(name):
-    if os.path.exists(__file__ + ".stop"):
-        os.kill(os.getpid(), signal.SIGUSR1)
-    return transport(name)
-"""
-    )
+def test_a_signal_saves_and_the_run_resumes(write, tmp_path, monkeypatch, method):
+    module = write("from tests.stochastic.textbook import transport as scenario_creator")
     options = {"scenarios": 3, "method": method, "workers": 1, "checkpoint": tmp_path / "c.json"}
-    stop = write("", "mine.py.stop")
-    stopped = blastoff.model(module, **options)
+    with monkeypatch.context() as patch:
+        signal_in(patch, Stages, "__init__", call=1)
+        stopped = blastoff.model(module, **options)
     stopped.save(tmp_path / "partial")
-    stop.unlink()
     resumed = blastoff.model(module, **options, resume=True)
     assert (stopped.status, resumed.status) == ("interrupted", "optimal")
+    assert resumed.objective == approx(blastoff.model(module, scenarios=3).objective)
+
+
+def signal_in(patch, owner, name, call):
+    """Ask for a stop at that call of a method, and list the calls that returned."""
+    method, returned = getattr(owner, name), []
+
+    def signalling(*arguments, **keywords):
+        if len(returned) == call - 1:
+            signal.raise_signal(signal.SIGUSR1)
+        returned.append(method(*arguments, **keywords))
+        return returned[-1]
+
+    patch.setattr(owner, name, signalling)
+    return returned
+
+
+def test_a_signal_drops_the_work_in_hand(write, tmp_path, monkeypatch):
+    module = write("from tests.stochastic.textbook import transport as scenario_creator")
+    options = {"scenarios": 3, "workers": 1, "checkpoint": tmp_path / "c.json"}
+    with monkeypatch.context() as patch, pytest.raises(NoResultError):
+        built = signal_in(patch, ModelReader, "read", call=1)
+        blastoff.model(module, **options)
+    with monkeypatch.context() as patch:
+        solved = signal_in(patch, Recourse, "at", call=2)
+        stopped = blastoff.model(module, **options)
+    stopped.save(tmp_path / "partial")
+    assert (len(built), len(solved), stopped.status) == (1, 1, "interrupted")
+    resumed = blastoff.model(module, **options, resume=True)
     assert resumed.objective == approx(blastoff.model(module, scenarios=3).objective)
 
 

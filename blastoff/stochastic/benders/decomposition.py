@@ -9,7 +9,8 @@ import numpy as np
 
 from blastoff.core.errors import InputError
 from blastoff.runtime.checkpoint import Checkpoint
-from blastoff.runtime.ranks import on_any_rank
+from blastoff.runtime.ranks import on_any_rank, world
+from blastoff.runtime.stopping import StoppedError
 from blastoff.stochastic.benders.given import FirstStage, checked_point
 from blastoff.stochastic.benders.guided import GuidedSearch
 from blastoff.stochastic.benders.problem import (
@@ -63,12 +64,17 @@ def decompose(
     # Cuts hold for one problem alone, and a module's data can change while its file does not.
     owner = {"problem": repr((checkpoint and compiled and compiled.fingerprint(), level, cuts))}
     search.begin(start, loaded(checkpoint, owner["problem"]))
+    if callback and world() is None:  # each rank solves the master, and they must agree on it
+        search.heed_signals()
     history: list[Iteration] = []
     status, saved_at = None, time.monotonic()
     while not status:
-        moved = search.step()
+        try:
+            moved, dropped = search.step(), False
+        except StoppedError:
+            moved = dropped = True
         history.append(search.bounds())
-        stop = callback is not None and callback(len(history), history[-1])
+        stop = dropped or (callback is not None and callback(len(history), history[-1]))
         endings = {
             CONTRADICTED: search.is_contradicted,
             "optimal": search.is_optimal(stalled=not moved),

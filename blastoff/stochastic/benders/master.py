@@ -1,11 +1,13 @@
 """The master problem: the first stage, and one estimate of the recourse for each group."""
 
+import contextlib
 import time
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from blastoff.runtime.stopping import is_stopping
 from blastoff.stochastic.benders.cut_pool import FEASIBILITY, CutPool
 from blastoff.stochastic.benders.problem import FeasibilityCuts
 from blastoff.stochastic.lp.batch import Batch
@@ -50,6 +52,7 @@ class Master:
         self._estimates = np.empty(0)
         self._box, self._confined = (first_stage.lower, first_stage.upper), False
         self.group_count = 0
+        self.heeds_signals = False
         self.cuts = CutPool.empty(self._count)
         self.rescale(units)
 
@@ -99,12 +102,14 @@ class Master:
         )
 
     def solve(self) -> Outcome:
-        """Past the deadline, `x` stays as it was and `bound` is what has been proved."""
+        """Past the deadline or a signal, `x` stays as it was and `bound` is what is proved."""
         timed = self._integer.any() and len(self._estimates)
         left_s = max(self._deadline - time.monotonic(), 0.0) + 0.01 if timed else np.inf
         self._solver.set_option("time_limit", left_s)
+        heeding = timed and self.heeds_signals
         try:
-            outcome = self._solver.solve()
+            with self._solver.branching_until(is_stopping) if heeding else contextlib.nullcontext():
+                outcome = self._solver.solve()
         except LimitError:
             self.bound = self._solver.bound * self.units.cost
             return "optimal"

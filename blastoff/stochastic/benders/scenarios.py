@@ -64,7 +64,7 @@ class ScenarioProblem(CompiledProblem):
         return list(zip(blocks, self._ask("decisions", x), strict=True))
 
     def _ask(self, question: str, argument: Any) -> list[Any]:
-        return self.pool.map((k, question, argument) for k in range(len(self._shards)))
+        return self.pool.map_or_stop((k, question, argument) for k in range(len(self._shards)))
 
     def _answer(self, item: tuple[int, str, Any]) -> Any:
         position, question, argument = item

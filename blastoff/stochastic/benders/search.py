@@ -62,6 +62,10 @@ class Search:
         self._solve_master()
         self._separation_point = self._master.x if start is None else start
 
+    def heed_signals(self) -> None:
+        """Cut the master's branching short on a request to stop."""
+        self._master.heeds_signals = True
+
     def state(self) -> dict[str, Any]:
         master = self._master
         return {"cuts": master.cuts._asdict(), "group_count": master.group_count, "best": self.best}

@@ -1,7 +1,8 @@
 """A linear program held in HiGHS, for solving again and again."""
 
+import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import highspy
@@ -123,6 +124,20 @@ class Solver:
         (self.highs.cbMipInterrupt if self._is_mip else self.highs.cbSimplexInterrupt).subscribe(
             show
         )
+
+    @contextlib.contextmanager
+    def branching_until(self, should_stop: Callable[[], bool]) -> Iterator[None]:
+        """Within the block, branching is cut short once `should_stop` says so."""
+
+        def ask(event: Any) -> None:
+            if should_stop():
+                event.interrupt()
+
+        self.highs.cbMipInterrupt.subscribe(ask)
+        try:
+            yield
+        finally:
+            self.highs.cbMipInterrupt.unsubscribe(ask)
 
     def solve(self, confirm: bool = True) -> Outcome:
         """Without `confirm`, HiGHS's first word that the program is infeasible is taken."""

@@ -10,6 +10,7 @@ import numpy as np
 from blastoff.core.errors import InputError
 from blastoff.runtime import ranks
 from blastoff.runtime.progress import progress
+from blastoff.runtime.stopping import StoppedError, is_stopping
 from blastoff.stochastic.lp.reading import Layout, ModelReader
 
 ScenarioCreator = Callable[..., Any]
@@ -68,6 +69,8 @@ def compile_scenarios(
             chance = _probability(name, model, len(names))
             scenarios.append(compile_scenario(name, model, chance, reader))
             update(done)
+            if is_stopping():
+                raise StoppedError
     chances = np.array([scenario.probability for scenario in scenarios])
     total = float(chances.sum())
     if not (chances.min() >= 0 and abs(total - 1) <= 1e-5):  # mpi-sppy's own tolerance
