@@ -33,6 +33,10 @@ def test_every_keyword_shows_its_default_and_meaning(function):
     for key, field in study.model_fields.items():
         assert signature.parameters[key].default == field.default
         assert f"{key}: {field.description}" in shown
+    keywords = [p for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY]
+    assert list(inspect.signature(study).parameters.values()) == [
+        p for p in keywords if p.name in study.model_fields
+    ]
     package = importlib.import_module(function.__module__.split(".")[0])
     assert signature.return_annotation.__name__ in package.__all__
 
@@ -53,10 +57,19 @@ blastoff.respond("fleet.tle", at="2026-07-01", satellite=["A", "B"], lat=40, lon
 class Mine(vlcga.Algorithm): ...
 blastoff.solve(satelites=3)
 vlcga.rain(population="many")
+import pandas, shapely, sgp4.model, skyfield.api
+fleet = blastoff.size(targets=pandas.DataFrame(), region=shapely.box(0, 0, 1, 1))
+blastoff.respond(fleet), blastoff.respond(blastoff.read_orbits(fleet)[0]), blastoff.export(fleet)
+vlcga.coverage(constellation=blastoff.read_orbits("fleet.tle"))
+blastoff.respond(3.5)
 """)
     words = "--cache-dir", tmp_path, "--follow-imports=silent", tmp_path / "user.py"
     printed = run(sys.executable, "-m", "mypy", *words, cwd=ROOT, exit_code=1).stdout
-    assert [line.split(":")[1] for line in printed.splitlines() if ": error" in line] == ["5", "6"]
+    assert [line.split(":")[1] for line in printed.splitlines() if ": error" in line] == [
+        "5",
+        "6",
+        "11",
+    ]
 
 
 def test_released_module_paths_still_import():

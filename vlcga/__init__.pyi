@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from blastoff.core.object_types import AreaLike, DropsLike, OrbitsLike, TableLike
+from blastoff.core.object_types import AreaLike, DatasetLike, DropsLike, OrbitsLike, TableLike
 from vlcga.algorithms.nsga2 import Nsga2
 from vlcga.core import operators
 from vlcga.core.algorithm import Algorithm, Individual, Run
@@ -184,7 +184,7 @@ def pearl(
     study: PearlStudy | Path | str | None = None,
     /,
     *,
-    currents: str | PathLike[str] | None = None,
+    currents: str | PathLike[str] | DatasetLike | None = None,
     area: str | PathLike[str] | AreaLike | None = None,
     avoid_land: bool = True,
     orbit: str | PathLike[str] | OrbitsLike | None = None,
@@ -216,7 +216,8 @@ def pearl(
 
     Args:
         study: PearlStudy, or the path of a TOML study. Keywords override it.
-        currents: Surface currents in NetCDF. Default: synthetic.
+        currents: Surface currents in NetCDF. Default: synthetic. In place of a file: an xarray
+            Dataset.
         area: A GeoJSON polygon to stay in. Default: a box round the voyage. In place of a file:
             a shapely polygon or a GeoDataFrame.
         avoid_land: Cut land out of the area.

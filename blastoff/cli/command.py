@@ -15,10 +15,11 @@ from pydantic.fields import FieldInfo
 from blastoff import __version__
 from blastoff.cli.help import GroupedCommand
 from blastoff.cli.running import plain_messages, run
+from blastoff.core.annotations import leaf_types, takes_lists
 from blastoff.core.box import Box
 from blastoff.core.errors import InputError, printable
 from blastoff.core.stored import plain
-from blastoff.core.study import Study, declared_fields, flag, leaf_types, synonyms, takes_lists
+from blastoff.core.study import Study, declared_fields, flag, synonyms
 
 _METAVARS = {Box: "W,S,E,N", Path: "FILE", int: "N", float: "X", str: "TEXT"}
 _OUTPUT_OPTIONS = {

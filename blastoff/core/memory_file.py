@@ -4,6 +4,7 @@ So it meets the same reader as a file does, a later change to the object does no
 checkpoint knows it by its content.
 """
 
+import base64
 import hashlib
 import io
 import re
@@ -29,7 +30,7 @@ class MemoryFile(PosixPath):
 
     @classmethod
     def of_record(cls, record: Mapping[str, Any]) -> Self:
-        name, text = record["object"], record.get("text")
+        name, text = record["object"], record.get("text", record.get("base64"))
         if not (isinstance(name, str) and re.fullmatch(r"<[\w ]+>", name)):
             raise InputError(f"{name!r:.60} does not name an object as a result's inputs do.")
         if not isinstance(text, str):
@@ -37,13 +38,21 @@ class MemoryFile(PosixPath):
                 f"these inputs do not hold the text of {name}. A result records none over "
                 f"{MOST_RECORDED_BYTES >> 20} MB. Give the object again."
             )
-        return cls.holding(name, text.encode(errors="replace"))
+        if "text" in record:
+            return cls.holding(name, text.encode(errors="replace"))
+        try:
+            return cls.holding(name, base64.b64decode(text, validate=True))
+        except ValueError:
+            raise InputError(f"the base64 of {name} is damaged. Give the object again.") from None
 
     def record(self) -> dict[str, str]:
         """What a result's `inputs` hold, and a study takes back."""
         if len(self.content) > MOST_RECORDED_BYTES:
             return {"object": self.name, "sha256": hashlib.sha256(self.content).hexdigest()}
-        return {"object": self.name, "text": self.content.decode()}
+        try:
+            return {"object": self.name, "text": self.content.decode()}
+        except UnicodeDecodeError:
+            return {"object": self.name, "base64": base64.b64encode(self.content).decode()}
 
     def open(self, *_: Any, **__: Any) -> Any:
         return io.BytesIO(self.content)
@@ -75,7 +84,8 @@ class MemoryFile(PosixPath):
 
 
 def is_record(value: Any) -> bool:
-    return isinstance(value, Mapping) and set(value) in ({"object", "text"}, {"object", "sha256"})
+    forms = [{"object", key} for key in ("text", "base64", "sha256")]
+    return isinstance(value, Mapping) and set(value) in forms
 
 
 def named(value: Any) -> Any:

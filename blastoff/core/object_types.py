@@ -12,6 +12,10 @@ class DataFrame(Protocol):
     def itertuples(self) -> Any: ...
 
 
+class Dataset(Protocol):
+    def to_netcdf(self) -> Any: ...
+
+
 class Geometry(Protocol):
     """A shapely geometry, or a GeoSeries."""
 
@@ -42,11 +46,13 @@ if TYPE_CHECKING:
     _Json = Mapping[str, Any] | Iterable[Mapping[str, Any]]
     _Satellite = Orbit | Satrec | EarthSatellite
     AreaLike = Geometry | Iterable[Geometry] | _Json
+    DatasetLike = Dataset | Mapping[str, Any]
     DropsLike = DataFrame | Iterable[tuple[float, float]] | _Json
     OrbitsLike = _Satellite | Iterable[_Satellite] | DataFrame | Result | _Json
     ResultLike = Result | Mapping[str, Any]
     TableLike = DataFrame | Geometry | Result | _Json
 else:
-    AreaLike, DropsLike, OrbitsLike, ResultLike, TableLike = (
-        type(f"{name}Like", (), {}) for name in ("Area", "Drops", "Orbits", "Result", "Table")
+    AreaLike, DatasetLike, DropsLike, OrbitsLike, ResultLike, TableLike = (
+        type(f"{name}Like", (), {})
+        for name in ("Area", "Dataset", "Drops", "Orbits", "Result", "Table")
     )

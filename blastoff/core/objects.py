@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 
 from blastoff.core.errors import InputError
 from blastoff.core.memory_file import MemoryFile, is_record
-from blastoff.core.object_types import AreaLike, DropsLike, OrbitsLike, ResultLike, TableLike
+from blastoff.core.object_types import (
+    AreaLike,
+    DatasetLike,
+    DropsLike,
+    OrbitsLike,
+    ResultLike,
+    TableLike,
+)
 
 
 class Content(NamedTuple):
@@ -40,6 +47,7 @@ CONTENTS = {
     **dict.fromkeys(["region", "area"], _AREA),
     **dict.fromkeys(["start", "first_stage"], _FIRST_STAGE),
     "drops": _DROPS,
+    "currents": Content("currents", DatasetLike, "an xarray Dataset"),
     "result": Content("result", ResultLike, "a result"),
     "manoeuvre_rules": Content("rules", Mapping[str, Any], "a dict of the keywords of respond"),
 }
@@ -64,7 +72,8 @@ def as_file(value: Any, key: str, number: int | None = None) -> Any:
         raise InputError(
             f"{key} takes a file's path or {CONTENTS[key].words}, and not {described(value)}."
         )
-    return MemoryFile.holding(name, text.encode(errors="replace"))
+    content = text.encode(errors="replace") if isinstance(text, str) else text
+    return MemoryFile.holding(name, content)
 
 
 def as_files(value: Any, key: str) -> list[Any]:

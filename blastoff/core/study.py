@@ -2,24 +2,34 @@
 
 import inspect
 import tomllib
-import types
-import typing
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from numbers import Number
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
+from blastoff.core.annotations import (
+    keyword_parameters,
+    leaf_types,
+    takes_lists,
+    takes_objects,
+    takes_one_number,
+)
 from blastoff.core.box import Box, as_box
 from blastoff.core.datasets import content_digest
 from blastoff.core.errors import InputError, suggest
 from blastoff.core.memory_file import MemoryFile
-from blastoff.core.objects import CONTENTS, as_file, as_files, described, is_path
+from blastoff.core.objects import as_file, as_files, described, is_path
 from blastoff.core.stored import plain
 from blastoff.core.text import read_text
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 STUDY_FORMAT_VERSION = 1
 OUTPUT_KEYS = ("out", "force", "json")  # read from a study file by the command line only
@@ -46,27 +56,6 @@ def _utc_or_now(value: Any) -> datetime:
 
 
 Utc = Annotated[datetime, BeforeValidator(_utc_or_now)]
-
-
-def leaf_types(annotation: Any) -> set[Any]:
-    """The plain types and literal values in an annotation, with `tuple` if it is a list."""
-    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
-    if origin is Annotated:
-        return leaf_types(arguments[0])
-    if origin in (typing.Union, types.UnionType, tuple, typing.Literal):
-        leaves = set().union(*map(leaf_types, arguments)) - {..., type(None)}
-        return leaves | {tuple} if origin is tuple else leaves
-    return {annotation}
-
-
-def _takes_one_number(annotation: Any) -> bool:
-    return typing.get_origin(annotation) is not tuple and float in typing.get_args(annotation)
-
-
-def takes_lists(annotation: Any) -> bool:
-    """Whether "1,2" is a list here. Not where one number will also do: it may be a decimal."""
-    kinds = leaf_types(annotation)
-    return tuple in kinds and not kinds & {str, Path} and not _takes_one_number(annotation)
 
 
 def _is_area(value: Any) -> bool:
@@ -104,7 +93,19 @@ def read_study_file(path: Path | str) -> dict[str, Any]:
     return options
 
 
-class Study(BaseModel):
+class _StudyType(ModelMetaclass):
+    """Shows `help` a study's keywords, in place of the signature that pydantic assigns."""
+
+    @property
+    def __signature__(cls: Any) -> inspect.Signature:
+        return inspect.Signature(keyword_parameters(declared_fields(cls)))
+
+    @__signature__.setter
+    def __signature__(cls, _: object) -> None:
+        pass
+
+
+class Study(BaseModel, metaclass=_StudyType):
     """Base of every study. A validator raises ValueError with a sentence for the user."""
 
     model_config = ConfigDict(
@@ -204,7 +205,7 @@ class Study(BaseModel):
             return tidy(value)[0]
         items = value if isinstance(value, list | tuple | range) else [value]
         parts = tuple(part for item in items for part in tidy(item))
-        return parts[0] if len(parts) == 1 and _takes_one_number(annotation) else parts
+        return parts[0] if len(parts) == 1 and takes_one_number(annotation) else parts
 
 
 class ResumableStudy(Study):
@@ -222,12 +223,8 @@ def declared_fields(kind: type[Study]) -> dict[str, FieldInfo]:
     return {key: kind.model_fields[key] for key in keys if key in kind.model_fields}
 
 
-def takes_objects(kind: type[Study], key: str) -> bool:
-    return key in CONTENTS and Path in leaf_types(kind.model_fields[key].annotation)
-
-
 def _keys_for_objects(kind: type[Study]) -> str:
-    keys = ", ".join(key for key in kind.model_fields if takes_objects(kind, key))
+    keys = ", ".join(key for key, field in kind.model_fields.items() if takes_objects(key, field))
     return f" These keywords take objects: {keys}." * bool(keys)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from blastoff.core.errors import InputError
 from blastoff.core.stored import plain
+from blastoff.core.text import MOST_TEXT_BYTES
 from blastoff.objects.catalogues import catalogue_frame
 from blastoff.objects.frames import frame_text
 from blastoff.objects.results import result_text
@@ -20,10 +21,12 @@ _PLACES = ("targets", "stations", "area")
 _TABLES = (*_PLACES, "orbits", "windows", "drops")
 
 
-def text_of(value: Any, content: str, name: str) -> str | None:
+def text_of(value: Any, content: str, name: str) -> str | bytes | None:
     """None if `value` cannot hold this content. `name` stands for it in messages."""
     if isinstance(value, Result):
         return result_text(value, content, name)
+    if hasattr(value, "to_netcdf"):
+        return _netcdf(value, name) if content == "currents" else None
     if content == "rules":
         return _toml(value, name) if isinstance(value, Mapping) else None
     if isinstance(value, Mapping):
@@ -47,6 +50,19 @@ def _as_frame(value: Any, content: str, name: str) -> pd.DataFrame | None:
     if content == "drops" and items and all(np.shape(item) == (2,) for item in items):
         return pd.DataFrame(items, columns=["time", "position"])
     return catalogue_frame(value, name)
+
+
+def _netcdf(dataset: Any, name: str) -> bytes:
+    """In the classic format, whose bytes are the same each time, as a checkpoint needs."""
+    if dataset.nbytes > MOST_TEXT_BYTES:  # before a lazy dataset is loaded
+        raise InputError(
+            f"{name} holds over {MOST_TEXT_BYTES >> 20} MB. Select one time and the area with "
+            ".sel(), or give its file."
+        )
+    try:
+        return bytes(dataset.drop_encoding().to_netcdf(engine="scipy"))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{name} cannot be written as NetCDF: {error}") from None
 
 
 def _json(document: Any, name: str) -> str:

@@ -2,12 +2,14 @@
 
 import json
 import pickle
+from datetime import UTC, datetime
 
 import geopandas
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xarray
 
 import blastoff
 import ground_stations
@@ -18,6 +20,7 @@ from blastoff.formats.catalogues.access_report import read_access
 from blastoff.formats.catalogues.sites import read_sites
 from blastoff.formats.catalogues.targets import read_targets
 from blastoff.formats.gis.areas import read_area
+from blastoff.formats.ocean.currents import read_currents
 from tests.processes import ROOT
 from vlcga.problems.rain.drops import read_drops
 
@@ -173,6 +176,23 @@ def test_storms_read_back_with_their_tracks(public_data):
     assert_same(found, storms, but=["notes", "tracks"])
     for track, expected in zip(found.tracks, storms.tracks, strict=True):
         assert_same(track, expected)
+
+
+def test_a_dataset_gives_the_currents_of_its_file(tmp_path):
+    speeds = np.random.default_rng(0).uniform(-1, 1, (2, 2, 5, 6))
+    times = pd.to_datetime(["2026-01-01", "2026-01-02"])
+    axes = {"time": times, "latitude": np.arange(5.0), "longitude": np.arange(6.0)}
+    pairs = zip(["uo", "vo"], speeds, strict=True)
+    dataset = xarray.Dataset({k: (list(axes), v, {"units": "m s-1"}) for k, v in pairs}, axes)
+    dataset.to_netcdf(tmp_path / "sea.nc")
+    study, asked = (
+        vlcga.PearlStudy(currents=dataset),
+        ((0, 0, 5, 4), datetime(2026, 1, 2, 0, 0, 0, 0, UTC)),
+    )
+    found = read_currents(study.currents, *asked)
+    assert_same(found, read_currents(tmp_path / "sea.nc", *asked), but=["source"])
+    assert found.velocity_m_s[..., 0] == pytest.approx(speeds[0, 1], abs=1e-6)
+    assert vlcga.PearlStudy(**inputs(study)).currents == vlcga.PearlStudy(currents=dataset).currents
 
 
 @pytest.mark.parametrize(
