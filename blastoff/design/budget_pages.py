@@ -6,7 +6,9 @@ import numpy as np
 
 from blastoff.design.mission import MissionBudget
 from blastoff.design.records import DesignRecord, Risk
+from blastoff.report.figures import add_legend
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import counted, fuel
 
 _PARTS = {
     "campaigns_m_s": "Campaigns",
@@ -14,6 +16,17 @@ _PARTS = {
     "drag_m_s": "Drag",
     "disposal_m_s": "Disposal",
 }
+
+
+def budget_answer(result: DesignRecord) -> str:
+    if not (mission := result.mission):
+        return ""
+    study, most = result.study, max(mission.satellites, key=lambda budget: budget.total_m_s)
+    return (
+        f"For {counted(study.mission_years or 0, 'year')}, a tank of "
+        f"{fuel(most.total_m_s, most.propellant_kg)} covers {study.mission_percentile:g}% of "
+        "missions."
+    )
 
 
 def budget_facts(result: DesignRecord) -> list[tuple[str, str]]:
@@ -44,23 +57,20 @@ def budget_sections(result: DesignRecord) -> list[Table | Plot]:
 def _risk_table(result: DesignRecord, own: Risk, rival: Risk) -> Table:
     level = f"CVaR at {100 * result.study.cvar_level:g}%"
 
-    def column(risk: Risk) -> dict[str, str]:
+    def row(risk: Risk) -> dict[str, str]:
         design = risk.design
         return {
             "Period (min)": f"{design.period_min:.3f}",
             "Inclination (deg)": f"{design.inclination_deg:.3f}" if design.inclination_deg else "-",
             "Lags (min)": ", ".join(f"{lag_min:.1f}" for lag_min in design.lags_min),
-            "Mean cost (min)": f"{risk.expected_cost_min:.4f}",
-            f"{level} (min)": f"{risk.cvar_cost_min:.4f}",
             "Mean delta-v (m/s)": f"{risk.expected_dv_m_s:.1f}",
             f"{level} (m/s)": f"{risk.cvar_dv_m_s:.1f}",
+            "Mean cost (min)": f"{risk.expected_cost_min:.4f}",
+            f"{level} (min)": f"{risk.cvar_cost_min:.4f}",
         }
 
-    ours, theirs = column(own), column(rival)
-    rows = [[name, ours[name], theirs[name]] for name in ours]
-    return Table(
-        "The tail against the mean", ["Whole fleet", "This design", "Best on average"], rows
-    )
+    rows = [["This design", *row(own).values()], ["Best on average", *row(rival).values()]]
+    return Table("The tail against the mean", ["Whole fleet", *row(own)], rows)
 
 
 def _mission_table(result: DesignRecord, mission: MissionBudget) -> Table:
@@ -86,10 +96,10 @@ def _mission_plot(mission: MissionBudget) -> Plot:
         axes.set(xlabel="Delta-v (m/s)", ylabel="Satellite", xlim=(0, 1.03 * left_m_s.max() + 1e-9))
         axes.invert_yaxis()
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-        axes.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
+        add_legend(figure)
 
     caption = (
         "Campaigns fly the cheapest count of revolutions, and then return to the launch orbit. "
         "Disposal is 0 if drag alone brings the satellite down in time."
     )
-    return Plot("Where the mission's fuel goes", draw, caption, 2.8)
+    return Plot("Where the mission's fuel goes", draw, caption, 2.8, name="mission")

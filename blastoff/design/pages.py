@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.design.budget_pages import budget_facts, budget_sections
+from blastoff.design.budget_pages import budget_answer, budget_facts, budget_sections
 from blastoff.design.records import DesignRecord, SaaRecord, SolveRecord
-from blastoff.report.bounds import convergence_plot, replication_plot
-from blastoff.report.figures import BLUE, GREY, ORANGE
+from blastoff.report.bounds import convergence_plot, replication_plot, sampling_facts
+from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend
 from blastoff.report.page import Page, Plot, Table
-from blastoff.stochastic.sample_average.problem import Interval
+from blastoff.report.wording import counted, fuel, if_stopped, number, percent, sentences
 
-_COST = "Expected cost (min of period)"
+_COST = "change of period"  # the model's cost, which stands in for fuel and is linear
 _HEADINGS = {
     "satellite": ("Satellite", "d"),
     "plane_offset_deg": ("Plane (deg)", ".1f"),
@@ -26,19 +26,19 @@ _HEADINGS = {
 
 
 def design_page(result: SolveRecord) -> Page:
-    facts = [("Expected cost", f"{result.expected_cost_min:.6f} min of period")]
+    facts = [*_design_facts(result), ("Scenarios", f"{result._outcomes.shape[2]:,}")]
+    facts.append((f"Expected {_COST}", f"{result.expected_cost_min:.6f} min"))
     if risk := result.cvar_optimal:
         facts.append((_objective(result), f"{risk.cvar_cost_min:.6f} min"))
     if result.lower_bound_min is not None:
-        facts.append(("Lower bound", f"{result.lower_bound_min:.6f} min"))
-    facts += [*_design_facts(result), ("Scenarios", f"{result._outcomes.shape[2]:,}")]
+        facts.append((_bound_label(result), f"{result.lower_bound_min:.6f} min"))
     if value := result.information:
         facts.append(("Wait-and-see cost", f"{value.wait_and_see:.4f} min"))
         facts += [("EVPI", f"{value.evpi:.4f} min"), ("VSS", f"{value.vss:.4f} min")]
     sections: list[Table | Plot] = [
         _satellite_table(result),
-        *budget_sections(result),
         _layout_plot(result),
+        *budget_sections(result),
         _scenario_plot(result),
     ]
     if len(result.history) > 1:
@@ -49,34 +49,20 @@ def design_page(result: SolveRecord) -> Page:
             f"Costs are for latitude {result.study.hardest_latitude_deg:g}, where the sensor helps "
             "least. `saa --passes ascending` averages over the latitudes."
         )
-    return Page("Initial orbit design", facts, sections, notes)
+    return Page("Initial orbit design", _answer(result), facts, sections, notes)
 
 
 def saa_page(result: SaaRecord) -> Page:
-    level, solution = f"{100 * result.study.confidence:g}%", result._solution
-
-    def interval(bound: Interval) -> str:
-        if np.isnan(bound.mean):
-            return "not reached"
-        return f"{bound.mean:.4f} +/- {bound.ci_high - bound.mean:.4f} min"
-
-    facts = [
-        (f"Lower bound ({level})", interval(result.lower_bound)),
-        (
-            f"Design's {'CVaR' if result.cvar_optimal else 'cost'} ({level})",
-            interval(result.upper_bound),
-        ),
-        (f"Gap at most ({level})", f"{result.gap:.2g} min" if result.gap < np.inf else "unknown"),
-        *_design_facts(result),
-        ("Samples", f"{len(solution.replication_bounds)} of {solution.sample_size:,} scenarios"),
-    ]
+    facts, solution = _design_facts(result), result._solution
     if (window := result.inclination_window_deg) and window[0] < window[1]:
-        facts.insert(-1, ("Inclination window", f"{window[0]:.3f} to {window[1]:.3f} deg"))
+        facts.append(("Inclination window", f"{window[0]:.3f} to {window[1]:.3f} deg"))
+    labels = _objective(result), _bound_label(result)
+    facts += sampling_facts(solution, *labels, result.study.confidence, " min")
     sections: list[Table | Plot] = [
         _satellite_table(result),
+        _layout_plot(result),
         *budget_sections(result),
         replication_plot(solution, _objective_axis(result)),
-        _layout_plot(result),
     ]
     notes = list(result.notes)
     if result._by_latitude:
@@ -87,33 +73,59 @@ def saa_page(result: SaaRecord) -> Page:
         notes.append("Stopped early. Run the same command with --resume to go on.")
     if result.status == "sample limit":
         notes.append("The target gap was not met. Raise max-sample-size or replications.")
-    return Page("Orbit design by sampling", facts, sections, notes)
+    return Page("Orbit design by sampling", _answer(result), facts, sections, notes)
+
+
+def _answer(result: DesignRecord) -> str:
+    design, study, count = result.design, result.study, len(result.fuel)
+    orbit = f"{design.altitude_km:.0f} km"
+    if design.inclination_deg is not None:
+        orbit += f", inclined at {design.inclination_deg:.1f}°"
+    scored = getattr(study, "design_period_min", None) is not None
+    opening = "This design has {} at {}." if scored else "Launch {} to {}."
+    mean_kg = None
+    if study.isp_s:
+        mean_kg = sum(each.mean_propellant_kg or 0.0 for each in result.fuel) / count
+    worst = max(result.fuel, key=lambda each: each.worst_dv_m_s)
+    daily = f"{'twice' if study.both_passes else 'once'} a day for {counted(study.days, 'day')}"
+    cost = (
+        f"To see a disaster {daily if study.days else 'once'}, a satellite spends "
+        f"{fuel(result.expected_dv_m_s / count, mean_kg)} on average, and "
+        f"{fuel(worst.worst_dv_m_s, worst.worst_propellant_kg)} at worst."
+    )
+    missed = result.misses.probability
+    return sentences(
+        if_stopped(result.status),
+        opening.format(counted(count, "satellite"), orbit),
+        cost,
+        f"For {percent(missed)} of disasters, a flyover is missed." * (missed > 0),
+        budget_answer(result),
+    )
 
 
 def _objective(result: DesignRecord) -> str:
-    return f"CVaR at {100 * result.study.cvar_level:g}%"
+    if result.cvar_optimal:
+        return f"CVaR at {100 * result.study.cvar_level:g}% of the {_COST}"
+    return f"Expected {_COST}"
 
 
 def _objective_axis(result: DesignRecord) -> str:
-    return f"{_objective(result)} (min of period)" if result.cvar_optimal else _COST
+    return f"{'CVaR of the' if result.cvar_optimal else 'Expected'} {_COST} (min)"
+
+
+def _bound_label(result: DesignRecord) -> str:
+    return f"No design's {'CVaR' if result.cvar_optimal else 'change'} is below"
 
 
 def _campaign(result: DesignRecord) -> str:
-    study = result.study
-
-    def days(count: int) -> str:
-        return f"{count} day{'s' * (count != 1)}"
-
-    seen = "exactly overhead"
+    study, seen = result.study, "exactly overhead"
     if study.half_angle:
         seen = f"within {study.half_angle:g} deg of nadir"
     elif study.swath_km:
         seen = f"within a swath of {study.swath_km:g} km"
-    daily = f", then {'twice' if study.both_passes else 'once'} a day for {days(study.days)}"
-    return (
-        f"each satellite {seen}, in any light: first after {days(study.transition_days)}"
-        + daily * (study.days > 0)
-    )
+    first, often = counted(study.transition_days, "day"), "twice" if study.both_passes else "once"
+    daily = f", then {often} a day for {counted(study.days, 'day')}" * (study.days > 0)
+    return f"each satellite {seen}, in any light: first after {first}{daily}"
 
 
 def _design_facts(result: DesignRecord) -> list[tuple[str, str]]:
@@ -122,17 +134,14 @@ def _design_facts(result: DesignRecord) -> list[tuple[str, str]]:
     facts = [
         ("Sized for", _campaign(result)),
         ("Expected delta-v, whole fleet", f"{result.expected_dv_m_s:.1f} m/s"),
-        (
-            "With the cheapest count",
-            f"{cheapest.expected_dv_m_s:.1f} m/s ({cheapest.expected_cost_min:.4f} min)",
-        ),
+        ("With the cheapest count", f"{cheapest.expected_dv_m_s:.1f} m/s"),
         *budget_facts(result),
-        ("Launch period", f"{design.period_min:.3f} min ({design.altitude_km:.1f} km)"),
+        ("Launch orbit", f"{design.altitude_km:.1f} km, period {design.period_min:.3f} min"),
         ("Inclination", inclination + ", sun-synchronous" * result.study.sun_synchronous),
     ]
     if result.study.has_sensor:
         facts.append(("Nodal day under J2", f"{design.day_min:.2f} min"))
-    return [*facts, ("Chance of a missed flyover", f"{100 * result.misses.probability:.3g}%")]
+    return [*facts, ("Chance of a missed flyover", f"{number(100 * result.misses.probability)}%")]
 
 
 def _satellite_table(result: DesignRecord) -> Table:
@@ -164,35 +173,35 @@ def _layout_plot(result: DesignRecord) -> Plot:
             right.bar(numbers, [getattr(f, key) for f in result.fuel], color=colour, label=label)
         right.set(xlabel="Satellite", ylabel="Delta-v (m/s)")
         right.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-        right.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+        add_legend(figure)
 
-    return Plot("The design, and the fuel that it needs", draw, "Size tanks on the tail.", 3.2)
+    caption = "Left: where each satellite starts. Right: its fuel for one disaster."
+    return Plot("The design, and the fuel that it needs", draw, caption, 3.4, name="design")
 
 
 def _scenario_plot(result: SolveRecord) -> Plot:
     def draw(figure: Any) -> None:
         side = round(360 / result.study.grid_step)
         edges = (-180 / side, 360 - 180 / side) * 2
-        costs = result._outcomes[0]
-        panels = {"First satellite": costs[0], "Whole fleet": costs.sum(axis=0)}
+        dv_m_s = result._outcomes[2]
+        panels = {"First satellite": dv_m_s[0], "Whole fleet": dv_m_s.sum(axis=0)}
         for axes, (title, cost) in zip(figure.subplots(1, 2), panels.items(), strict=True):
             image = axes.imshow(cost.reshape(side, side).T, origin="lower", extent=edges)
-            axes.set(title=title, xlabel="theta: Earth's turn (deg)", ylabel="nu: travel (deg)")
+            axes.set(title=title, xlabel="Earth's turn, theta (deg)", ylabel="Travel, nu (deg)")
             axes.grid(False)
-            figure.colorbar(image, label="Cost (min of period)", shrink=0.9)
+            figure.colorbar(image, label="Delta-v (m/s)", shrink=0.9)
 
-    caption = "Cost is highest where the target comes round half a revolution out of step."
-    return Plot("Cost by scenario", draw, caption)
+    caption = "Delta-v is highest where the target comes round half a revolution out of step."
+    return Plot("Delta-v by scenario", draw, caption, name="scenarios")
 
 
 def _latitude_plot(result: SaaRecord) -> Plot:
     def draw(figure: Any) -> None:
-        lat_deg, cost_min, dv_m_s, missed = np.transpose(result._by_latitude)
-        left, right = figure.subplots(1, 2)
-        for axes, values, label in ((left, cost_min, _COST), (right, dv_m_s, "Delta-v (m/s)")):
-            axes.plot(lat_deg, values, ".-")
-            axes.plot(lat_deg[missed > 0], values[missed > 0], "x", color=ORANGE)
-            axes.set(xlabel="Latitude, north or south (deg)", ylabel=label, ylim=(0, None))
+        lat_deg, _, dv_m_s, missed = np.transpose(result._by_latitude)
+        axes = figure.subplots()
+        axes.plot(lat_deg, dv_m_s, ".-")
+        axes.plot(lat_deg[missed > 0], dv_m_s[missed > 0], "x", color=ORANGE)
+        axes.set(xlabel="Latitude, north or south (deg)", ylabel="Delta-v (m/s)", ylim=(0, None))
 
     caption = "The whole fleet, on the exact geometry. A cross marks some chance of a miss."
-    return Plot("Cost against latitude", draw, caption, 3.2)
+    return Plot("Delta-v against latitude", draw, caption, 3.2, name="latitudes")

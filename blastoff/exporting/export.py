@@ -91,7 +91,9 @@ class ExportResult(Result):
             else ("Constellation", "Mean elements")
         )
         table = Table(titles[1], [_HEADINGS[key] for key in keys], rows)
-        return Page(titles[0], facts, [table], [note] * (len(self.files) > 1))
+        return Page(
+            titles[0], f"Wrote {self.files[0]}.", facts, [table], [note] * (len(self.files) > 1)
+        )
 
 
 @study_keywords

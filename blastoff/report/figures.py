@@ -1,10 +1,10 @@
 """The look that all plots share."""
 
-import io
-import warnings
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
-from blastoff.report.page import Plot
+from blastoff.report.wording import shortened
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = COLOURS = (
@@ -17,42 +17,49 @@ BLUE, ORANGE, GREEN, PINK, SKY, AMBER = COLOURS = (
 )
 GREY = "#7b8794"
 WIDTH_IN = 9.0
+_MOST_LABELS = 15
+_LABEL_WIDTH = 28
 
 
-def to_png(plot: Plot) -> bytes:
-    import matplotlib
-    from cycler import cycler
-    from matplotlib.figure import Figure
-
-    style: dict[Any, Any] = {
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.titlesize": 10,
-        "axes.formatter.useoffset": False,
-        "grid.color": "#e4e7eb",
-        "font.size": 9.5,
-        "legend.frameon": False,
-        "text.parse_math": False,  # a name with dollar signs stays a name
-    }
-    image = io.BytesIO()
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(WIDTH_IN, plot.height_in), layout="constrained")
-        plot.draw(figure)
-        _plain_log_ticks(figure)
-        figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
-    return image.getvalue()
-
-
-def _plain_log_ticks(figure: Any) -> None:
-    """Matplotlib writes log ticks as mathematics, which the style has switched off."""
-    from matplotlib.ticker import FuncFormatter, LogFormatter
-
+def add_legend(figure: Any, columns: int = 4) -> None:
+    """One legend for all the panels. It goes below them, where it can cover nothing."""
+    handles: dict[str, Any] = {}
     for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            if isinstance(axis.get_major_formatter(), LogFormatter):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                axis.set_minor_formatter(LogFormatter())
+        found, labels = axes.get_legend_handles_labels()
+        handles |= dict(zip(labels, found, strict=True))
+    if handles:
+        figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
+
+
+def label_points(axes: Any, points: Sequence[tuple[str, float, float]]) -> None:
+    """Put each name inside the axes, clear of the points and of earlier names if it can be.
+
+    Call it last, since it lays the figure out to see where there is room.
+    """
+    from matplotlib.transforms import Bbox
+
+    points = [point for point in points if point[0]][:_MOST_LABELS]
+    if not points:
+        return
+    axes.figure.get_layout_engine().execute(axes.figure)
+    axes.apply_aspect()
+    centres = [axes.transData.transform(point[1:]) for point in points]
+    taken = [Bbox([centre - 6, centre + 6]) for centre in centres]
+    box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1}
+    for name, *point in points:
+        label = shortened(name, _LABEL_WIDTH)
+        text = axes.annotate(label, point, (0, 0), textcoords="offset points", bbox=box)
+        text.set(va="center", in_layout=False)  # else it squeezes the axes' own labels out
+        places = [
+            {"position": (7 if side == "left" else -7, rise), "ha": side}
+            for rise, side in itertools.product((-10, 10, -21, 21), ("left", "right"))
+        ]
+        text.set(**min(places, key=lambda place: _crowding(text, place, taken)))
+        taken.append(text.get_window_extent())
+
+
+def _crowding(text: Any, place: dict[str, Any], taken: list[Any]) -> tuple[bool, int]:
+    text.set(**place)
+    extent = text.get_window_extent()
+    inside = all(text.axes.bbox.contains(*corner) for corner in extent.get_points())
+    return not inside, extent.count_overlaps(taken)

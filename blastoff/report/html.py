@@ -1,13 +1,13 @@
-"""A page as one self-contained HTML file, with no script and nothing to fetch."""
+"""A page as an HTML file or as a notebook's output, with no script and nothing to fetch."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 from blastoff.core.memory_file import named
-from blastoff.report.figures import to_png
-from blastoff.report.page import Page, Plot, Table, cell_text, numeric_columns
+from blastoff.report.columns import cells_of
+from blastoff.report.page import Page, Plot, Table
 
 _MOST_ROWS = 300
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -15,37 +15,89 @@ _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2933;background:#f5f7fa;margin:0}
 header{background:#102a43;color:#fff}
 header div,main,footer{max-width:960px;margin:auto;padding:16px 20px}
-header p{margin:0;color:#9fb3c8}h1{margin:2px 0;font-size:26px}h2{font-size:17px;margin:0 0 8px}
+header p{margin:0;color:#9fb3c8}h1{margin:0;font-size:15px}h2{font-size:17px;margin:0 0 8px}
+header .answer{color:#fff;font-size:21px;line-height:1.4;margin:8px 0 4px}
 section,dl div,aside{background:#fff;border:1px solid #d9e2ec;border-radius:6px;padding:12px 16px}
 section,aside{margin:14px 0}aside{border-left:4px solid #e69f00}aside p{margin:4px 0}
 dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(220px,1fr));gap:10px;margin:0}
 dt,figcaption,footer,small{color:#52606d;font-size:13px}dd{margin:0;font-size:15px;font-weight:600}
-dd,aside,h1{overflow-wrap:anywhere}figure{margin:0}img{width:100%}
+dd,aside,h1,h2,figcaption,.answer{overflow-wrap:anywhere}figure{margin:0}img{width:100%}
 .scroll{overflow:auto;max-height:520px}
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums;font-size:14px}
 th,td{padding:4px 10px;text-align:left;border-bottom:1px solid #e4e7eb}
 th{position:sticky;top:0;background:#fff}.n{text-align:right}
 """
+# Every rule is under one class, and sets no colour of text, so a notebook keeps its own theme.
+_FRAGMENT_STYLE = """
+.blastoff{max-width:900px;overflow-wrap:anywhere}
+.blastoff .answer{font-size:1.2em;font-weight:600;margin:0 0 .6em}
+.blastoff dl{display:flex;flex-wrap:wrap;gap:6px;margin:0 0 .6em}
+.blastoff dl div{flex:1 1 200px;border:1px solid #8884;border-radius:6px;padding:6px 10px}
+.blastoff dl div dt,.blastoff dl div dd{float:none;width:auto;margin:0;padding:0;text-align:left}
+.blastoff dl div dt,.blastoff figcaption,.blastoff small{opacity:.75;font-weight:400;font-size:.9em}
+.blastoff figure{margin:0}
+.blastoff img{max-width:100%}
+.blastoff aside{border-left:4px solid #e69f00;padding-left:10px;margin:.6em 0}
+.blastoff aside p{margin:.2em 0}
+.blastoff .scroll{overflow:auto;overflow-wrap:normal}
+.blastoff .scroll table{margin:0}
+.blastoff .scroll th,.blastoff .scroll td{text-align:left;padding:3px 10px}
+.blastoff .scroll .n{text-align:right}
+"""
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or MathJax would typeset a name with dollar signs
 
 
-def _table(table: Table) -> str:
-    sides = [' class="n"' if right else "" for right in numeric_columns(table)]
+def _table(table: Table, most_rows: int, where: str) -> str:
+    cells = cells_of(table, most_rows)
+    sides = [' class="n"' if right else "" for right in cells.flush_right]
 
-    def row(values: Any, tag: str) -> str:
-        cells = zip(sides, map(cell_text, values), strict=True)
-        return "<tr>" + "".join(f"<{tag}{s}>{escape(text)}</{tag}>" for s, text in cells) + "</tr>"
+    def row(texts: Sequence[str], tag: str) -> str:
+        pairs = zip(sides, texts, strict=True)
+        return "<tr>" + "".join(f"<{tag}{s}>{escape(text)}</{tag}>" for s, text in pairs) + "</tr>"
 
-    body = "\n".join(row(values, "td") for values in table.rows[:_MOST_ROWS])
-    cut = len(table.rows) - _MOST_ROWS
-    rest = f"<small>{cut:,} more rows are in the CSV files.</small>" if cut > 0 else ""
+    body = "\n".join(row(texts, "td") for texts in cells.rows)
+    rest = f"<small>{cells.left_out:,} more rows are {where}.</small>" * bool(cells.left_out)
     return f'<div class="scroll"><table>{row(table.columns, "th")}\n{body}</table></div>{rest}'
 
 
 def _plot(plot: Plot) -> str:
-    image = base64.b64encode(to_png(plot)).decode()
+    from blastoff.report.drawing import to_figure
+
+    kind, data = to_figure(plot).image()
+    source = f"data:{kind};base64,{base64.b64encode(data).decode()}"
     return (
-        f'<figure><img alt="{escape(plot.title)}" src="data:image/png;base64,{image}">'
+        f'<figure><img alt="{escape(plot.title)}" src="{source}">'
         f"<figcaption>{escape(plot.caption)}</figcaption></figure>"
+    )
+
+
+def _section(part: Table | Plot) -> str:
+    body = _table(part, _MOST_ROWS, "in the CSV files") if isinstance(part, Table) else _plot(part)
+    return f"<section><h2>{escape(part.title)}</h2>{body}</section>"
+
+
+def _facts(page: Page) -> str:
+    cards = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in page.facts)
+    return f"<dl>{''.join(cards)}</dl>"
+
+
+def _notes(page: Page) -> str:
+    notes = "".join(f"<p>{escape(note)}</p>" for note in page.notes)
+    return f"<aside>{notes}</aside>" * bool(notes)
+
+
+def to_fragment(page: Page) -> str:
+    """What the terminal shows, with the main plot."""
+    plots = list(page.plots.values())
+    parts = [(plot.title, _plot(plot)) for plot in plots[:1]]
+    parts += [(t.title, _table(t, t.terminal_rows, "left out")) for t in page.brief_tables]
+    sections = "\n".join(f"<p><strong>{escape(title)}</strong></p>{body}" for title, body in parts)
+    calls = ", ".join(f"plot({plot.name!r})" for plot in plots[1:])
+    more = f"<p><small>More figures: {escape(calls)}</small></p>" * bool(calls)
+    return (
+        f'<div class="blastoff {_NO_MATHS}"><style>{_FRAGMENT_STYLE}</style>'
+        f'<p class="answer">{escape(page.answer)}</p>'
+        f"{_facts(page)}{_notes(page)}{sections}{more}</div>"
     )
 
 
@@ -54,13 +106,7 @@ def to_html(page: Page, document: Mapping[str, Any]) -> str:
     given = [
         (key, str(named(value))) for key, value in document["inputs"].items() if value is not None
     ]
-    sections = "\n".join(
-        f"<section><h2>{escape(part.title)}</h2>"
-        f"{_table(part) if isinstance(part, Table) else _plot(part)}</section>"
-        for part in [*page.sections, Table("Inputs", ["Key", "Value"], given)]
-    )
-    facts = "".join(f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in page.facts)
-    notes = "".join(f"<p>{escape(note)}</p>" for note in page.notes)
+    sections = "\n".join(map(_section, [*page.sections, Table("Inputs", ["Key", "Value"], given)]))
     versions = ", ".join(f"{name} {number}" for name, number in document["versions"].items())
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -68,7 +114,7 @@ def to_html(page: Page, document: Mapping[str, Any]) -> str:
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <link rel="icon" href="data:,"><title>{escape(page.title)}</title><style>{_STYLE}</style></head>
 <body><header><div><p>{escape(document["command"])} &middot; {escape(document["status"])}</p>
-<h1>{escape(page.title)}</h1></div></header>
-<main><dl>{facts}</dl>{f"<aside>{notes}</aside>" if notes else ""}
+<h1>{escape(page.title)}</h1><p class="answer">{escape(page.answer)}</p></div></header>
+<main>{_facts(page)}{_notes(page)}
 {sections}</main><footer>{escape(versions)}</footer></body></html>
 """

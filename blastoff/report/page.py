@@ -1,7 +1,7 @@
 """A result's presentation as plain data. All text is literal: renderers escape it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Table:
-    """Floats are shown to six figures; pass strings to choose another form."""
+    """The numbers of a column are shown in one format; pass strings to choose it yourself."""
 
     title: str
     columns: Sequence[str]
@@ -21,34 +21,33 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    """`draw` fills an empty figure. Only the web page calls it, so import matplotlib inside."""
+    """`draw` fills an empty figure. The terminal never calls it, so import matplotlib inside."""
 
     title: str
     draw: Callable[["Figure"], None]
     caption: str = ""
     height_in: float = 3.8
+    _: KW_ONLY
+    name: str  # by which `plot` is asked for it, so part of the public API
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
+    answer: str  # plain sentences, which come before everything else
     facts: Sequence[tuple[str, str]]  # headline label and value with its unit
-    sections: Sequence[Table | Plot] = ()
+    sections: Sequence[Table | Plot] = ()  # the first plot is the main one
     notes: Sequence[str] = ()  # caveats, data sources and "synthetic" labels
 
+    @property
+    def plots(self) -> dict[str, Plot]:
+        return {part.name: part for part in self.sections if isinstance(part, Plot)}
 
-def cell_text(value: Any) -> str:
-    if value is None or value != value:
-        return "-"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
-    return str(value)
+    @property
+    def brief_tables(self) -> list[Table]:
+        """Those that a summary shows, in the terminal or in a notebook."""
+        return [t for t in self.sections if isinstance(t, Table) and t.in_terminal and t.rows]
 
-
-def numeric_columns(table: Table) -> list[bool]:
-    """Which columns hold only numbers, and so are set flush right."""
-
-    def numeric(value: Any) -> bool:
-        return not cell_text(value).strip("+-0123456789.,e% ")
-
-    return [all(numeric(row[k]) for row in table.rows[:50]) for k in range(len(table.columns))]
+    @property
+    def synthetic(self) -> bool:
+        return any("synthetic" in note.lower() for note in self.notes)

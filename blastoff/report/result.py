@@ -1,6 +1,6 @@
 """What every result can do: become JSON, tables, a terminal summary and a report."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -12,8 +12,8 @@ from blastoff.core.errors import InputError
 from blastoff.core.stored import plain, stamp, to_json
 from blastoff.core.study import Study, inputs
 from blastoff.formats.tables.csv_out import to_csv
+from blastoff.report.display import Displayed
 from blastoff.report.html import to_html
-from blastoff.report.page import Page
 from blastoff.report.terminal import print_page
 from blastoff.runtime.ranks import is_root
 
@@ -24,7 +24,7 @@ _PACKAGES = ("numpy", "scipy", "numba", "pyomo", "highspy", "mpi-sppy", "sgp4")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result(ABC):
+class Result(Displayed):
     """Base of every result. Subclasses fill in the underscored methods.
 
     A command exits with 0 when `status` is "optimal" or "complete", and otherwise with 3.
@@ -42,9 +42,9 @@ class Result(ABC):
     def _tables(self) -> "dict[str, pd.DataFrame]":
         """Tables by name, the main one first. Each is saved as NAME.csv."""
 
-    @abstractmethod
-    def _page(self) -> Page:
-        """What the terminal and the report show."""
+    def _answer(self) -> str:
+        """The page's answer. Override it where the rest of the page is slow to build."""
+        return self._page().answer
 
     def _files(self) -> dict[str, str | bytes]:
         """Any other files to save, by name."""
@@ -56,6 +56,7 @@ class Result(ABC):
         content = {
             "command": self.command,
             "status": self.status,
+            "answer": self._answer(),
             **self._payload(),
             "inputs": inputs(self.study),
             "seed": self.study.seed,

@@ -3,7 +3,8 @@
 import sys
 import unicodedata
 
-from blastoff.report.page import Page, Table, cell_text, numeric_columns
+from blastoff.report.columns import cells_of
+from blastoff.report.page import Page
 
 _SPELT = {"°": " deg", "±": "+/-", "Δ": "d", "ø": "o", "Ø": "O", "æ": "ae", "ß": "ss"}
 
@@ -28,22 +29,22 @@ def print_page(page: Page, status: str) -> None:
     screen = console.Console(markup=False, highlight=False, emoji=False)
     if not screen.is_terminal:
         screen.width = 120
-    screen.print(_printable(f"{page.title}: {status}"), style="bold")
+    screen.print(_printable(page.answer), style="bold", soft_wrap=not screen.is_terminal)
+    screen.print("\n" + _printable(f"{page.title}: {status}"), style="bold")
     width = max((len(label) for label, _ in page.facts), default=0)
     for label, value in page.facts:
         screen.print(_printable(f"  {label:<{width}}  {value}"), soft_wrap=True)
-    for section in page.sections:
-        if not (isinstance(section, Table) and section.in_terminal and section.rows):
-            continue
+    for section in page.brief_tables:
+        cells = cells_of(section, section.terminal_rows)
         grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
-        for name, right in zip(section.columns, numeric_columns(section), strict=True):
+        for name, right in zip(section.columns, cells.flush_right, strict=True):
             grid.add_column(_printable(name), justify="right" if right else "left", overflow="fold")
-        for row in section.rows[: section.terminal_rows]:
-            grid.add_row(*(_printable(cell_text(value)) for value in row))
+        for row in cells.rows:
+            grid.add_row(*map(_printable, row))
         screen.print("\n" + _printable(section.title), style="bold")
         screen.print(grid)
-        if (cut := len(section.rows) - section.terminal_rows) > 0:
-            screen.print(f" and {cut:,} more; --out DIR writes them all")
+        if cells.left_out:
+            screen.print(f" and {cells.left_out:,} more; --out DIR writes them all")
     if page.notes:
         screen.print()
     for note in page.notes:

@@ -19,7 +19,15 @@ from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.response.overhead.responder import Responder, no_plan
 from blastoff.response.pages.comparison import comparison_page
-from blastoff.response.records import ComparisonRecord, FleetViews, Plan, flown
+from blastoff.response.records import (
+    COASTING,
+    ONCE,
+    TWICE,
+    ComparisonRecord,
+    FleetViews,
+    Plan,
+    flown,
+)
 from blastoff.response.studies import CompareStudy
 
 if TYPE_CHECKING:
@@ -74,15 +82,15 @@ def compare(
     plans, refusals = once.plan_all()
     if refusals:
         raise no_plan(refusals)
-    fleets = [_manoeuvring("One flyover a day", plans, once.at, study)]
+    fleets = [_manoeuvring(ONCE, plans, once.at, study)]
     twice, refusals = Responder(study, "both").plan_all()
     notes = [f"Two flyovers a day are left out. {no_plan(refusals)}"] if refusals else []
     notes += [*once.fleet.notes, *getattr(passive, "notes", ())]
     if not refusals:
-        fleets.insert(0, _manoeuvring("Two flyovers a day", twice, once.at, study))
+        fleets.insert(0, _manoeuvring(TWICE, twice, once.at, study))
 
     start = later(once.at, min(plan.flyovers[0].time_s for plan in plans) - _LEAD_S)
-    coasting: dict[str, Sequence[Orbit]] = {"Same fleet, coasting": once.fleet.orbits}
+    coasting: dict[str, Sequence[Orbit]] = {COASTING: once.fleet.orbits}
     if passive:
         few = len(passive) <= 3
         coasting[", ".join(o.name for o in passive) if few else "Passive fleet"] = passive

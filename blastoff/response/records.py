@@ -13,6 +13,8 @@ from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.response.studies import CompareStudy, RespondStudy
 
+ONCE, TWICE, COASTING = "One flyover a day", "Two flyovers a day", "Same fleet, coasting"
+
 
 @dataclass(frozen=True)
 class Burn:

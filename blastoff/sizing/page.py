@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from blastoff.report.figures import BLUE, GREEN, GREY, ORANGE
+from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend, label_points
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.wording import counted, if_stopped, listed, number, percent, sentences
+from blastoff.sizing.fleet_map import draw_stations, fleet_plot, stations_deg
 from blastoff.sizing.orbits import descending_node_h, planes_of, rows_of
 from blastoff.sizing.records import SizeRecord
 from blastoff.stochastic.sample_average.problem import Interval
@@ -36,26 +38,91 @@ def orbit_records(record: SizeRecord) -> list[dict[str, Any]]:
 
 
 def size_page(record: SizeRecord) -> Page:
-    sections: list[Table | Plot] = [_orbit_table(record)] if record.satellite_count else []
+    sections: list[Table | Plot] = [fleet_plot(record)]
+    if record.satellite_count:
+        sections.append(_orbit_table(record))
     if record.curve:
         caption = "Counts far from the answer get a shorter search."
-        sections += [Plot("Share against fleet size", partial(_draw_curve, record), caption)]
+        draw = partial(_draw_curve, record)
+        sections.append(Plot("Share against fleet size", draw, caption, name="curve"))
     sections += [
-        Plot("The wait for a picture", partial(_draw_waits, record)),
+        Plot("The wait for a picture", partial(_draw_waits, record), name="waits"),
         Plot(
             "Where pictures are late",
             partial(_draw_failures, record),
             "A dot's area is its share of the alarms. Small dots rest on few scenarios.",
             height_in=5.0,
+            name="places",
         ),
     ]
     if record.curve:
         sections.append(_curve_table(record))
     if record.manoeuvres:
         rows = [(b, f"{s:.1%}", f"{saved:.2f}") for b, s, saved in record.manoeuvres.by_budget]
-        sections.append(Table("What fuel buys", ["Budget, m/s", "Share", "Satellites saved"], rows))
-    notes = [record.bound.statement] if record.bound else []
-    return Page("Fleet size", _facts(record), sections, notes + record.notes)
+        columns = ["Budget (m/s)", "Share", "Satellites saved"]
+        sections.append(Table("What fuel buys", columns, rows))
+    notes = _bound_notes(record) + record.notes
+    return Page("Fleet size", _answer(record), _facts(record), sections, notes)
+
+
+def _answer(record: SizeRecord) -> str:
+    study, existing = record._scene.study, len(record._scene.existing)
+    event = "is on the ground" if record._scene.sites else "is taken"
+    service = (
+        f"a picture {event} within {study.within_h:g} h of {percent(record.share.mean)} of alarms"
+    )
+    through = f", sending to {listed(record.stations)}" * bool(record.stations)
+    fleet = (
+        f"{counted(record.satellite_count, 'satellite')} in {counted(record.plane_count, 'plane')}"
+    )
+    fleet += f", beside the {existing} in orbit" * bool(existing) + through
+    asked = f"{percent(study.share)} of alarms within {study.within_h:g} h"
+    if record.status == "infeasible":
+        opening = (
+            f"No fleet of up to {counted(study.max_satellites, 'satellite')} was found that is "
+            f"sure to serve {asked}. With the best, {fleet}, {service}."
+        )
+    elif not record.satellite_count:
+        advice = "Launch nothing: with" if study.satellites is None and existing else "With"
+        opening = f"{advice} the {counted(existing, 'satellite')} in orbit{through}, {service}."
+    elif record.status == "complete" and study.satellites is None:
+        opening = f"Launch {fleet}: {service}."
+    else:
+        opening = f"With {fleet}, {service}."
+    at_least = "at least " * (record.share_past_max_wait > 0)
+    wait = f"The mean wait is {at_least}{number(record.mean_wait_h.mean, 2)} h."
+    return sentences(if_stopped(record.status), opening, wait, *_against_less(record))
+
+
+def _against_less(record: SizeRecord) -> list[str]:
+    """What is left with no launch, and with no burn."""
+    found = []
+    unaided = [point.share for point in record.curve if not point.satellite_count]
+    if unaided and record.satellite_count and record._scene.existing:
+        found.append(f"With no launch, the share is {percent(unaided[0])}.")
+    if budget_m_s := record._scene.study.budget_m_s:
+        text = f"A response may spend {number(budget_m_s)} m/s"
+        if record.manoeuvres:
+            text += f"; with no burn, the share is {percent(record.manoeuvres.by_budget[0].share)}"
+        found.append(f"{text}.")
+    return found
+
+
+def _bound_notes(record: SizeRecord) -> list[str]:
+    """The bound and the fleet are measured on different samples, so they can cross by chance."""
+    if not (bound := record.bound):
+        return []
+    if bound.objective == "share":
+        crossed = bound.value < min(record.share.mean, 0.999)
+    else:
+        wait_h = record.mean_wait_h if bound.objective == "mean" else record.cvar_wait_h
+        crossed = bound.value > wait_h.mean
+    level = (
+        f"Bound: of {bound.slots} candidate orbits, which include those chosen, no fleet of "
+        f"{record.satellite_count} does better, as far as the samples can tell. It says nothing "
+        "of other orbits."
+    )
+    return [level if crossed else bound.statement]
 
 
 def _facts(record: SizeRecord) -> list[tuple[str, str]]:
@@ -101,7 +168,7 @@ def _hours(wait_h: Interval, cut_short: bool) -> str:
 
 
 def _orbit_table(record: SizeRecord) -> Table:
-    columns = ["Satellite", "Plane", "Altitude, km", "Inclination", "RAAN", "Phase", "Local time"]
+    columns = ["Satellite", "Plane", "Altitude (km)", "Inclination", "RAAN", "Phase", "Local time"]
     shown = len(columns) - (not record._scene.space.sun_synchronous)
     rows = [
         [f"{cell:.2f}" if isinstance(cell, float) else cell for cell in orbit.values()][:shown]
@@ -111,7 +178,14 @@ def _orbit_table(record: SizeRecord) -> Table:
 
 
 def _curve_table(record: SizeRecord) -> Table:
-    columns = ["Satellites", "Share", "Walker", "Mean wait, h", "Worst waits, h", "Longest gap, h"]
+    columns = [
+        "Satellites",
+        "Share",
+        "Walker",
+        "Mean wait (h)",
+        "Worst waits (h)",
+        "Longest gap (h)",
+    ]
     shown = len(columns) - (record.longest_gap_h is None)
     rows = [
         [count, f"{share:.1%}", f"{walker:.1%}", *(f"{h or 0:.2f}" for h in hours)][:shown]
@@ -130,9 +204,9 @@ def _draw_curve(record: SizeRecord, figure: "Figure") -> None:
     axes.plot(*answer, "o", ms=14, mfc="none", mec=BLUE, label="This design")
     if study.satellites is None:
         axes.axhline(100 * study.share, color=GREY, lw=1, label="Required")
-    axes.set(xlabel="Satellites to launch", ylabel=f"Share within {study.within_h:g} h, %")
+    axes.set(xlabel="Satellites to launch", ylabel=f"Share within {study.within_h:g} h (%)")
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.legend(loc="lower right")
+    add_legend(figure)
 
 
 def _draw_waits(record: SizeRecord, figure: "Figure") -> None:
@@ -140,15 +214,14 @@ def _draw_waits(record: SizeRecord, figure: "Figure") -> None:
     waits_h, shares = record._delivered.T
     axes.plot(waits_h, 100 * shares, color=BLUE)
     axes.axvline(study.within_h, color=GREY, lw=1, label="Deadline")
-    axes.set(xlabel="Hours after the alarm", ylabel="Share delivered, %", ylim=(0, 101))
+    axes.set(xlabel="Hours after the alarm", ylabel="Share delivered (%)", ylim=(0, 101))
     axes.set_xlim(0, waits_h[-1])
-    axes.legend(loc="lower right")
+    add_legend(figure)
 
 
 def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
-    axes, sites, opened = figure.subplots(), record._scene.sites, list(record._network)
+    axes, stations = figure.subplots(), stations_deg(record)
     lat_deg, lon_deg, chances, shares = np.array(record._cells).T
-    stations = np.array([sites.lat_deg, sites.lon_deg])[:, opened] if sites else np.empty((2, 0))
     extent = extent_of(np.r_[lat_deg, stations[0]], np.r_[lon_deg, stations[1]], 3.0)
     draw_map(axes, extent)
     late = 100 * (1 - shares)
@@ -166,9 +239,7 @@ def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
         edgecolors=GREY,
         linewidths=0.4,
     )
-    figure.colorbar(dots, label="Pictures that are late, %", shrink=0.8)
-    for name, lat, lon in zip(
-        record.stations, stations[0], on_map(stations[1], extent), strict=True
-    ):
-        axes.plot(lon, lat, "^", color=GREEN, ms=9, mec="white")
-        axes.annotate(name, (lon, lat), xytext=(6, 4), textcoords="offset points")
+    figure.colorbar(dots, label="Pictures that are late (%)", shrink=0.8)
+    named = draw_stations(axes, record, extent)
+    add_legend(figure)
+    label_points(axes, named)

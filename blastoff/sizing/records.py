@@ -68,6 +68,7 @@ class Cell(NamedTuple):
 class SizeRecord:
     """Every figure is from scenarios that played no part in choosing the design."""
 
+    status: str
     satellite_count: int  # to launch
     plane_count: int
     orbits: list[KeplerOrbit]  # the existing satellites, and then the new

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from blastoff.core.errors import BlastoffWarning
+from blastoff.report.display import Displayed
+from blastoff.report.page import Page
+from blastoff.report.solutions import information_page
 from blastoff.runtime import ranks
 from blastoff.stochastic.benders.given import objection
 from blastoff.stochastic.benders.problem import FeasibilityCuts, TwoStageProblem
@@ -22,7 +25,7 @@ from blastoff.stochastic.scoring import scenario_objectives
 
 
 @dataclass(frozen=True)
-class InformationValue:
+class InformationValue(Displayed):
     """The three expectations, in the objective's own sense."""
 
     objective: float  # of the stochastic solution
@@ -36,6 +39,9 @@ class InformationValue:
     @property
     def vss(self) -> float:
         return abs(self.mean_value_objective - self.objective)
+
+    def _page(self) -> Page:
+        return information_page(self.objective, self.wait_and_see, self.mean_value_objective)
 
 
 def value_of_information(

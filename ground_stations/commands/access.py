@@ -17,7 +17,7 @@ from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.report.page import Page
 from blastoff.report.result import Result
-from ground_stations.report.access import access_page
+from ground_stations.report.access import access_answer, access_page
 from ground_stations.studies import AccessStudy
 from ground_stations.windows import inputs
 from ground_stations.windows.records import WINDOW_KEYS, AccessRecord
@@ -51,6 +51,9 @@ class AccessResult(AccessRecord, Result):
 
         frame = pd.DataFrame(self.windows, columns=WINDOW_KEYS)
         return {"windows": frame.assign(synthetic="yes") if self._sites.synthetic else frame}
+
+    def _answer(self) -> str:
+        return access_answer(self)
 
     def _page(self) -> Page:
         return access_page(self)

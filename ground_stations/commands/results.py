@@ -10,7 +10,7 @@ from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.sample_average.problem import SaaSolution
-from ground_stations.report import pages, summary
+from ground_stations.report import answers, pages, summary
 from ground_stations.siting.records import Case, Outcome, Setting
 
 if TYPE_CHECKING:
@@ -100,9 +100,19 @@ class SitingResult(_NetworkResult):
             scenarios["dv_m_s"] = self._case.dv_m_s
         return self._frames(stations=stations, scenarios=scenarios)
 
+    def _answer(self) -> str:
+        given = self._solution is None
+        return answers.network_answer(
+            self._setting,
+            self._case,
+            self.outcome,
+            self.status,
+            None if given else self._curve[0][1],
+        )
+
     def _page(self) -> Page:
         return pages.siting_page(
-            self._setting, self._case, self.outcome, self._curve, self._solution
+            self._answer(), self._setting, self._case, self.outcome, self._curve, self._solution
         )
 
 
@@ -140,8 +150,13 @@ class SweepResult(_NetworkResult):
             record |= {f"latency_{name}_s": time_s for name, time_s in percentiles.items()}
         return self._frames(sweep=[{k: cell(v) for k, v in record.items()} for record in records])
 
+    def _answer(self) -> str:
+        return answers.sweep_answer(self._setting, self._case, self.cases, self.status)
+
     def _page(self) -> Page:
-        return pages.sweep_page(self._setting, self._case, self.cases, self._solutions)
+        return pages.sweep_page(
+            self._answer(), self._setting, self._case, self.cases, self._solutions
+        )
 
 
 def _proof(solution: Solution) -> dict[str, Any]:

@@ -4,8 +4,26 @@ import numpy as np
 
 from blastoff.core.stored import iso_utc
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.wording import counted, number
 from ground_stations.report import plots
 from ground_stations.windows.records import AccessRecord
+
+
+def access_answer(record: AccessRecord) -> str:
+    found, sites, satellites = record._found, record._sites, record._satellites
+    who = satellites[0] if len(satellites) == 1 else f"the {counted(len(satellites), 'satellite')}"
+    span = f"In {counted(24 * record.study.days, 'hour')}"
+    where = sites.names[0] if len(sites) == 1 else f"the {counted(len(sites), 'site')}"
+    if not len(found):
+        return f"{span}, there is no window between {who} and {where}."
+    if (seen := len(np.unique(found.site))) < len(sites):
+        where = f"{seen:,} of {where}"
+    total_h, first_h = np.sum(found.end_s - found.start_s) / 3600, found.start_s.min() / 3600
+    return (
+        f"{span}, there {'is' if len(found) == 1 else 'are'} {counted(len(found), 'window')} "
+        f"between {who} and {where}, lasting {number(total_h)} h in all. The first "
+        + (f"opens after {number(first_h, 2)} h." if first_h > 0 else "is open at the start.")
+    )
 
 
 def access_page(record: AccessRecord) -> Page:
@@ -23,13 +41,20 @@ def access_page(record: AccessRecord) -> Page:
         for *names, start, end, length_s, peak_deg in map(dict.values, record.windows)
     ]
     sections: list[Plot | Table] = [
-        Plot("Time in view", lambda figure: plots.time_in_view(figure, sites, seen_s), "", 4.6),
+        Plot(
+            "Time in view",
+            lambda figure: plots.time_in_view(figure, sites, seen_s),
+            "",
+            4.6,
+            name="map",
+        ),
         Plot(
             "Windows by site",
             lambda figure: plots.window_chart(figure, found, sites.names, record.study.days),
             f"The first {plots.MOST_CHART_ROWS} sites." * (len(sites) > plots.MOST_CHART_ROWS),
             1.2 + 0.17 * min(len(sites), plots.MOST_CHART_ROWS),
+            name="windows",
         ),
         Table("Windows", columns, rows),
     ]
-    return Page("Access windows", facts, sections, sites.notes)
+    return Page("Access windows", access_answer(record), facts, sections, sites.notes)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.report.bounds import replication_plot
-from blastoff.report.page import Page, Plot, Table, cell_text
+from blastoff.report.bounds import replication_plot, samples_fact
+from blastoff.report.page import Page, Plot, Table
 from blastoff.stochastic.benders.problem import Solution
 from ground_stations.recourse.evaluation import Evaluator
 from ground_stations.report import plots, summary
@@ -13,17 +13,20 @@ from ground_stations.siting.records import Case, Outcome, Setting
 
 
 def siting_page(
-    setting: Setting, case: Case, outcome: Outcome, curve: list[tuple[str, float]], solution: Any
+    answer: str,
+    setting: Setting,
+    case: Case,
+    outcome: Outcome,
+    curve: list[tuple[str, float]],
+    solution: Any,
 ) -> Page:
-    label, existing = (
-        summary.objective_label(case),
-        len(outcome.stations) - len(outcome.new_stations),
-    )
+    label, scale = summary.objective_heading(case), summary.objective_scale(case)
+    existing = len(outcome.stations) - len(outcome.new_stations)
     steps = [
         (
             existing + k,
             name or "(existing stations)",
-            value,
+            scale * value,
             summary.share(value, outcome.ceiling),
             "no" if name and name not in outcome.stations else "yes",
         )
@@ -33,10 +36,11 @@ def siting_page(
     sections: list[Plot | Table] = [
         *_map(setting, case, [outcome]),
         Plot(
-            f"{label} against station count",
-            lambda figure: plots.build_curve(figure, curve, existing, outcome, label),
+            f"{summary.objective_label(case)} against station count",
+            lambda figure: plots.build_curve(figure, curve, existing, outcome, label, scale),
             "Stations are added one at a time, the most useful first. Hollow ones are the best "
             "next additions. The sweep command chooses afresh at each count.",
+            name="curve",
         ),
         *_timeline(setting, case, outcome),
         Table("Order of building", ["Stations", "Added", label, "Of ceiling", "Chosen"], steps),
@@ -47,28 +51,28 @@ def siting_page(
         summary.network_notes(outcome, solution is not None),
     )
     if isinstance(solution, Solution):
-        facts.append(("No network beats", cell_text(solution.upper_bound)))
+        bound = max(solution.upper_bound, outcome.objective)
+        facts.append(("No network beats", summary.objective_text(case, bound)))
     elif solution:
-        sections.append(replication_plot(solution, label, maximise=True))
-        facts.append(
-            (
-                "Short of optimal by at most",
-                cell_text(solution.gap * (solution.gap > 1e-9 * outcome.ceiling)),
-            )
-        )
+        sections.append(replication_plot(solution, label if scale == 1 else "Share in time"))
+        gap = solution.gap * (solution.gap > 1e-9 * outcome.ceiling)
+        facts.append(("Short of optimal by at most", summary.objective_text(case, gap)))
+        facts.append(samples_fact(solution))
         notes.append(f"Figures are estimates from a sample of {len(case.targets):,} targets.")
     facts += summary.setting_facts(setting, case)
-    return Page("Ground stations", facts, sections, notes + summary.setting_notes(setting, case))
+    return Page(
+        "Ground stations", answer, facts, sections, notes + summary.setting_notes(setting, case)
+    )
 
 
 def sweep_page(
-    setting: Setting, case: Case, outcomes: list[Outcome], solutions: list[Solution]
+    answer: str, setting: Setting, case: Case, outcomes: list[Outcome], solutions: list[Solution]
 ) -> Page:
-    label = summary.objective_label(case)
+    label, scale = summary.objective_heading(case), summary.objective_scale(case)
     keys = ["evpi", "vss"] if outcomes[0].information else []
     columns = [
         "Build",
-        "Buffer",
+        f"Buffer ({summary.DATA_UNIT})",
         "Stations",
         label,
         "Ceiling",
@@ -81,10 +85,10 @@ def sweep_page(
             o.build,
             o.buffer,
             ", ".join(o.stations),
-            o.objective,
-            o.ceiling,
+            scale * o.objective,
+            scale * o.ceiling,
             summary.tie_count(o),
-            *(summary.information_text(o, key) for key in keys),
+            *(summary.information_cell(case, o, key) for key in keys),
             solution.status,
         )
         for o, solution in zip(outcomes, solutions, strict=True)
@@ -92,9 +96,10 @@ def sweep_page(
     sections: list[Plot | Table] = [
         Table("Cases", columns, rows),
         Plot(
-            f"{label} against station count",
-            lambda figure: plots.sweep_curves(figure, outcomes, label),
+            f"{summary.objective_label(case)} against station count",
+            lambda figure: plots.sweep_curves(figure, outcomes, label, scale),
             "Dashed lines are the ceilings, with every allowed station open.",
+            name="curve",
         ),
         *_map(setting, case, outcomes),
         *_timeline(setting, case, outcomes[-1]),
@@ -103,7 +108,11 @@ def sweep_page(
     notes *= any(len(o.new_stations) < o.build for o in outcomes)
     facts = [("Cases", str(len(outcomes))), *summary.setting_facts(setting, case)]
     return Page(
-        "Ground-station sweep", facts, sections, notes + summary.setting_notes(setting, case)
+        "Ground-station sweep",
+        answer,
+        facts,
+        sections,
+        notes + summary.setting_notes(setting, case),
     )
 
 
@@ -118,7 +127,7 @@ def _map(setting: Setting, case: Case, outcomes: list[Outcome]) -> list[Plot]:
     def draw(figure: Any) -> None:
         plots.network_map(figure, setting.sites, chosen, case.targets, download)
 
-    return [Plot("Stations and disasters", draw, caption, 5.0)]
+    return [Plot("Stations and disasters", draw, caption, 5.0, name="map")]
 
 
 def _timeline(setting: Setting, case: Case, outcome: Outcome) -> list[Plot]:
@@ -136,6 +145,9 @@ def _timeline(setting: Setting, case: Case, outcome: Outcome) -> list[Plot]:
     )
     return [
         Plot(
-            "Buffer timeline", lambda f: plots.buffer_timeline(f, history, outcome.buffer), caption
+            "Buffer timeline",
+            lambda f: plots.buffer_timeline(f, history, outcome.buffer),
+            caption,
+            name="buffer",
         )
     ]

@@ -3,8 +3,11 @@
 import numpy as np
 
 from blastoff.astro.constants import DAY_S
-from blastoff.report.page import Table, cell_text
+from blastoff.report.page import Table
+from blastoff.report.wording import number
 from ground_stations.siting.records import MOST_TIES, Case, Outcome, Setting
+
+DATA_UNIT = "data units"  # whichever the rates and the buffer were given in
 
 
 def setting_notes(setting: Setting, case: Case) -> list[str]:
@@ -25,6 +28,27 @@ def objective_label(case: Case) -> str:
     return "Download less holding cost" if case.recourse.holding_per_s else "Expected download"
 
 
+def objective_heading(case: Case) -> str:
+    return f"{objective_label(case)} ({_objective_unit(case)})"
+
+
+def _objective_unit(case: Case) -> str:
+    return "%" if case.recourse.deadline_s else DATA_UNIT
+
+
+def objective_scale(case: Case) -> float:
+    """From the objective to the unit of its heading."""
+    return 100.0 if case.recourse.deadline_s else 1.0
+
+
+def objective_text(case: Case, value: float) -> str:
+    return f"{value:.2%}" if case.recourse.deadline_s else data_text(value)
+
+
+def data_text(amount: float) -> str:
+    return f"{number(amount, 4)} {DATA_UNIT}"
+
+
 def share(part: float, whole: float) -> str:
     return f"{part / whole:.2%}" if whole else "-"
 
@@ -33,32 +57,37 @@ def tie_count(outcome: Outcome) -> str:
     return f"{len(outcome.ties)}{'+' * (len(outcome.ties) == MOST_TIES)}"
 
 
-def information_text(outcome: Outcome, key: str) -> str:
-    found = outcome.information or {}
-    low, high = found[key], found.get(f"{key}_upper_bound", found[key])
-    if low is None:
+def information_cell(case: Case, outcome: Outcome, key: str) -> str:
+    """EVPI or VSS in the unit of the objective's heading, as a range if it is only bounded."""
+    found, scale = outcome.information or {}, objective_scale(case)
+    if found[key] is None:
         return "-"
-    low, high = (cell_text(0.0 if abs(x) < 1e-9 * outcome.ceiling else x) for x in (low, high))
-    return low if low == high else f"{low} to {high}"
+    ends = found[key], found.get(f"{key}_upper_bound", found[key])
+    decimals = 2 if scale * outcome.ceiling >= 10 else 5
+    texts = [f"{scale * x:z,.{decimals}f}" for x in ends]
+    return " to ".join(dict.fromkeys(texts))
 
 
 def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
     reached = share(outcome.objective, outcome.ceiling)
     facts = {
         "Stations": ", ".join(outcome.stations) or "none",
-        "Expected download": cell_text(outcome.expected_download),
-        objective_label(case): cell_text(outcome.objective),
-        "With all stations": f"{cell_text(outcome.ceiling)} ({reached} reached)",
+        "Expected download": data_text(outcome.expected_download),
+        objective_label(case): objective_text(case, outcome.objective),
+        "With all stations": f"{objective_text(case, outcome.ceiling)} ({reached} reached)",
     }
     if outcome.mean_latency_s is not None:
         facts["Mean latency"] = f"{outcome.mean_latency_s / 60:,.1f} min"
     if outcome.latency_percentiles_s:
-        minutes = (f"{time_s / 60:,.1f}" for time_s in outcome.latency_percentiles_s.values())
-        facts[f"Latency {', '.join(outcome.latency_percentiles_s)}"] = f"{'; '.join(minutes)} min"
+        facts["Data down within"] = ", ".join(
+            f"{time_s / 60:,.1f} min ({name.removeprefix('p')}%)"
+            for name, time_s in outcome.latency_percentiles_s.items()
+        )
     if outcome.cost is not None:
-        facts["Cost of new stations"] = cell_text(outcome.cost)
+        facts["Cost of new stations"] = number(outcome.cost, 6)
     if outcome.information:
-        facts |= {key.upper(): information_text(outcome, key) for key in ("evpi", "vss")}
+        for key in ("evpi", "vss"):
+            facts[f"{key.upper()} ({_objective_unit(case)})"] = information_cell(case, outcome, key)
     return list(facts.items())
 
 
@@ -67,6 +96,10 @@ def setting_facts(setting: Setting, case: Case) -> list[tuple[str, str]]:
         ("Scenarios", f"{setting.scenario_count:,}" + " (synthetic)" * setting.synthetic_targets),
         ("Satellites", f"{len(setting.satellites):,}"),
         ("Horizon", f"{setting.horizon_s / DAY_S:.4g} d from {setting.start:%Y-%m-%d %H:%M} UTC"),
+        (
+            "Data unit",
+            f"that of the rates: imaging makes {number(case.recourse.collect_rate, 6)} a second",
+        ),
     ]
     if case.dv_m_s is not None:
         facts.append(("Fleet's mean delta-v", f"{case.expected_dv_m_s:.1f} m/s"))
@@ -104,4 +137,4 @@ def flow_table(outcome: Outcome, holding: bool) -> Table:
         "All that was in view": outcome.expected_in_view,
     }
     rows = [(name, value, share(value, outcome.expected_in_view)) for name, value in flows.items()]
-    return Table("Where the data goes", ["Data", "Expected", "Share"], rows)
+    return Table("Where the data goes", ["Data", f"Expected ({DATA_UNIT})", "Share"], rows)

@@ -88,7 +88,7 @@ def test_results_are_never_overwritten_unasked_nor_by_half(cli, tmp_path, monkey
 
     monkeypatch.setattr(os, "fsync", filling)
     done = cli("blastoff", "solve", tmp_path / "s.toml", "--days", 2, "--force", exit_code=2)
-    assert "No space left" in done.stderr and "Expected cost" in done.stdout
+    assert "No space left" in done.stderr and done.stdout.startswith("Launch 2")
     assert {path.name: path.read_bytes() for path in (tmp_path / "run").iterdir()} == before
 
 
@@ -115,8 +115,8 @@ def test_text_stays_text_in_csv(text):
 
 def test_text_stays_text_in_html():
     name = '"><script>$x^{</script>'
-    plot = Plot(name, lambda figure: figure.subplots().set_title(name), name)
-    page = Page(name, [(name, name)], [Table(name, [name], [[name]]), plot], [name])
+    plot = Plot(name, lambda figure: figure.subplots().set_title(name), name, name=name)
+    page = Page(name, name, [(name, name)], [Table(name, [name], [[name]]), plot], [name])
     document = {"command": name, "status": name, "inputs": {name: name}, "versions": {name: name}}
     assert "<script" not in to_html(page, document)
 

@@ -10,8 +10,9 @@ import numpy as np
 from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
 from blastoff.core.keywords import study_keywords
 from blastoff.formats.ephemeris.orbits import read_orbits
-from blastoff.report.page import Page, Table, cell_text
+from blastoff.report.page import Page, Plot, Table
 from blastoff.report.result import Result
+from blastoff.report.wording import counted, number, sentences
 from blastoff.runtime.pool import WorkerPool
 from vlcga.fleets import page
 from vlcga.fleets.fleet import start_of
@@ -20,6 +21,7 @@ from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.scene import Scene
 from vlcga.fleets.study import CoverageStudy
 from vlcga.fleets.windows import COVERED_S
+from vlcga.report.quantities import keyed_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,25 +71,43 @@ class CoverageResult(Result):
         windows = page.window_frame(self._scene, self._names, self._windows)
         return {"targets": self._targets(), "windows": windows}
 
+    def _answer(self) -> str:
+        count, unseen = len(self._scene.targets), self.unseen_targets
+        fleet = f"{counted(len(self._names), 'satellite')} see{'s' * (len(self._names) == 1)}"
+        opening = f"In {counted(self.study.days, 'day')}, {fleet}"
+        if unseen == count:
+            return f"{opening} no target."
+        weighted = ", by the targets' weights" * bool((self._scene.targets.weights != 1).any())
+        return sentences(
+            f"{opening} {count - unseen:,} of {counted(count, 'target')}, for "
+            f"{_hours(self.coverage_s)} in all{weighted}.",
+            f"A target waits {_hours(self.average_revisit_s)} between views on average, and "
+            f"{_hours(self.longest_revisit_s)} at worst.",
+        )
+
     def _page(self) -> Page:
         scene, covered_s = self._scene, self._coverage.totals[COVERED_S]
         facts = [
-            ("Total coverage", f"{self.coverage_s:,.1f} s"),
-            ("Average revisit", f"{self.average_revisit_s:,.0f} s"),
-            ("Longest revisit", f"{self.longest_revisit_s:,.0f} s"),
-            ("Scheduling score", cell_text(self.schedule_score)),
+            ("Total coverage", _hours(self.coverage_s, 4)),
+            ("Average revisit", _hours(self.average_revisit_s, 4)),
+            ("Longest revisit", _hours(self.longest_revisit_s, 4)),
+            ("Scheduling score", number(self.schedule_score, 5)),
             ("Targets never seen", f"{self.unseen_targets:,}"),
             *page.campaign(self.study, scene, len(self._names)),
         ]
         worst = self._targets().nlargest(_MOST_ROWS, "average_revisit_s")
         worst = worst[["name", "passes", "coverage_s", "average_revisit_s", "longest_revisit_s"]]
         title = "Targets" if len(worst) == len(covered_s) else "The targets seen least often"
-        sections = [
-            Table(title, list(worst), list(worst.itertuples(index=False))),
-            page.target_map(scene, "Coverage by target", "coverage (s)", covered_s, signed=False),
-            page.timeline(scene, {"pass": self._windows}),
+        sections: list[Table | Plot] = [
+            keyed_table(title, worst.to_dict("records")),
+            page.target_map(scene, "Coverage by target", "Coverage", covered_s, signed=False),
+            page.timeline(scene, {"Pass": self._windows}),
         ]
-        return Page("Coverage", facts, sections, self._notes())  # type: ignore[arg-type]
+        return Page("Coverage", self._answer(), facts, sections, self._notes())
+
+
+def _hours(time_s: float, figures: int = 3) -> str:
+    return f"{number(time_s / 3600, figures)} h"
 
 
 @study_keywords

@@ -18,6 +18,7 @@ from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballisti
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import BlastoffWarning
 from blastoff.report.page import Table
+from blastoff.report.wording import counted, fuel, sentences
 from vlcga.core.problem import Plan, signs
 from vlcga.core.ranking import knee
 from vlcga.fleets import real_forces
@@ -25,6 +26,8 @@ from vlcga.fleets.limits import LONGEST_BURN_S, FleetLimits, Upkeep
 from vlcga.fleets.promises import Promise, shortfalls
 from vlcga.fleets.safety import Life, Lives, Safety
 from vlcga.report.burns import Burn, BurnFrontResult
+from vlcga.report.front_page import which_plan
+from vlcga.report.quantities import keyed_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +82,10 @@ class ManoeuvreResult(BurnFrontResult):
     @abstractmethod
     def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
         """The chosen plan's metrics, if the fleet flew these orbits."""
+
+    @abstractmethod
+    def _effect(self, number: int) -> str:
+        """A clause on how a plan changes what the fleet sees."""
 
     def export(self, path: Path | str, **options: Any) -> Path:
         """Write a plan's orbits as .oem or .opm: the chosen one's, or those of `plan=N`."""
@@ -190,6 +197,28 @@ class ManoeuvreResult(BurnFrontResult):
         tables["front"] = tables["front"].join(figures)
         return tables | ({"drift": pd.DataFrame(self._real["satellites"])} if self._real else {})
 
+    def _verdict(self) -> str:
+        moved, count = len(self._all_flights[self.chosen]), len(self._limits.fleet.names)
+        if not moved:
+            return sentences(f"Make no burn: {self._effect(self.chosen)}.", self._best_offer())
+        short = self._safeties[self.chosen].lives_cut_short
+        return sentences(
+            f"{which_plan(self)} moves {moved:,} of {counted(count, 'satellite')} for "
+            f"{self._fuel(self.chosen)}.",
+            f"Against doing nothing, {self._effect(self.chosen)}.",
+            f"It leaves {counted(short, 'satellite')} with under a year in orbit." * bool(short),
+        )
+
+    def _best_offer(self) -> str:
+        if (gains := self._gains()).max() <= 0:
+            return "No manoeuvre was found that does better." * (len(self.front) == 1)
+        best = int(gains.argmax())
+        return f"With plan {best}, for {self._fuel(best)}, {self._effect(best)}."
+
+    def _fuel(self, number: int) -> str:
+        dv_m_s = self.front[number].objectives[self.objectives.index("dv_m_s")]
+        return fuel(dv_m_s, self._figures(number).get("propellant_kg"))
+
     def _facts(self) -> list[tuple[str, str]]:
         facts = super()._facts()
         if self._real and self._real["drift_km"] is not None:
@@ -201,10 +230,12 @@ class ManoeuvreResult(BurnFrontResult):
             facts.append(("Drift under real forces", f"up to {', and '.join(drifts)}"))
         return facts
 
-    def _safety_table(self) -> Table:
+    def _safety_tables(self) -> list[Table]:
         static, chosen = self._lives.safety({})._asdict(), self._figures(self.chosen)
-        rows = [(name, static.get(name, 0), value) for name, value in chosen.items()]
-        return Table("Safety and fuel", ["", "static fleet", f"plan {self.chosen}"], rows)
+        plan = {"": f"Plan {self.chosen}"}
+        safety = [{"": "Static fleet"} | static, plan | {key: chosen[key] for key in static}]
+        spent = plan | {key: value for key, value in chosen.items() if key not in static}
+        return [keyed_table("Safety", safety), keyed_table("Fuel", [spent])]
 
     def _dangers(self) -> list[str]:
         """What must be read before the chosen plan is flown."""

@@ -8,9 +8,10 @@ import numpy as np
 from blastoff.astro.sun import sun_direction_ecef
 from blastoff.astro.time import days_since_j2000
 from blastoff.core.stored import iso_utc
-from blastoff.report.figures import BLUE, GREY, ORANGE
+from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Plot
+from blastoff.report.wording import shortened
 from vlcga.fleets import windows as w
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.scene import Scene
@@ -98,9 +99,9 @@ def window_frame(scene: Scene, names: Sequence[str], windows: np.ndarray) -> "pd
     return pd.DataFrame(columns | {"synthetic": scene.targets.synthetic})
 
 
-def target_map(scene: Scene, title: str, label: str, values: np.ndarray, signed: bool) -> Plot:
-    """Targets coloured by `values`, which if `signed` are blue for a gain."""
-    targets = scene.targets
+def target_map(scene: Scene, title: str, label: str, times_s: np.ndarray, signed: bool) -> Plot:
+    """Targets coloured by `times_s`, which if `signed` are blue for a gain."""
+    targets, values = scene.targets, times_s / 3600
 
     def draw(figure: "Figure") -> None:
         from matplotlib.colors import LinearSegmentedColormap
@@ -108,18 +109,24 @@ def target_map(scene: Scene, title: str, label: str, values: np.ndarray, signed:
         axes, extent = figure.add_subplot(), extent_of(targets.lat_deg, targets.lon_deg)
         draw_map(axes, extent)
         colours = LinearSegmentedColormap.from_list("", [ORANGE] * signed + ["white", BLUE])
-        top = max(float(np.abs(values).max()), 1.0)
+        top = float(np.abs(values).max()) or 1.0
         heft = 0.3 + 0.7 * targets.weights / targets.weights.max()
         size = np.clip(8000 / len(targets), 5, 80) * heft
         x, y = on_map(targets.lon_deg, extent), targets.lat_deg
         dots = axes.scatter(
             x, y, size, values, cmap=colours, vmin=-top * signed, vmax=top, ec="#52606d", lw=0.4
         )
-        figure.colorbar(dots, label=label, shrink=0.7)
+        figure.colorbar(dots, label=f"{label} (h)", shrink=0.7)
 
     caption = "Larger dots weigh more. " * bool(np.ptp(targets.weights))
     caption += "A storm is drawn at its strongest fix. " * any(targets.tracks)
-    return Plot(title, draw, caption + "Targets are synthetic." * targets.synthetic, height_in=4.2)
+    return Plot(
+        title,
+        draw,
+        caption + "Targets are synthetic." * targets.synthetic,
+        height_in=4.2,
+        name="map",
+    )
 
 
 def timeline(scene: Scene, windows: Mapping[str, np.ndarray]) -> Plot:
@@ -135,10 +142,10 @@ def timeline(scene: Scene, windows: Mapping[str, np.ndarray]) -> Plot:
             y, colour = y[y >= 0] + 0.34 * (k - (len(windows) - 1) / 2), BLUE if last else GREY
             axes.hlines(y, hours[0], hours[1], colors=colour, lw=5)
             axes.plot(hours[0], y, "|", color=colour, ms=5, label=label)  # however brief
-        axes.set_yticks(range(len(shown)), [scene.targets.names[k][:30] for k in shown])
+        axes.set_yticks(range(len(shown)), [shortened(scene.targets.names[k], 30) for k in shown])
         axes.set(xlim=(0, scene.end_s / 3600), ylim=(len(shown) - 0.4, -0.6))
-        axes.set_xlabel("hours from the start")
-        figure.legend(loc="outside upper right", ncols=2)
+        axes.set_xlabel("Hours from the start")
+        add_legend(figure)
 
     some = f"The {len(shown)} targets of most weight." * (len(shown) < len(scene.targets))
-    return Plot("Passes", draw, some, height_in=1.3 + 0.26 * len(shown))
+    return Plot("Passes", draw, some, height_in=1.3 + 0.26 * len(shown), name="passes")

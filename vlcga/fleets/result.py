@@ -9,6 +9,7 @@ import numpy as np
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import InputError
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import counted
 from vlcga.algorithms import indicators
 from vlcga.core.problem import Plan, signs
 from vlcga.fleets import page
@@ -20,6 +21,8 @@ from vlcga.fleets.promises import missed_views
 from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.verification import coverage_of, propagate_plan, windows_of
 from vlcga.fleets.windows import COVERED_S
+from vlcga.report.front_page import front_plot
+from vlcga.report.quantities import change, keyed_table, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,9 +84,15 @@ class FleetResult(ManoeuvreResult):
         views = {"promised_views": len(promised), "missed_views": missed_views(promised, flown)}
         return self._summary(coverage_of(problem, flown)) | views
 
+    def _effect(self, number: int) -> str:
+        figures = zip(self.objectives, self.baseline, self.front[number].objectives, strict=True)
+        seeing = list(figures)[: self.objectives.index("dv_m_s")]  # the costs come after these
+        return ", and ".join(change(*each) for each in seeing)
+
     def _front_plot(self) -> Plot:
-        plot = super()._front_plot()
-        among = f"It is chosen among plans with half of the best gain in {self.objectives[0]}."
+        plot = front_plot(self, ("Doing nothing", np.array([self.baseline])))
+        measure = quantity(self.objectives[0]).name
+        among = f"It is chosen among plans with half of the best gain in {measure}."
         return replace(plot, caption=f"{plot.caption} {among}")
 
     def _summary(self, coverage: Coverage) -> dict[str, Any]:
@@ -127,24 +136,25 @@ class FleetResult(ManoeuvreResult):
         moved = ("Satellites moved", f"{len(self.front[self.chosen].genes):,} of {count:,}")
         facts = [*super()._facts(), moved, *page.campaign(self.study, self.problem.scene, count)]
         seeds = len(self.problem.first_plans)
-        return facts + [("Seeded with", f"{seeds} BLASTOFF responses")] * bool(seeds)
+        return facts + [("Seeded with", counted(seeds, "BLASTOFF response"))] * bool(seeds)
 
     def _sections(self) -> list[Table | Plot]:
         problem, label = self.problem, f"plan {self.chosen}"
         static, planned = self._coverages.values()
-        columns = {"static fleet": self._summary(static), label: self._summary(planned)}
-        columns |= {"flown under J2": self._verified} if self._verified else {}
+        cases = {"Static fleet": self._summary(static), label.capitalize(): self._summary(planned)}
+        cases |= {"Flown under J2": self._verified} if self._verified else {}
         if self._real and self._real["metrics"]:
-            columns["under real forces"] = self._real["metrics"]
-        names = dict.fromkeys(name for column in columns.values() for name in column)
-        rows = [(name, *(column.get(name) for column in columns.values())) for name in names]
+            cases["Under real forces"] = self._real["metrics"]
+        rows = [{"": name} | metrics for name, metrics in cases.items()]
         gain_s = planned.totals[COVERED_S] - static.totals[COVERED_S]
         windows = problem.windows(self.front[self.chosen].genes)
         return [
-            Table(f"What {label} changes", ["", *columns], rows),
-            self._safety_table(),
-            page.target_map(problem.scene, f"Gain under {label}", "coverage (s)", gain_s, True),
-            page.timeline(problem.scene, {"static fleet": problem.windows(()), label: windows}),
+            keyed_table(f"What {label} changes", rows),
+            *self._safety_tables(),
+            page.target_map(problem.scene, f"Gain under {label}", "Coverage gained", gain_s, True),
+            page.timeline(
+                problem.scene, {"Static fleet": problem.windows(()), label.capitalize(): windows}
+            ),
             *super()._sections(),
         ]
 

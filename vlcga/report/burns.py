@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("satellite", "time_utc", "time_s", "dv_m_s", "purpose")
+_HEADINGS = ("Satellite", "Time (UTC)", "From the start (h)", "Delta-v (m/s)", "Purpose")
 
 
 class Burn(NamedTuple):
@@ -64,9 +65,10 @@ class BurnFrontResult(FrontResult):
 
     def _sections(self) -> list[Table | Plot]:
         rows = [
-            (*row[:2], f"{row[2]:.1f}", f"{row[3]:+.3f}", row[4]) for row in self._rows(self.chosen)
+            (*row[:2], f"{row[2] / 3600:.3f}", f"{row[3]:+.3f}", row[4])
+            for row in self._rows(self.chosen)
         ]
         return [
             gene_table(self.chosen, self._genes(self.chosen), in_terminal=False),
-            Table(f"Burns of plan {self.chosen}", _COLUMNS, rows),
+            Table(f"Burns of plan {self.chosen}", _HEADINGS, rows),
         ]

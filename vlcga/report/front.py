@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from blastoff.core.errors import BlastoffWarning
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.result import Result
+from blastoff.report.wording import if_stopped, sentences
 from vlcga.core.outcome import Outcome
 from vlcga.core.problem import Problem
 from vlcga.core.study import SearchStudy
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
 class FrontResult(FrontRecord, Result):
     """The plans that no other plan beats in every objective, numbered from 0.
 
-    A planner's own result extends `_payload`, `_tables`, `_facts`, `_sections` and `_notes`.
+    A planner's own result extends `_payload`, `_tables`, `_facts`, `_sections` and `_notes`,
+    and replaces `_verdict`.
     """
 
     command: ClassVar[str] = "vlcga.evolve"
@@ -88,6 +90,13 @@ class FrontResult(FrontRecord, Result):
             "history": pd.DataFrame(history, columns=["generation", "evaluations", "hypervolume"]),
         }
 
+    def _verdict(self) -> str:
+        """What the chosen plan does, and how that compares with doing nothing."""
+        return front_page.verdict(self)
+
+    def _answer(self) -> str:
+        return sentences(if_stopped(self.status), front_page.unmet(self), self._verdict())
+
     def _facts(self) -> list[tuple[str, str]]:
         return front_page.facts(self)
 
@@ -105,7 +114,7 @@ class FrontResult(FrontRecord, Result):
         front = [self._front_plot()] if len(self.objectives) > 1 else []
         sections = [*front, front_page.front_table(self), *self._sections()]
         history = front_page.history_plot(self)
-        return Page(self.title, self._facts(), [*sections, history], self._notes())
+        return Page(self.title, self._answer(), self._facts(), [*sections, history], self._notes())
 
 
 def _apart(names: Collection[str], ours: Collection[str], prefix: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The page of a response with no sensor."""
 
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.wording import counted, fuel, sentences
 from blastoff.response.pages import parts
 from blastoff.response.pages.parts import clock, local_clock
 from blastoff.response.records import ResponseRecord, place_name
@@ -25,7 +26,9 @@ def overhead_page(result: ResponseRecord) -> Page:
         for p in plans
     ]
     sections: list[Table | Plot] = [
-        Table("Satellites", ("Name", "Revs a day", "Burns", "m/s", "First flyover"), summary),
+        Table(
+            "Satellites", ("Name", "Revs a day", "Burns", "Delta-v (m/s)", "First flyover"), summary
+        ),
         parts.track_plot(result, drawn, [result.place], "Every day's track lies on the first's."),
         parts.altitude_plot(result, drawn),
         parts.burn_table(result),
@@ -36,7 +39,23 @@ def overhead_page(result: ResponseRecord) -> Page:
     notes.append(
         f"Misses are from a numerical flight {forces} drag. Plan again from fresh elements."
     )
-    return Page("Response plan", facts, sections, [*result.notes, *notes])
+    return Page("Response plan", _answer(result), facts, sections, [*result.notes, *notes])
+
+
+def _answer(result: ResponseRecord) -> str:
+    plans, refused = result.satellites, len(result.refusals)
+    first = min(plans, key=lambda plan: plan.flyovers[0].time_s)
+    flyovers = [flyover for plan in plans for flyover in plan.flyovers]
+    dark = sum(flyover.sun_elevation_deg < 0 for flyover in flyovers)
+    who = first.name if len(plans) == 1 else counted(len(plans), "satellite")
+    return sentences(
+        f"No plan was found for {refused} of the {refused + len(plans)} satellites."
+        * bool(refused),
+        f"Moving {who} for {fuel(result.total_dv_m_s, result.propellant_kg)} gives "
+        f"{counted(len(flyovers), 'flyover')} of {place_name(*result.place)}, the first "
+        f"{result.first_view_h:.1f} h after the alarm{f', by {first.name}' * (len(plans) > 1)}.",
+        f"In the dark: {dark} of {len(flyovers)}." * bool(dark),
+    )
 
 
 def _flyover_table(result: ResponseRecord) -> Table:

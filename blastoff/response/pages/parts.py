@@ -12,11 +12,13 @@ from blastoff.astro.frames import geodetic, teme_to_ecef
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.time import days_since_j2000
 from blastoff.core.stored import iso_utc
-from blastoff.report.figures import COLOURS
+from blastoff.report.figures import COLOURS, GREY, add_legend
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import shortened
 from blastoff.response.records import Plan, ResponseRecord, flown
 
-MOST_DRAWN = len(COLOURS)
+_MOST_DRAWN = 24  # each must be flown again
+OTHERS = "Other satellites"
 
 
 def setting(target: str, at: datetime, gravity: str) -> list[tuple[str, str]]:
@@ -39,7 +41,7 @@ def fuel_facts(result: ResponseRecord) -> list[tuple[str, str]]:
 
 
 def burn_table(result: ResponseRecord) -> Table:
-    columns = ["Satellite", "UTC", "m/s", "Duration (s)"][: 4 if result.study.thrust_n else 3]
+    columns = ["Satellite", "UTC", "Delta-v (m/s)"] + ["Duration (s)"] * bool(result.study.thrust_n)
     rows = [
         [plan.name, clock(b.time_utc), f"{b.dv_m_s:+.4f}", f"{b.duration_s:,.0f}"][: len(columns)]
         for plan in result.satellites
@@ -49,28 +51,45 @@ def burn_table(result: ResponseRecord) -> Table:
 
 
 class Drawn:
-    """The satellites that plots show, each with one colour: those that burn most, then see most.
+    """The satellites that plots show. Those that matter most have a colour, and the rest are grey.
 
     Their orbits are flown only when a plot is drawn, and only once.
     """
 
     def __init__(self, result: ResponseRecord) -> None:
         self._result, self._orbits = result, dict[str, Orbit]()
-        useful = [plan for plan in result.satellites if plan.burns or plan.flyovers]
-        useful.sort(key=lambda plan: (-plan.total_dv_m_s, -len(plan.flyovers)))
-        self.plans = useful[:MOST_DRAWN]
-        self.colours = {
-            plan.name: colour for plan, colour in zip(self.plans, COLOURS, strict=False)
-        }
-        self.remark = f" The {MOST_DRAWN} busiest satellites are drawn." * (
-            len(useful) > MOST_DRAWN
+        ranked = _by_importance(result)
+        self.plans = ranked[:_MOST_DRAWN]
+        self.colours = {plan.name: colour for plan, colour in zip(ranked, COLOURS, strict=False)}
+        self.remark = f" {_MOST_DRAWN} of {len(ranked):,} satellites are drawn." * (
+            len(ranked) > _MOST_DRAWN
         )
+
+    def style(self, name: str) -> dict[str, Any]:
+        if name not in self.colours:
+            return {"color": GREY, "label": OTHERS, "alpha": 0.6, "zorder": 1.5}
+        return {"color": self.colours[name], "label": shortened(name)}
 
     def states(self, plan: Plan, times_s: np.ndarray) -> np.ndarray:
         at = self._result.epoch_utc
         if plan.name not in self._orbits:
             self._orbits[plan.name] = flown(plan, at, self._result.study)
         return self._orbits[plan.name].states(at, times_s)
+
+
+def _by_importance(result: ResponseRecord) -> list[Plan]:
+    """The first to arrive, and the best: that which sees most, and of those the cheapest.
+
+    Then come those that the plan moves, and last those that only pass by.
+    """
+
+    def first_s(plan: Plan) -> float:
+        return min((flyover.time_s for flyover in plan.flyovers), default=np.inf)
+
+    useful = [plan for plan in result.satellites if plan.burns or plan.flyovers]
+    useful.sort(key=lambda plan: (-len(plan.flyovers), plan.total_dv_m_s))
+    leaders = {plan.name for plan in (*sorted(useful, key=first_s)[:1], *useful[:1])}
+    return sorted(useful, key=lambda plan: (plan.name not in leaders, not plan.burns))
 
 
 def track_plot(
@@ -88,14 +107,13 @@ def track_plot(
         extent = extent_of(np.tile(around[:, 0], 2), np.add.outer([-6, 6], around[:, 1]), 4)
         draw_map(axes := figure.subplots(), extent)
         for k, (name, each) in enumerate(tracks.items()):
-            width = 1.5 if result.coasting else 3.5 / (k + 1)  # overhead tracks lie on each other
-            for n, track in enumerate(each):
-                style = {"color": drawn.colours[name], "lw": width, "label": None if n else name}
-                axes.plot(*track_xy(track[0], track[1], extent), **style)
+            width = 1.5 if result.coasting else max(3.5 / (k + 1), 0.6)  # these lie on each other
+            for track in each:
+                axes.plot(*track_xy(track[0], track[1], extent), lw=width, **drawn.style(name))
         axes.plot(on_map(lon_deg, extent), lat_deg, "k*", ms=12, label="Target")
-        figure.legend(loc="outside lower center", ncols=4)
+        add_legend(figure)
 
-    return Plot("Ground tracks at the flyovers", draw, caption + drawn.remark, 4.4)
+    return Plot("Ground tracks at the flyovers", draw, caption + drawn.remark, 4.4, name="tracks")
 
 
 def _tracks_deg(result: ResponseRecord, drawn: Drawn, plan: Plan) -> list[np.ndarray]:
@@ -115,11 +133,9 @@ def altitude_plot(result: ResponseRecord, drawn: Drawn) -> Plot:
             end_s = result.study.end_s if result.coasting else 0.0
             times_s = np.unique(np.maximum([0, *edges_s, *flyovers_s, end_s], 0))
             height_km = mean(drawn.states(plan, times_s))[:, 0] - EARTH_RADIUS_KM
-            marks, colour = np.searchsorted(times_s, flyovers_s), drawn.colours[plan.name]
-            axes.plot(times_s / DAY_S, height_km, color=colour, label=plan.name)
-            axes.plot(times_s[marks] / DAY_S, height_km[marks], "o", ms=4, color=colour)
+            marks, style = np.searchsorted(times_s, flyovers_s).tolist(), drawn.style(plan.name)
+            axes.plot(times_s / DAY_S, height_km, "o-", ms=4, markevery=marks, **style)
         axes.set(xlabel="Days after the alarm", ylabel="Mean altitude (km)")
-        if axes.lines:
-            figure.legend(loc="outside right upper")
+        add_legend(figure)
 
-    return Plot("Altitude", draw, "Dots are flyovers." + drawn.remark, 3)
+    return Plot("Altitude", draw, "Dots are flyovers." + drawn.remark, 3.3, name="altitude")

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from blastoff.report.figures import BLUE, GREY, ORANGE
+from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.wording import fuel, sentences, shortened
 from blastoff.response.pages import parts
 from blastoff.response.pages.parts import clock, local_clock
 from blastoff.response.records import ResponseRecord, Service
@@ -21,7 +22,6 @@ def requirement_page(result: ResponseRecord) -> Page:
         targets[0].name if len(targets) == 1 else f"{len(targets)} targets; figures are the worst"
     )
     facts = [
-        ("Answer", _answer(result)),
         ("Asked for", _requirement(result)),
         ("With this plan", _service(result, Service(result.first_view_h, result.longest_gap_h))),
         ("Coasting", _service(result, result.coasting)),
@@ -40,19 +40,32 @@ def requirement_page(result: ResponseRecord) -> Page:
     sections += [_view_table(result), parts.track_plot(result, drawn, places_deg, caption)]
     sections.append(_satellite_table(result))
     left_out = [f"{name} is left out: {reason}" for name, reason in result.refusals.items()]
-    return Page("Response plan", facts, sections, [*result.notes, *left_out])
+    return Page("Response plan", _answer(result), facts, sections, [*result.notes, *left_out])
 
 
 def _answer(result: ResponseRecord) -> str:
     movers = [plan.name for plan in result.satellites if plan.burns]
     who = movers[0] if len(movers) == 1 else f"{len(movers)} of {len(result.satellites)} satellites"
-    action = f"move {who} for {result.total_dv_m_s:.1f} m/s"
+    action = f"move {who} for {fuel(result.total_dv_m_s, result.propellant_kg)}"
     if result.status == "complete":
-        return (
-            f"To meet the requirement, {action}." if movers else "Make no burn: coasting is enough."
-        )
-    nearest = f"The nearest plan is to {action}." if movers else "No burn brings it nearer."
-    return f"The requirement cannot be met. {nearest}"
+        advice = f"To meet the requirement, {action}."
+        advice = advice if movers else "Make no burn: coasting is enough."
+    else:
+        nearest = f"The nearest plan is to {action}." if movers else "No burn brings it nearer."
+        advice = f"The requirement cannot be met. {nearest}"
+    assert result.coasting and result.longest_gap_h is not None
+    planned = _outcome(result, Service(result.first_view_h, result.longest_gap_h))
+    coasting = f"With no burn, {_outcome(result, result.coasting)}."
+    return sentences(advice, f"Then {planned}." * bool(movers), coasting)
+
+
+def _outcome(result: ResponseRecord, service: Service) -> str:
+    if service.first_view_h is None:
+        return _service(result, service)
+    seen = "every target is seen within" if len(result.targets) > 1 else "the first view is after"
+    return (
+        f"{seen} {service.first_view_h:.1f} h and the longest gap is {service.longest_gap_h:.1f} h"
+    )
 
 
 def _requirement(result: ResponseRecord) -> str:
@@ -101,7 +114,13 @@ def _percent(chance: float | None) -> str:
 
 
 def _target_table(result: ResponseRecord) -> Table:
-    columns = "Target", "First view (h)", "Longest gap (h)", "Coasting: first", "Coasting: gap"
+    columns = (
+        "Target",
+        "First view (h)",
+        "Longest gap (h)",
+        "Coasting: first (h)",
+        "Coasting: gap (h)",
+    )
     rows = [
         (t.name, *(_hours(h) for s in (t, t.coasting) for h in (s.first_view_h, s.longest_gap_h)))
         for t in result.targets
@@ -173,7 +192,7 @@ def _timeline(result: ResponseRecord, drawn: parts.Drawn) -> Plot:
                 if f.target == target.name
             ]
             planned_h, coasting_h = [hours for hours, _ in views], list(target.coasting_views_h)
-            colours = [drawn.colours.get(name, "black") for _, name in views]
+            colours = [drawn.colours.get(name, GREY) for _, name in views]
             for row, times_h, colour in (
                 (2 * k, coasting_h, GREY),
                 (2 * k + 1, planned_h, colours),
@@ -182,10 +201,12 @@ def _timeline(result: ResponseRecord, drawn: parts.Drawn) -> Plot:
                 axes.scatter(
                     times_h, [row] * len(times_h), c=colour or GREY, zorder=3, clip_on=False
                 )
-            name = f"{target.name[:24]}: " * (len(result.targets) > 1)
+            name = f"{shortened(target.name, 24)}: " * (len(result.targets) > 1)
             labels += [f"{name}Coasting", f"{name}This plan"]
         for name, colour in drawn.colours.items():
-            axes.scatter([], [], c=colour, label=name)
+            axes.scatter([], [], c=colour, label=shortened(name))
+        if len(drawn.plans) > len(drawn.colours):
+            axes.scatter([], [], c=GREY, label=parts.OTHERS)
         axes.set_yticks(range(len(labels)), labels)
         axes.set(
             xlabel="Hours after the alarm",
@@ -193,11 +214,10 @@ def _timeline(result: ResponseRecord, drawn: parts.Drawn) -> Plot:
             ylim=(len(labels) - 0.4, -0.6),
         )
         axes.xaxis.get_major_locator().set_params(steps=[1.2, 2.4, 4.8, 6, 10])
-        if drawn.colours:
-            figure.legend(loc="outside upper center", ncols=min(len(drawn.colours), 4))
+        add_legend(figure)
 
     caption = "Each dot is a view. A shaded bar is a wait that is longer than was asked for."
-    return Plot("Views in time", draw, caption, 1.5 + 0.6 * len(result.targets))
+    return Plot("Views in time", draw, caption, 1.5 + 0.6 * len(result.targets), name="views")
 
 
 def _draw_gaps(axes: Any, row: int, edges_h: np.ndarray, result: ResponseRecord) -> None:
@@ -228,7 +248,7 @@ def _front_plot(result: ResponseRecord) -> Plot:
             ylabel="Longest gap (h)",
             ylim=(0, 1.1 * axes.get_ylim()[1]),
         )
-        figure.legend(loc="outside upper center", ncols=4)
+        add_legend(figure)
 
     caption = "Estimates come from the linear model. Ask for one with --every-h to have it flown."
-    return Plot("Delta-v against the longest gap", draw, caption, 3.0)
+    return Plot("Delta-v against the longest gap", draw, caption, 3.0, name="front")

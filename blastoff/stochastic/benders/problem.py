@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.report.display import Displayed
+from blastoff.report.page import Page
+from blastoff.report.solutions import solution_page
 from blastoff.stochastic.lp.program import LinearProgram
 from blastoff.stochastic.lp.scaling import Units
 
@@ -101,7 +104,7 @@ class Iteration(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Displayed):
     """`status` is "optimal", "iteration limit", "time limit", "stalled" or "interrupted"; or
     "complete" for a first stage that was only scored."""
 
@@ -140,6 +143,9 @@ class Solution:
             )
         rows = [(name, *pair) for name, ys in self.second_stage.items() for pair in ys.items()]
         return pd.DataFrame(rows, columns=["scenario", "variable", "value"])
+
+    def _page(self) -> Page:
+        return solution_page(self)
 
     def __repr__(self) -> str:
         return (

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from blastoff.core.errors import InputError
+from blastoff.report.display import Displayed
+from blastoff.report.page import Page
+from blastoff.report.solutions import sampled_page
 from blastoff.stochastic.benders.problem import Solution
 
 if TYPE_CHECKING:
@@ -59,7 +62,7 @@ def t_interval(values: Sequence[float], tail: float) -> Interval:
 
 
 @dataclass(frozen=True, repr=False)
-class SaaSolution:
+class SaaSolution(Displayed):
     """When minimising, `lower_bound` comes from the replications and `upper_bound` is the
     objective of `first_stage` on fresh scenarios. When maximising they change places."""
 
@@ -84,6 +87,9 @@ class SaaSolution:
         frame = pd.DataFrame(columns)
         frame.insert(0, "replication", frame.index + 1)
         return frame
+
+    def _page(self) -> Page:
+        return sampled_page(self)
 
     def __repr__(self) -> str:
         return (

@@ -8,16 +8,30 @@ import shapely
 
 from blastoff.astro.constants import DAY_S
 from blastoff.core.stored import iso_utc, plain
-from blastoff.report.figures import GREY, ORANGE, SKY, WIDTH_IN
+from blastoff.report.figures import GREY, ORANGE, SKY, WIDTH_IN, add_legend
 from blastoff.report.maps import Extent, draw_map
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import number
 from vlcga.problems.pearl.problem import Voyage
 from vlcga.problems.pearl.records import PearlRecord
+from vlcga.report.front_page import which_plan
+from vlcga.report.quantities import quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROUTES, _ARROWS_ACROSS = 60, 70
+_CALIBRATION = quantity("calibration_s")
+
+
+def verdict(result: PearlRecord) -> str:
+    distance_km, calibration_s = result.front[result.chosen].objectives
+    direct_km, direct_s = result.baseline
+    return (
+        f"{which_plan(result)} sails {distance_km:,.0f} km and earns "
+        f"{_CALIBRATION.text(calibration_s, 3)} of calibration. The direct route sails "
+        f"{direct_km:,.0f} km and earns {number(_CALIBRATION.shown(direct_s))}."
+    )
 
 
 def facts(result: PearlRecord) -> list[tuple[str, str]]:
@@ -29,8 +43,8 @@ def facts(result: PearlRecord) -> list[tuple[str, str]]:
         ("Voyage", f"{result.study.days:g} days from {iso_utc(problem.start)}"),
         ("Quickest crossing", f"{quickest} days"),
         ("Satellites", str(len(problem.orbits))),
-        ("Direct route", f"{direct_km:,.0f} km, {direct_s:,.0f} satellite-s"),
-        ("Most calibration", f"{best_km:,.0f} km, {best_s:,.0f} satellite-s{gain}"),
+        ("Direct route", f"{direct_km:,.0f} km, {_CALIBRATION.text(direct_s)}"),
+        ("Most calibration", f"{best_km:,.0f} km, {_CALIBRATION.text(best_s)}{gain}"),
     ]
 
 
@@ -59,12 +73,19 @@ def sections(
     caption = "Arrows are currents, and the dotted line is the edge of the allowed area."
     height_in = float(np.clip(0.8 * WIDTH_IN * aspect + 0.9, 3, 8))
     voyages = [[row[key] for key in row if key != "calibration_s"] for row in summaries]
-    headings = ["platform", "distance (km)", "turns for home (UTC)", "arrives (UTC)"]
+    headings = ["Platform", "Distance (km)", "Turns for home (UTC)", "Arrives (UTC)"]
     keys = ["time_utc", "platform", "lat_deg", "lon_deg"]
+    waypoints = [plain([gene[key] for key in keys]) for gene in genes]
     return [
-        Plot("Routes", partial(_draw_routes, result, every, extent), caption, height_in),
+        Plot(
+            "Routes",
+            partial(_draw_routes, result, every, extent),
+            caption,
+            height_in,
+            name="routes",
+        ),
         Table(f"Voyages of plan {result.chosen}", headings, voyages),
-        Table("Its waypoints", keys, [plain([gene[key] for key in keys]) for gene in genes]),
+        Table("Its waypoints", [quantity(key).heading for key in keys], waypoints),
     ]
 
 
@@ -86,20 +107,20 @@ def _draw_routes(
     for ring in shapely.get_rings(shapely.get_parts(waters.area)):
         axes.plot(*ring.xy, ":", color=GREY, lw=0.8)
     numbers = np.unique(np.linspace(0, len(every) - 1, _MOST_ROUTES).astype(int))
-    lines = [voyage.track[:, 1:] for number in numbers for voyage in every[number]]
+    lines = [voyage.track[:, 1:] for n in numbers for voyage in every[n]]
     earned = np.repeat([result.front[n].objectives[1] for n in numbers], len(waters.ends))
     drawn = axes.add_collection(LineCollection(lines, array=earned / 3600, linewidths=0.9))
-    figure.colorbar(drawn, label="calibration (satellite-hours)", shrink=0.75)
+    figure.colorbar(drawn, label=_CALIBRATION.heading, shrink=0.75)
     for voyages, style in (
-        (result.problem.voyages(()), {"color": "black", "ls": "--", "label": "direct route"}),
-        (every[result.chosen], {"color": ORANGE, "lw": 2.2, "label": f"plan {result.chosen}"}),
+        (result.problem.voyages(()), {"color": "black", "ls": "--", "label": "Direct route"}),
+        (every[result.chosen], {"color": ORANGE, "lw": 2.2, "label": f"Plan {result.chosen}"}),
     ):
         path = np.concatenate([np.vstack([each.track, [np.nan] * 3]) for each in voyages])
         axes.plot(path[:, 1], path[:, 2], **style)
-    for end, (marker, label) in enumerate((("o", "origin"), ("s", "destination"))):
+    for end, (marker, label) in enumerate((("o", "Origin"), ("s", "Destination"))):
         lats, lons = np.transpose([pair[end] for pair in waters.ends])
         axes.plot(lons, lats, marker, color="black", mfc="white", label=label)
-    figure.legend(loc="outside lower center", ncols=4)
+    add_legend(figure)
 
 
 def _draw_currents(axes: Any, result: PearlRecord, extent: Extent) -> None:

@@ -135,11 +135,14 @@ class PearlResult(PearlRecord, FrontResult):
     def _about(self, number: int, platform: int) -> dict[str, Any]:
         return {"plan": number, **self._summary(number, platform), "synthetic": self._synthetic}
 
+    def _verdict(self) -> str:
+        return page.verdict(self)
+
     def _facts(self) -> list[tuple[str, str]]:
         return super()._facts() + page.facts(self)
 
     def _front_plot(self) -> Plot:
-        return front_plot(self, ("direct route", np.array([self.baseline])))
+        return front_plot(self, ("Direct route", np.array([self.baseline])))
 
     def _sections(self) -> list[Table | Plot]:
         voyages = [self._summary(self.chosen, k) for k in self.problem.platforms]

@@ -7,11 +7,12 @@ import numpy as np
 
 from blastoff.report.figures import COLOURS, GREY
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import counted, number
 from vlcga.core.ranking import hypervolume
 from vlcga.problems.rain.problem import START, RainCatcher
 from vlcga.problems.rain.study import RainStudy
 from vlcga.report.front import FrontResult
-from vlcga.report.front_page import front_plot
+from vlcga.report.front_page import front_plot, which_plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,17 +52,28 @@ class RainResult(FrontResult):
             tables["exact_front"] = pd.DataFrame(self.exact, columns=self.objectives)
         return tables
 
+    def _verdict(self) -> str:
+        distance, caught = self.front[self.chosen].objectives
+        unmoved, drops = self.problem.evaluate(())[1], counted(len(self.problem.drops), "drop")
+        return (
+            f"{which_plan(self)} catches {caught:,.0f} of {drops} "
+            f"by moving a distance of {number(distance)}. Standing still catches {unmoved:,.0f}."
+        )
+
     def _facts(self) -> list[tuple[str, str]]:
         ratio = self.hypervolume_ratio
         share = [] if ratio is None else [("Hypervolume", f"{ratio:.2%} of the exact front's")]
         return super()._facts() + share
 
     def _front_plot(self) -> Plot:
-        return front_plot(self, None if self.exact is None else ("exact front", self.exact))
+        return front_plot(self, None if self.exact is None else ("Exact front", self.exact))
 
     def _sections(self) -> list[Table | Plot]:
         caption = "Bands are platforms, and dots are drops."
-        return [Plot(f"Plan {self.chosen}", self._draw_plan, caption), *super()._sections()]
+        return [
+            Plot(f"Plan {self.chosen}", self._draw_plan, caption, name="plan"),
+            *super()._sections(),
+        ]
 
     def _notes(self) -> list[str]:
         notes = super()._notes()
@@ -81,4 +93,4 @@ class RainResult(FrontResult):
             low, high = at - problem.reach, at + problem.reach
             axes.stairs(high, times, baseline=low, fill=True, color=colour, alpha=0.35)
         axes.plot(*zip(*problem.drops, strict=True), "o", color=GREY, ms=4)
-        axes.set(xlabel="time", ylabel="position", ylim=(-0.03, 1.03))
+        axes.set(xlabel="Time", ylabel="Position", ylim=(-0.03, 1.03))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blastoff.report.figures import BLUE, ORANGE
+from blastoff.report.figures import BLUE, ORANGE, add_legend
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Plot
 from vlcga.problems.recon.information import UNSEEN_KM
@@ -28,12 +28,12 @@ def gain_map(sites: "pd.DataFrame", number: int) -> Plot:
         dots = axes.scatter(
             x, y, size, percent, cmap=colours, vmin=-limit, vmax=limit, ec="#52606d", lw=0.25
         )
-        figure.colorbar(dots, label="fall in uncertainty (%)", shrink=0.7, extend="both")
+        figure.colorbar(dots, label="Fall in uncertainty (%)", shrink=0.7, extend="both")
         if (unseen := sites.planned_km.to_numpy() >= UNSEEN_KM).any():
-            axes.plot(x[unseen], y[unseen], "kx", ms=4, label="unseen")
-            axes.legend(loc="lower left")
+            axes.plot(x[unseen], y[unseen], "kx", ms=4, label="Never seen")
+            add_legend(figure)
 
     better, worse = int((sites.gain > 0).sum()), int((sites.gain < 0).sum())
     caption = f"Against the static fleet, {better:,} sites improve and {worse:,} worsen."
     caption += " The sites are synthetic." * bool(sites.synthetic.any())
-    return Plot(f"Gain by site under plan {number}", draw, caption, height_in=4.4)
+    return Plot(f"Gain by site under plan {number}", draw, caption, height_in=4.4, name="map")

@@ -8,6 +8,7 @@ import numpy as np
 
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import counted
 from vlcga.core.problem import Plan
 from vlcga.fleets.limits import FleetLimits
 from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
@@ -16,11 +17,13 @@ from vlcga.problems.recon.information import UNSEEN_KM, uncertainties_km
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km
 from vlcga.problems.recon.study import ReconStudy
+from vlcga.report.quantities import change, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _PURPOSES = ("leave orbit", "enter phasing orbit", "leave phasing orbit", "enter new orbit")
+_NOUNS = ("satellite", "site", "day")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,6 +64,14 @@ class ReconResult(ManoeuvreResult):
 
     def _gains(self) -> np.ndarray:
         return self.baseline[1] - self._costs()[:, 1]
+
+    def _effect(self, number: int) -> str:
+        before_km, after_km = self.baseline[1], self.front[number].objectives[1]
+        sites = counted(len(self.problem.scene.targets), "site")
+        text = f"over {sites} the summed position {change('uncertainty_km', before_km, after_km)}"
+        if unseen := self._summaries[number]["unseen_sites"]:
+            text += f", with {unseen:,} never seen"
+        return text
 
     def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
         scene = self.problem.scene
@@ -113,9 +124,11 @@ class ReconResult(ManoeuvreResult):
 
     def _facts(self) -> list[tuple[str, str]]:
         count, sites = len(self.problem.fleet.names), len(self.problem.scene.targets)
-        facts = [("Satellites, sites, days", f"{count}, {sites}, {self.study.days:g}")]
+        facts = [("Campaign", ", ".join(map(counted, (count, sites, self.study.days), _NOUNS)))]
         if self.problem.first_plans:
-            facts.append(("Seeded with", f"{len(self.problem.first_plans)} BLASTOFF responses"))
+            facts.append(
+                ("Seeded with", counted(len(self.problem.first_plans), "BLASTOFF response"))
+            )
         if self._stepped_km is not None:
             facts.append((f"Plan {self.chosen} flown in 5 s steps", f"{self._stepped_km:.6g} km"))
         if self._real and (metrics := self._real["metrics"]):
@@ -124,16 +137,17 @@ class ReconResult(ManoeuvreResult):
 
     def _sections(self) -> list[Table | Plot]:
         rows = []
-        for label, number in (("static", 0), ("chosen", self.chosen), ("sharpest", -1)):
+        for label, number in (("Static", 0), ("Chosen", self.chosen), ("Sharpest", -1)):
             gain, unseen, median_km = self._summaries[number].values()
             values = self.front[number].objectives
             rows.append(
                 (label, number % len(self.front), *values, f"{gain:.1%}", unseen, 1000 * median_km)
             )
-        columns = ["", "plan", *self.objectives, "gain", "unseen sites", "median_m"]
+        headings = [quantity(key).heading for key in self.objectives]
+        columns = ["", "Plan", *headings, "Gain", "Unseen sites", "Median (m)"]
         table = Table("Gain over the static fleet", columns, rows)
         gains = gain_map(self._sites(), self.chosen)
-        return [table, self._safety_table(), gains, *super()._sections()]
+        return [table, *self._safety_tables(), gains, *super()._sections()]
 
     def _notes(self) -> list[str]:
         notes = [*super()._notes(), *self.problem.scene.targets.notes]

@@ -11,6 +11,7 @@ from vlcga.fleets.result import FleetResult
 from vlcga.fleets.windows import COVERED_S
 from vlcga.problems.reconfigure.problem import Move, Reconfigure
 from vlcga.problems.reconfigure.study import ReconfigureStudy
+from vlcga.report.quantities import keyed_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,11 +72,10 @@ class ReconfigureResult(FleetResult):
                 (p["formula"], f"{p['significance']:.0%}", p["clusters"], f"{p['spread']:.1%}")
                 for p in principles
             ]
-            columns = ["principle", "significance", "clusters", "spread"]
+            columns = ["Principle", "Significance", "Clusters", "Spread"]
             sections.append(Table("Design principles", columns, rows))
         if operators := self._operators():
-            counts = [list(operator.values()) for operator in operators]
-            sections.append(Table("Operators", list(operators[0]), counts))
+            sections.append(keyed_table("Operators", operators))
         return sections
 
     def _notes(self) -> list[str]:

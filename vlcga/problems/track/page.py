@@ -10,7 +10,10 @@ import numpy as np
 from blastoff.core.stored import iso_utc, plain
 from blastoff.report.figures import COLOURS, GREY
 from blastoff.report.page import Plot, Table
+from blastoff.report.wording import counted, number, shortened
 from vlcga.problems.track.records import TrackRecord
+from vlcga.report.front_page import which_plan
+from vlcga.report.quantities import keyed_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,6 +22,28 @@ _MOST_PANELS, _COLUMNS = 16, 3
 _AGREEMENT = 0.05
 _LATE_S = 30.0
 _CENTRED = {"ha": "center", "va": "center", "size": 8}
+
+
+def verdict(result: TrackRecord) -> str:
+    """The trace's root stands in for the position's sigma, since the velocity adds little to it."""
+    problem, plan, score = (
+        result.problem,
+        result.front[result.chosen].genes,
+        result.scores[result.chosen],
+    )
+    unfiltered = math.isnan(score.position_sigma_km)
+    sigma_km = math.sqrt(score.trace_km2) if unfiltered else score.position_sigma_km
+    measurements = counted(sum(gene.measurements for gene in plan), "measurement")
+    return (
+        f"{which_plan(result)} takes {measurements} in {counted(len(plan), 'pass', 'passes')}. "
+        f"After {result.study.hours:g} h the position of {problem.orbit.name} is known to "
+        f"{_length(sigma_km)} (1 sigma{', by the linear model alone' * unfiltered}), against "
+        f"{_length(math.sqrt(problem.trace_km2(())))} with no tracking."
+    )
+
+
+def _length(length_km: float) -> str:
+    return f"{number(length_km)} km" if length_km >= 1 else f"{number(1000 * length_km)} m"
 
 
 def facts(result: TrackRecord) -> list[tuple[str, str]]:
@@ -37,7 +62,7 @@ def facts(result: TrackRecord) -> list[tuple[str, str]]:
         found.append(("Uncertainty at the end (1 sigma)", sigmas))
     if trials := result.monte_carlo:
         spread = (
-            f"median {trials.median_trace_km2:.3g}, worst {trials.worst_trace_km2:.3g} km2; "
+            f"median {trials.median_trace_km2:.3g}, worst {trials.worst_trace_km2:.3g} km²; "
             f"{trials.diverged} diverged"
         )
         found.append((f"Trace in {trials.trials} noisy trials", spread))
@@ -87,10 +112,8 @@ def with_log_scale(plot: Plot) -> Plot:
 
 def sections(result: TrackRecord, genes: list[dict[str, Any]]) -> list[Table | Plot]:
     keys = "station", "pass", "rise_utc", "set_utc", "max_elevation_deg", "measurements"
-    headings = ["station", "pass", "rise (UTC)", "set (UTC)", "peak (deg)", "count"]
+    headings = ["Station", "Pass", "Rise (UTC)", "Set (UTC)", "Peak (deg)", "Count"]
     passes = [plain([gene[key] for key in keys]) for gene in genes]
-    schedule = result.schedule
-    pointing = [plain(list(row.values())) for row in schedule]
     stations = _stations_to_draw(result)
     caption = (
         "North is up, the rim is the horizon and the centre the zenith. Passes are numbered "
@@ -99,8 +122,8 @@ def sections(result: TrackRecord, genes: list[dict[str, Any]]) -> list[Table | P
     height_in = 2.9 * math.ceil(len(stations) / _COLUMNS)
     return [
         Table(f"Passes booked by plan {result.chosen}", headings, passes),
-        Plot("Sky plots", partial(_draw_skies, result, stations), caption, height_in),
-        Table("Measurements", list(schedule[0]), pointing, in_terminal=False),
+        Plot("Sky plots", partial(_draw_skies, result, stations), caption, height_in, name="sky"),
+        keyed_table("Measurements", result.schedule, in_terminal=False),
     ]
 
 
@@ -123,7 +146,7 @@ def _draw_skies(result: TrackRecord, stations: list[int], figure: "Figure") -> N
         rows = math.ceil(len(stations) / _COLUMNS)
         axes: Any = figure.add_subplot(rows, _COLUMNS, panel, projection="polar")
         axes.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 90))
-        axes.set_title(network.sites.names[station][:36])
+        axes.set_title(shortened(network.sites.names[station], 30))
         axes.set_xticks(np.radians([0, 90, 180, 270]), list("NESW"))
         axes.set_yticks([30, 60], ["60°", "30°"], color=GREY, size=7)
         for index, one in enumerate(network.passes[station]):

@@ -55,6 +55,9 @@ class TrackResult(TrackRecord, FrontResult):
         }
         return {name: t.assign(synthetic=not self.study.stations) for name, t in tables.items()}
 
+    def _verdict(self) -> str:
+        return page.verdict(self)
+
     def _facts(self) -> list[tuple[str, str]]:
         return page.facts(self) + super()._facts()
 

@@ -1,0 +1,91 @@
+"""What a network, or a sweep of networks, comes to in a few sentences."""
+
+from blastoff.astro.constants import DAY_S
+from blastoff.report.wording import counted, fuel, if_stopped, listed, number, percent, sentences
+from ground_stations.report.summary import data_text, objective_text
+from ground_stations.siting.records import Case, Outcome, Setting
+
+_NEARLY_ALL = 0.99  # of the best case in a sweep
+
+
+def network_answer(
+    setting: Setting, case: Case, outcome: Outcome, status: str, unbuilt: float | None
+) -> str:
+    """`unbuilt` is the objective with no new station, or None if the network was given."""
+    existing = len(outcome.stations) - len(outcome.new_stations)
+    service, before = _service(setting, case, outcome), ""
+    if unbuilt is None:
+        opening = f"Through {listed(outcome.stations) or 'no station'}, {service}."
+    elif outcome.new_stations:
+        beside = f", beside {counted(existing, 'existing station')}" * bool(existing)
+        opening = f"Build {listed(outcome.new_stations)}{beside}: {service}."
+        before = f"Building nothing gives {objective_text(case, unbuilt)}." * bool(existing)
+    else:
+        opening = f"Build nothing: {service}."
+    return sentences(
+        if_stopped(status),
+        opening,
+        before,
+        _headroom(case, outcome),
+        _wait(case, outcome),
+        _fuel(case),
+    )
+
+
+def sweep_answer(setting: Setting, case: Case, outcomes: list[Outcome], status: str) -> str:
+    best = max(outcomes, key=lambda o: (round(o.objective, 9), -len(o.new_stations), -o.buffer))
+    if best.objective <= 0:
+        return sentences(if_stopped(status), f"In the best case, {_service(setting, case, best)}.")
+    enough = [o for o in outcomes if o.objective >= _NEARLY_ALL * best.objective]
+    least = min(enough, key=lambda o: (len(o.new_stations), o.buffer))
+
+    def equipment(outcome: Outcome) -> str:
+        names = f" ({listed(outcome.new_stations)})" * bool(outcome.new_stations)
+        stations = counted(len(outcome.new_stations), "new station")
+        return f"{stations}{names} and a buffer of {data_text(outcome.buffer)}"
+
+    share = percent(least.objective / best.objective)
+    return sentences(
+        if_stopped(status),
+        f"The best case has {equipment(best)}: {_service(setting, case, best)}.",
+        f"Just {equipment(least)} give {share} of that." * (least is not best),
+    )
+
+
+def _service(setting: Setting, case: Case, outcome: Outcome) -> str:
+    if deadline_s := case.recourse.deadline_s:
+        return (
+            f"{percent(outcome.objective)} of pictures are on the ground within "
+            f"{deadline_s / 60:g} min of being taken"
+        )
+    if not outcome.expected_download:
+        return "nothing comes down" + ", as no disaster is in view" * (not outcome.expected_in_view)
+    imaging_s = outcome.expected_download / case.recourse.collect_rate
+    imaging = (
+        f"{number(imaging_s / 3600)} h" if imaging_s >= 3600 else f"{number(imaging_s / 60)} min"
+    )
+    return (
+        f"{data_text(outcome.expected_download)} ({imaging} of imaging) come down for the average "
+        f"disaster in {counted(round(setting.horizon_s / DAY_S, 2), 'day')}"
+    )
+
+
+def _headroom(case: Case, outcome: Outcome) -> str:
+    if outcome.objective >= outcome.ceiling * (1 - 1e-9):
+        return "More stations would add nothing."
+    if case.recourse.deadline_s:
+        return f"With every station open, it would be {percent(outcome.ceiling)}."
+    return (
+        f"That is {percent(outcome.objective / outcome.ceiling)} of what all stations would give."
+    )
+
+
+def _wait(case: Case, outcome: Outcome) -> str:
+    if outcome.mean_latency_s is None or case.recourse.deadline_s:
+        return ""
+    return f"Data waits aboard for {number(outcome.mean_latency_s / 60)} min on average."
+
+
+def _fuel(case: Case) -> str:
+    dv_m_s = case.expected_dv_m_s
+    return "" if dv_m_s is None else f"The fleet spends {fuel(dv_m_s)} on the average disaster."
