@@ -142,6 +142,8 @@ def export(
     raan_deg: float = 0.0,
     gravity: Literal["j2", "two-body"] = "j2",
     name: str = "BLASTOFF",
+    start: str | date | None = None,
+    satellite: str | Iterable[str] = (),
     days: float | None = None,
     step_s: float = 60.0,
     frame: Literal["EME2000", "TEME"] = "EME2000",
@@ -155,16 +157,19 @@ def export(
         study: ExportStudy, or the path of a TOML study. Keywords override it. Or the command's
             own file, or an object in its place.
         result: The result.json of size, solve, saa or respond, or of vlcga recon, rephase or
-            reconfigure. In place of a file: a result.
+            reconfigure. For a map, also any orbit file, or a result of ground-stations solve,
+            score or access, or of vlcga coverage or pearl. In place of a file: a result.
         plan: A front's plan, by its number. Default: the chosen one.
-        to: A .json, .csv, .oem, .opm or .tle file.
+        to: Orbits: .json, .csv, .oem, .opm or .tle. A map: .czml, .kml or .geojson.
         epoch: When the first satellite is at its node.
         inclination: Degrees. Default: the design's, or else 87.85.
         raan_deg: The first satellite's node.
         gravity: The orbits' physics.
         name: Satellites are called NAME-1, NAME-2 and so on.
-        days: Length of an OEM. Default: 7, or a plan's.
-        step_s: Step of an OEM.
+        start: When a map begins. Default: when the result does.
+        satellite: Map only these, by name, pattern or number.
+        days: Of an OEM or a map. Default: the study's; for a fleet 7, or 1 on a map.
+        step_s: Step of an OEM or a map.
         frame: Of an OEM or OPM.
         force: Overwrite earlier files.
         seed: Fixes every random choice.

@@ -55,5 +55,9 @@ class Sensor(FieldOfRegard):
         return self
 
     @property
+    def has_reach(self) -> bool:
+        return bool(self.half_angle or self.swath_km or self.max_range)
+
+    @property
     def names_a_sensor(self) -> bool:
         return any(getattr(self, key) for key in own_keys(Sensor))

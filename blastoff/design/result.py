@@ -27,7 +27,7 @@ class DesignedResult(DesignRecord, Result):
         inclination: float | None = None,
         **options: Any,
     ) -> Path:
-        """Write the constellation as .json, .csv, .oem, .opm or .tle.
+        """Write the constellation as .json, .csv, .oem, .opm or .tle, or as a map.
 
         The other keywords are those of `blastoff.export`.
         """

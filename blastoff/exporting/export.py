@@ -1,20 +1,24 @@
-"""`blastoff export`: a design, a sized fleet or a plan as files that other tools read."""
+"""`blastoff export`: a design, a fleet, a plan or a network as files that other tools read."""
 
+import json
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.propagation.sgp4_elements import fit_sgp4
-from blastoff.core.atomic import write_files
+from blastoff.core.atomic import refuse_overwrite, write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc, read_stored
-from blastoff.core.study import flag
+from blastoff.core.text import read_start, read_text
+from blastoff.exporting.contents import Contents, MapSummary
 from blastoff.exporting.fronts import is_front, plan_of_front
+from blastoff.exporting.maps.subject import fleet_subject, has_own_map, plan_subject
+from blastoff.exporting.maps.writing import file_contents, map_contents, map_page, stored_contents
 from blastoff.exporting.messages import ephemerides, parameter_messages
 from blastoff.exporting.study import ExportStudy
 from blastoff.exporting.trajectories import (
@@ -50,7 +54,6 @@ _HEADINGS = {
     "total_dv_m_s": "Delta-v (m/s)",
 }
 _DESIGN_DAYS = 7.0
-_DESIGN_KEYS = ("epoch", "inclination", "raan_deg", "gravity", "name")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -60,17 +63,25 @@ class ExportResult(Result):
     files: list[Path]
     tle_error_km: float | None  # the largest distance from the design over the first day
     _records: list[dict[str, Any]]
+    _map: MapSummary | None = None
 
     def __repr__(self) -> str:
         return f"<ExportResult: {len(self._records)} satellites in {self.files[0]}>"
 
     def _payload(self) -> dict[str, Any]:
-        return {"files": self.files, "tle_error_km": self.tle_error_km, "satellites": self._records}
+        payload = {
+            "files": self.files,
+            "tle_error_km": self.tle_error_km,
+            "satellites": self._records,
+        }
+        return payload | ({"map": self._map._asdict()} if self._map else {})
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         return {"elements": _frame(self._records)}
 
     def _page(self) -> Page:
+        if self._map:
+            return map_page(self._map, self.files[0])
         first = self._records[0]
         facts = [
             ("Wrote", str(self.files[0])),
@@ -107,20 +118,46 @@ def export(
     path = study.result / "result.json" if study.result.is_dir() else study.result
     if study.to.resolve() == path.resolve():
         raise InputError(f"{path} is the result itself. Give --to another name.")
+    if study.is_map and not _is_result(path):
+        _refuse_early(study)
+        return _written(file_contents(path, study), study)
     return export_document(read_stored(path, "blastoff-result"), study, path)
 
 
 def export_document(result: Mapping[str, Any], study: ExportStudy, where: object) -> ExportResult:
+    _refuse_early(study)
+    if study.plan is not None and not (is_front(result) and "front" in result):
+        raise InputError(f"plan picks from the front of a vlcga planner, and {where} has none.")
+    if has_own_map(result):
+        return _written(stored_contents(result, study, where), study)
     if is_front(result):
         result = plan_of_front(result, study.plan, where)
-    elif study.plan is not None:
-        raise InputError(f"plan picks from the front of a vlcga planner, and {where} has none.")
     if has_burn_plans(result):
         contents = _response_contents(result, study, where)
     elif "constellation" in result:
         contents = _fleet_contents(result, study, where)
     else:
         contents = _design_contents(result, study, where)
+    return _written(contents, study)
+
+
+def _refuse_early(study: ExportStudy) -> None:
+    """Converting can take minutes. Only rank 0 looks, since it may have written by now."""
+    if is_root() and not study.force:
+        refuse_overwrite([study.to])
+
+
+def _is_result(path: Path) -> bool:
+    """A damaged JSON file counts, so that the reader of results says what is wrong with it."""
+    if read_start(path).lstrip()[:1] != "{":
+        return False
+    try:
+        return json.loads(read_text(path)).get("format") == "blastoff-result"
+    except (ValueError, RecursionError):
+        return True
+
+
+def _written(contents: Contents, study: ExportStudy) -> ExportResult:
     if is_root():
         write_files(contents.files, force=study.force)
     return ExportResult(
@@ -129,6 +166,7 @@ def export_document(result: Mapping[str, Any], study: ExportStudy, where: object
         files=list(contents.files),
         tle_error_km=contents.tle_error_km,
         _records=contents.records,
+        _map=contents.summary,
     )
 
 
@@ -138,29 +176,28 @@ def constellation_text(design: Mapping[str, Any], where: object) -> str:
     return _design_contents(design, study, where).files[study.to]
 
 
-class _Contents(NamedTuple):
-    files: dict[Path, str]
-    records: list[dict[str, Any]]
-    days: float
-    tle_error_km: float | None = None
-
-
-def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
+def _design_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> Contents:
+    if result.get("command") == "ground-stations sweep":
+        raise InputError(
+            f"{where} has many networks. Export one, from ground-stations solve or score."
+        )
     blueprint = Blueprint.of(result.get("design"), result.get("inputs", {}), where)
     _warn_of_doubts(result, blueprint, study)
     inclination_deg = study.inclination or blueprint.inclination_deg or USUAL_INCLINATION_DEG
     orbits = blueprint.orbits(
         study.name, study.epoch, inclination_deg, study.raan_deg, study.gravity
     )
+    if study.is_map:
+        return map_contents(fleet_subject("Design", orbits, result, where), study, where)
     designed = {"design": result["design"], "rules": blueprint.rules}
-    if study.to.suffix.lower() == ".json" and Service.in_document(result, where):
+    if study.suffix == ".json" and Service.in_document(result, where):
         designed |= {key: result[key] for key in ("sensor", "campaign")}
     return _orbit_contents(orbits, designed, result, study)
 
 
-def _fleet_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
+def _fleet_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> Contents:
     """A result of `size`, whose orbits are already placed in time."""
-    _refuse_design_flags(study, f"{where} is a sized fleet")
+    study.refuse_design_flags(f"{where} is a sized fleet")
     orbits = parse_constellation(result["constellation"], where)
     if not orbits:
         raise InputError(f"{where} has no satellites. Run size again.")
@@ -168,7 +205,10 @@ def _fleet_contents(result: Mapping[str, Any], study: ExportStudy, where: object
         warnings.warn(
             f"the status of this fleet is {result.get('status')!r}.", BlastoffWarning, stacklevel=4
         )
-    designed = {"sized_for": result["constellation"].get("sized_for")}
+    if study.is_map:
+        return map_contents(fleet_subject("Sized fleet", orbits, result, where), study, where)
+    stored = result["constellation"]
+    designed = {key: stored[key] for key in ("sized_for", "sensor") if key in stored}
     return _orbit_contents(orbits, designed, result, study)
 
 
@@ -177,31 +217,35 @@ def _orbit_contents(
     designed: Mapping[str, Any],
     result: Mapping[str, Any],
     study: ExportStudy,
-) -> _Contents:
+) -> Contents:
     records, days = [to_record(orbit) for orbit in orbits], study.days or _DESIGN_DAYS
-    match study.to.suffix.lower():
+    match study.suffix:
         case ".json":
-            return _Contents({study.to: format_constellation(orbits, designed)}, records, days)
+            return Contents({study.to: format_constellation(orbits, designed)}, records, days)
         case ".csv":
-            return _Contents({study.to: to_csv(_frame(records))}, records, days)
+            return Contents({study.to: to_csv(_frame(records))}, records, days)
         case ".tle":
             fits = [fit_sgp4(orbit, number) for number, orbit in enumerate(orbits, _FIRST_NUMBER)]
             text, error_km = format_tle(fit for fit, _ in fits), max(error for _, error in fits)
-            return _Contents({study.to: text}, records, days, error_km)
+            return Contents({study.to: text}, records, days, error_km)
     trajectories = [Trajectory(orbit, Dynamics(study.gravity)) for orbit in orbits]
     comment = f"A designed orbit, not a tracked one. Gravity: {study.gravity}."
-    return _Contents(_messages(trajectories, result, study, days, comment), records, days)
+    return Contents(_messages(trajectories, result, study, days, comment), records, days)
 
 
-def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> _Contents:
-    if study.to.suffix.lower() not in (".oem", ".opm"):
-        raise InputError(f"{where} has burns, which only an OEM or OPM holds. Try --to plan.oem.")
-    _refuse_design_flags(study, f"{where} is a plan")
+def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: object) -> Contents:
+    if not (study.suffix in (".oem", ".opm") or study.is_map):
+        raise InputError(
+            f"{where} has burns, which only an OEM or OPM holds, or a map. Try --to plan.oem."
+        )
+    study.refuse_design_flags(f"{where} is a plan")
     trajectories = planned_trajectories(result, where)
     if result.get("status", "complete") != "complete":
         warnings.warn(
             f"the status of this plan is {result['status']!r}.", BlastoffWarning, stacklevel=4
         )
+    if study.is_map:
+        return map_contents(plan_subject(result, trajectories, where), study, where)
     records = [
         {
             "name": trajectory.orbit.name,
@@ -214,13 +258,7 @@ def _response_contents(result: Mapping[str, Any], study: ExportStudy, where: obj
     ]
     days = study.days or span_days(result, trajectories)
     comment = f"A planned orbit, not a tracked one. Gravity: {result['gravity']}."
-    return _Contents(_messages(trajectories, result, study, days, comment), records, days)
-
-
-def _refuse_design_flags(study: ExportStudy, what: str) -> None:
-    for key in _DESIGN_KEYS:
-        if getattr(study, key) != ExportStudy.model_fields[key].default:
-            raise InputError(f"{flag(key)} is for a design, and {what} with its own.")
+    return Contents(_messages(trajectories, result, study, days, comment), records, days)
 
 
 def _messages(
@@ -230,7 +268,7 @@ def _messages(
     days: float,
     comment: str,
 ) -> dict[Path, str]:
-    if study.to.suffix.lower() == ".oem":
+    if study.suffix == ".oem":
         return ephemerides(trajectories, study, days, comment)
     return parameter_messages(trajectories, study, result.get("inputs", {}), comment)
 
@@ -242,7 +280,7 @@ def _warn_of_doubts(result: Mapping[str, Any], blueprint: Blueprint, study: Expo
     own, given = blueprint.inclination_deg, study.inclination
     if own and given and abs(own - given) > 0.005:
         doubts.append(f"the design's costs hold at {own:.3f} degrees, and not at {given:g}.")
-    if study.gravity == "two-body" and study.to.suffix.lower() == ".tle":
+    if study.gravity == "two-body" and study.suffix == ".tle":
         doubts.append("SGP4 includes J2, so a TLE cannot follow a two-body orbit closely.")
     for doubt in doubts:
         warnings.warn(doubt, BlastoffWarning, stacklevel=5)

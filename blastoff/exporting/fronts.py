@@ -15,15 +15,17 @@ def plan_of_front(result: Mapping[str, Any], plan: int | None, where: object) ->
     if not {"front", "burns", "satellites"} <= result.keys():
         raise InputError(
             f"{where} is from {result['command']}, which plans no burns. Those of vlcga recon, "
-            "rephase and reconfigure can be exported."
+            "rephase and reconfigure can be exported, and those of coverage and pearl as maps."
         )
     try:
         number, count = result["chosen"] if plan is None else plan, len(result["front"])
         if number not in range(count):
             raise InputError(f"plan = {number}: the front of {where} has plans 0 to {count - 1}.")
         burns = _burns(result, number, where)
+        flights = [result["flights"][k] for k in result["front"][number].get("flights", ())]
+        blind_s = {flight["satellite"]: flight.get("blind_s") for flight in flights}
         satellites = [
-            {**satellite, "burns": burns.pop(k, [])}
+            {**satellite, "burns": burns.pop(k, []), "blind_s": blind_s.get(k)}
             for k, satellite in enumerate(result["satellites"])
         ]
         if burns:
@@ -37,7 +39,7 @@ def plan_of_front(result: Mapping[str, Any], plan: int | None, where: object) ->
         ) from None
     for doubt in doubts:
         warnings.warn(f"plan {number} {doubt}", BlastoffWarning, stacklevel=4)
-    return {**result, "gravity": "j2", "satellites": satellites}
+    return {**result, "gravity": "j2", "satellites": satellites, "plan": number}
 
 
 def _burns(result: Mapping[str, Any], number: int, where: object) -> dict[int, list[Any]]:

@@ -6,24 +6,33 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.core.study import Study, Utc
+from blastoff.core.errors import InputError
+from blastoff.core.study import Study, Utc, flag
 
-SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle")
+MAP_SUFFIXES = (".czml", ".kml", ".geojson")
+SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle", *MAP_SUFFIXES)
+LEAST_DAYS, MOST_DAYS = 0.01, 366
+_DESIGN_KEYS = ("epoch", "inclination", "raan_deg", "gravity", "name")
 
 
 class ExportStudy(Study):
-    """Write the design, fleet, response or a plan of the front in a result.json as orbit files."""
+    """Write a result as orbit files, or as a map for Cesium, Google Earth or a GIS.
+
+    Example: blastoff export plan/result.json --to plan.czml
+    """
 
     result: Path | None = Field(
         default=None,
         description="The result.json of size, solve, saa or respond, or of vlcga recon, rephase or "
-        "reconfigure.",
+        "reconfigure. For a map, also any orbit file, or a result of ground-stations solve, score "
+        "or access, or of vlcga coverage or pearl.",
     )
     plan: int | None = Field(
         default=None, ge=0, description="A front's plan, by its number. Default: the chosen one."
     )
     to: Path = Field(
-        default=Path("constellation.json"), description="A .json, .csv, .oem, .opm or .tle file."
+        default=Path("constellation.json"),
+        description="Orbits: .json, .csv, .oem, .opm or .tle. A map: .czml, .kml or .geojson.",
     )
     epoch: Utc = Field(
         default=datetime(2026, 1, 1, tzinfo=UTC),
@@ -39,17 +48,42 @@ class ExportStudy(Study):
         pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,19}$",
         description="Satellites are called NAME-1, NAME-2 and so on.",
     )
-    days: float | None = Field(
-        default=None, ge=0.1, le=366, description="Length of an OEM. Default: 7, or a plan's."
+    start: Utc | None = Field(
+        default=None, description="When a map begins. Default: when the result does."
     )
-    step_s: float = Field(default=60.0, ge=1, le=600, description="Step of an OEM.")
+    satellite: tuple[str, ...] = Field(
+        default=(), description="Map only these, by name, pattern or number."
+    )
+    days: float | None = Field(
+        default=None,
+        ge=LEAST_DAYS,
+        le=MOST_DAYS,
+        description="Of an OEM or a map. Default: the study's; for a fleet 7, or 1 on a map.",
+    )
+    step_s: float = Field(default=60.0, ge=1, le=600, description="Step of an OEM or a map.")
     frame: Literal["EME2000", "TEME"] = Field(default="EME2000", description="Of an OEM or OPM.")
     force: bool = Field(default=False, description="Overwrite earlier files.")
 
+    @property
+    def suffix(self) -> str:
+        return self.to.suffix.lower()
+
+    @property
+    def is_map(self) -> bool:
+        return self.suffix in MAP_SUFFIXES
+
+    def refuse_design_flags(self, what: str) -> None:
+        for key in _DESIGN_KEYS:
+            if getattr(self, key) != ExportStudy.model_fields[key].default:
+                raise InputError(f"{flag(key)} is for a design, and {what} with its own.")
+
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
-        if self.to.suffix.lower() not in SUFFIXES:
+        if self.suffix not in SUFFIXES:
             raise ValueError(f"to = {str(self.to)!r}: the suffix must be {', '.join(SUFFIXES)}")
-        if not 1957 <= self.epoch.year <= 2199:
-            raise ValueError(f"epoch = {self.epoch:%Y-%m-%d}: the year must be from 1957 to 2199")
+        for key, moment in (("epoch", self.epoch), ("start", self.start)):
+            if moment and not 1957 <= moment.year <= 2199:
+                raise ValueError(f"{key} = {moment:%Y-%m-%d}: the year must be from 1957 to 2199")
+        if (self.start or self.satellite) and not self.is_map:
+            raise ValueError(f"start and satellite are for a map: {', '.join(MAP_SUFFIXES)}")
         return self

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.astro.sensor import FieldOfRegard
+from blastoff.astro.sensor import FieldOfRegard, Sensor
 from blastoff.core.errors import InputError
 from blastoff.core.text import read_start, read_text
 from blastoff.manoeuvre.rules import DAY_MIN, Rules
@@ -77,16 +77,24 @@ class Service(FieldOfRegard):
         except InputError as error:
             raise InputError(f"{where}, in its sensor or campaign: {error}") from None
 
-    @classmethod
-    def in_file(cls, path: Path | None) -> Self | None:
-        """None for any other orbit file, and for one that cannot be read: its reader says why."""
-        try:
-            is_json = path is not None and path.is_file() and read_start(path).lstrip()[:1] == "{"
-            document = json.loads(read_text(path)) if path and is_json else {}
-        except (InputError, ValueError, RecursionError):
-            return None
-        return (
-            cls.in_document(document, path)
-            if document.get("format") == "blastoff-constellation"
-            else None
-        )
+
+def stored_sensor(document: Mapping[str, Any], where: object) -> Sensor | None:
+    """The `sensor` of a stored result or constellation, if it has one of limited reach."""
+    keys = document.get("sensor") or {}
+    if not isinstance(keys, Mapping):
+        raise InputError(f'{where}: "sensor" must be an object.')
+    try:
+        sensor = Sensor(**keys)
+    except InputError as error:
+        raise InputError(f"{where}, in its sensor: {error}") from None
+    return sensor if sensor.has_reach else None
+
+
+def stored_constellation(path: Path | None) -> Mapping[str, Any]:
+    """Empty for any other orbit file, and for one that cannot be read: its reader says why."""
+    try:
+        is_json = path is not None and path.is_file() and read_start(path).lstrip()[:1] == "{"
+        document = json.loads(read_text(path)) if path and is_json else {}
+    except (InputError, ValueError, RecursionError):
+        return {}
+    return document if document.get("format") == "blastoff-constellation" else {}

@@ -1,13 +1,15 @@
-"""The campaign that a constellation was sized for, as a requirement on one target's views."""
+"""The sensor and campaign that a constellation was sized for, as a requirement on a response."""
 
 import math
 import warnings
 
 from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.sensor import Sensor
 from blastoff.core.errors import BlastoffWarning
+from blastoff.core.study import flag, own_keys
 from blastoff.manoeuvre.blueprint import Fleet
-from blastoff.manoeuvre.campaign import Campaign
+from blastoff.manoeuvre.campaign import Campaign, stored_constellation, stored_sensor
 from blastoff.manoeuvre.schedule import schedule
 from blastoff.response.overhead.approach import Approach
 from blastoff.response.studies import MOST_DAYS, RespondStudy
@@ -23,6 +25,22 @@ def watch_notes(study: RespondStudy, fleet: Fleet) -> list[str]:
             "for, in any light. For another service, give --every-h or --first-within-h."
         )
     return [note]
+
+
+def sensor_notes(study: RespondStudy) -> list[str]:
+    """Whether this is the sensor that `size` chose the fleet for."""
+    stored = stored_constellation(study.constellation) if study.as_designed else {}
+    sized = stored_sensor(stored, study.constellation) if "sized_for" in stored else None
+    if sized is None:
+        return []
+    flags = " ".join(
+        f"--{flag(key)}" + f" {value:g}" * (value is not True)
+        for key in own_keys(Sensor)
+        if (value := getattr(sized, key))
+    )
+    if all(getattr(study, key) == getattr(sized, key) for key in own_keys(Sensor)):
+        return [f"The sensor is the one that the fleet was sized for: {flags}."]
+    return [f"The fleet was sized for another sensor: {flags}."]
 
 
 def with_designed_limits(study: RespondStudy, fleet: Fleet) -> RespondStudy:

@@ -11,6 +11,7 @@ from blastoff.astro.propagation.dynamics import Dynamics, Firing
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, later
+from blastoff.exporting.geography import Geography
 from blastoff.response.studies import CompareStudy, RespondStudy
 
 ONCE, TWICE, COASTING = "One flyover a day", "Two flyovers a day", "Same fleet, coasting"
@@ -115,6 +116,7 @@ class ResponseRecord:
     chance: float | None = None  # that the plan gives what it claims, under the errors
     replan_utc: datetime | None = None
     synthetic: bool = False
+    _geography: Geography | None = None
 
     @property
     def total_dv_m_s(self) -> float:

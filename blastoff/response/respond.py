@@ -10,7 +10,7 @@ from blastoff.core.keywords import study_keywords
 from blastoff.core.object_types import OrbitsLike
 from blastoff.manoeuvre.blueprint import Fleet
 from blastoff.response.cautions import cautions
-from blastoff.response.designed import watch_notes, with_designed_limits
+from blastoff.response.designed import sensor_notes, watch_notes, with_designed_limits
 from blastoff.response.overhead.responder import Responder, no_plan, responding_fleet
 from blastoff.response.records import ResponseRecord
 from blastoff.response.requirement.planner import plan_for_requirement
@@ -28,7 +28,9 @@ def respond(
     if study.awaits_campaign:
         study = with_designed_limits(study, fleet)
     record = (plan_for_requirement if study.names_a_sensor else _plan_overhead)(study, fleet)
-    record = replace(record, notes=[*watch_notes(study, fleet), *record.notes])
+    record = replace(
+        record, notes=[*sensor_notes(study), *watch_notes(study, fleet), *record.notes]
+    )
     plans = [
         replace(plan, propellant_kg=study.propellant_kg(plan.total_dv_m_s))
         for plan in record.satellites

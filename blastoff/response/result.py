@@ -31,7 +31,7 @@ class Response(ResponseRecord, Result):
         Result.show(replace(self, notes=[n for n in self.notes if n not in self.cautions]))
 
     def export(self, path: Path | str, **options: Any) -> Path:
-        """Write the flown orbits as .oem or .opm. See `blastoff export --help`."""
+        """Write the flown orbits as .oem or .opm, or as a map. See `blastoff export --help`."""
         study = ExportStudy.of(to=path, **options)
         return export_document(self.to_dict(), study, "the response").files[0]
 
@@ -54,6 +54,8 @@ class Response(ResponseRecord, Result):
                 "targets": [asdict(target) for target in self.targets],
                 "synthetic": self.synthetic,
             }
+        if self._geography:
+            payload["geography"] = self._geography.record()
         satellites = [asdict(plan) for plan in self.satellites]
         return payload | {"satellites": satellites, "refusals": self.refusals, "notes": self.notes}
 

@@ -11,7 +11,7 @@ from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import ManoeuvreLimits, Spacecraft
 from blastoff.core.study import Study, Utc, flag, own_keys
 from blastoff.formats.catalogues.target_filters import TargetFilters
-from blastoff.manoeuvre.campaign import Service
+from blastoff.manoeuvre.campaign import Service, stored_constellation, stored_sensor
 from blastoff.manoeuvre.rules import RULE_KEYS, Rules
 
 MOST_TARGETS = 25
@@ -148,6 +148,7 @@ class Requirement(Study):
 
 _OVERHEAD_KEYS = ("tolerance_km", "revolution_rule", *(key for key in RULE_KEYS if key != "days"))
 _SENSOR_KEYS = (*own_keys(Requirement), *own_keys(ManoeuvreLimits), "thrust_n")
+_LIGHT_KEYS = ("daylight", "night", "sun_elevation")
 _OTHER_SERVICE_KEYS = ("every_h", "first_within_h", "watch_h", "targets", "daylight", "night")
 
 
@@ -155,7 +156,7 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
     """Plan the least fuel that gives a sensor its views of a disaster in time.
 
     With no sensor named, every satellite is sent exactly overhead every day, in any light. A
-    constellation from `blastoff export` brings the sensor and the campaign that it was sized for.
+    constellation from `size` or `export` brings the sensor, and any campaign, that it was made for.
     """
 
     as_designed: bool = Field(
@@ -227,10 +228,12 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
     def _take_design(self) -> bool:
         """Fill in the constellation's sensor, and its campaign unless the study asks for another
         service. True if the campaign is taken."""
-        service = Service.in_file(self.constellation) if self.as_designed else None
-        if service is None or (
-            self.names_a_sensor and not (service.half_angle or service.swath_km)
-        ):
+        stored = stored_constellation(self.constellation) if self.as_designed else {}
+        service = Service.in_document(stored, self.constellation)
+        if service is None:
+            self._take_sensor(stored_sensor(stored, self.constellation))
+            return False
+        if self.names_a_sensor and not (service.half_angle or service.swath_km):
             return False
         if not (self.half_angle or self.swath_km):
             self._derive(half_angle=service.half_angle, swath_km=service.swath_km)
@@ -240,8 +243,17 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
         self._derive(passes=self.passes or service.passes, days=days)
         return True
 
+    def _take_sensor(self, sized: Sensor | None) -> None:
+        """A study that says how far its sensor sees has a sensor of its own, and takes nothing."""
+        if sized is None or self.has_reach:
+            return
+        own_light = self.daylight or self.night
+        for key in own_keys(Sensor):
+            if not (getattr(self, key) or (own_light and key in _LIGHT_KEYS)):
+                self._derive(**{key: getattr(sized, key)})
+
     def _check_requirement(self, designed: bool) -> None:
-        if not (self.half_angle or self.swath_km or self.max_range):
+        if not self.has_reach:
             raise ValueError("say how far the sensor sees, with half-angle, swath-km or max-range")
         if given := self._changed(
             k for k in _OVERHEAD_KEYS if not (designed and k == "transition_days")

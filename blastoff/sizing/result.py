@@ -1,13 +1,17 @@
 """What `size` returns."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from blastoff.astro.sensor import Sensor
+from blastoff.astro.visibility.access import Limits
+from blastoff.core.study import own_keys
 from blastoff.exporting.export import export_document
+from blastoff.exporting.geography import Geography
 from blastoff.exporting.study import ExportStudy
 from blastoff.formats.ephemeris.constellation import format_constellation
 from blastoff.report.page import Page
@@ -39,7 +43,7 @@ class SizeResult(SizeRecord, Result):
         return scene.targets.synthetic or bool(scene.sites and scene.sites.synthetic)
 
     def export(self, path: Path | str, **options: Any) -> Path:
-        """Write the whole fleet as an orbit file. See `blastoff export --help`."""
+        """Write the whole fleet as an orbit file or a map. See `blastoff export --help`."""
         study = ExportStudy.of(to=path, **options)
         return export_document(self.to_dict(), study, "the result").files[0]
 
@@ -70,7 +74,22 @@ class SizeResult(SizeRecord, Result):
             "target_count": len(self._scene.targets),
             "synthetic": self._synthetic,
             "notes": self.notes,
+            "geography": self._geography().record(),
         }
+
+    def _geography(self) -> Geography:
+        scene, study = self._scene, self.study
+        geography = Geography(
+            scene.start,
+            view_limits=Limits.of(study, study.target_elevation),
+            contact_limits=Limits(min_duration_s=study.min_contact_s),
+        )
+        # A storm stands at its strongest fix, as it did in the sizing.
+        fixed = replace(scene.targets, tracks=(None,) * len(scene.targets))
+        if scene.sites:
+            network = np.array(self._network, dtype=int)
+            geography = geography.with_stations(scene.sites, study.station_elevation, network)
+        return geography.with_targets(fixed)
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
@@ -105,7 +124,8 @@ class SizeResult(SizeRecord, Result):
             "share": self.share.mean,
             "synthetic": self._synthetic,
         }
-        return format_constellation(self.orbits, {"sized_for": sized})
+        sensor = {key: getattr(self.study, key) for key in own_keys(Sensor)}
+        return format_constellation(self.orbits, {"sized_for": sized, "sensor": sensor})
 
     def _page(self) -> Page:
         return size_page(self)

@@ -6,17 +6,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from blastoff.astro.constants import DAY_S
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.visibility.access import Ground, Limits, find_windows
 from blastoff.core.errors import InputError
 from blastoff.core.keywords import study_keywords
 from blastoff.core.stored import iso_utc
+from blastoff.exporting.exportable import Mappable
+from blastoff.exporting.geography import Geography
 from blastoff.formats.catalogues import events
 from blastoff.formats.catalogues.event_columns import needs_event_reader
 from blastoff.formats.catalogues.sites import Sites, read_sites
 from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets, read_targets
 from blastoff.report.page import Page
-from blastoff.report.result import Result
 from ground_stations.report.access import access_answer, access_page
 from ground_stations.studies import AccessStudy
 from ground_stations.windows import inputs
@@ -29,11 +31,12 @@ MOST_SATELLITE_SITE_DAYS = 500_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class AccessResult(AccessRecord, Result):
+class AccessResult(AccessRecord, Mappable):
     """`windows` lists each window as in the JSON, in order of start."""
 
     command = "ground-stations access"
     study: AccessStudy
+    _orbits: list[Orbit]
 
     def __repr__(self) -> str:
         return f"<AccessResult: {len(self._found):,} windows from {iso_utc(self.start)}>"
@@ -44,7 +47,18 @@ class AccessResult(AccessRecord, Result):
             "windows": self.windows,
             "synthetic": self._sites.synthetic,
             "notes": self._sites.notes,
+            "geography": self._geography().record(),
         }
+
+    def _geography(self) -> Geography:
+        study, limits = self.study, Limits.of(self.study, self.study.min_elevation)
+        geography = Geography(self.start, study.days, self._orbits)
+        if isinstance(self._sites, Sites):
+            return replace(geography, contact_limits=limits).with_stations(
+                self._sites, study.min_elevation
+            )
+        dated = study.track_times == "actual"
+        return replace(geography, view_limits=limits).with_targets(self._sites, dated=dated)
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
@@ -73,7 +87,13 @@ def access(study: AccessStudy | Path | str | None = None, /, **options: Any) -> 
     found = find_windows(orbits, start, study.days * DAY_S, ground, limits, study.workers)
     names = tuple(orbit.name for orbit in orbits)
     return AccessResult(
-        study=study, status="complete", start=start, _satellites=names, _sites=sites, _found=found
+        study=study,
+        status="complete",
+        start=start,
+        _satellites=names,
+        _orbits=orbits,
+        _sites=sites,
+        _found=found,
     )
 
 

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from blastoff.astro.constants import DAY_S
+from blastoff.exporting.exportable import Mappable
 from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.sample_average.problem import SaaSolution
 from ground_stations.report import answers, pages, summary
+from ground_stations.siting.geography import network_geography
 from ground_stations.siting.records import Case, Outcome, Setting
+from ground_stations.studies import NetworkStudy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,10 +51,11 @@ class _NetworkResult(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SitingResult(_NetworkResult):
+class SitingResult(_NetworkResult, Mappable):
     """One network. `outcome` has the ceiling, the ties and where the data goes."""
 
     command = "ground-stations solve"
+    study: NetworkStudy
     method: str
     outcome: Outcome
     _curve: list[tuple[str, float]]  # the station added and the objective then; none at first
@@ -84,7 +88,8 @@ class SitingResult(_NetworkResult):
                 "gap": self._solution.gap,
                 "sample_size": self._solution.sample_size,
             }
-        return content | self._setting_keys()
+        geography = network_geography(self.study, self._setting, self._case, self.outcome)
+        return content | self._setting_keys() | {"geography": geography.record()}
 
     def _tables(self) -> "dict[str, pd.DataFrame]":
         sites, targets, network = self._setting.sites, self._case.targets, self.outcome.network

@@ -53,6 +53,7 @@ class Instance:
             scenario_count=len(self.targets),
             synthetic_targets=self.targets.synthetic,
             satellites=self.source.satellites,
+            orbits=self.source.orbits,
             start=self.source.start,
             horizon_s=self.source.horizon_s,
             notes=(*self.targets.notes, *self.sites.notes, *self.source.notes),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.formats.catalogues.sites import Sites
 from blastoff.formats.catalogues.targets import Targets
 from ground_stations.recourse.accounts import Accounts
@@ -22,6 +23,7 @@ class Setting:
     scenario_count: int  # all that were read, even if only a sample was solved
     synthetic_targets: bool
     satellites: tuple[str, ...]
+    orbits: list[Orbit]
     start: datetime
     horizon_s: float
     notes: tuple[str, ...]

@@ -51,15 +51,15 @@ class Manoeuvring:
                 "Keep only its burn limits, and give the sensor's flags to this command."
             )
         self._responder = Responder(response, study.manoeuvre)
-        self._orbits = self._responder.fleet.orbits
+        self.orbits = self._responder.fleet.orbits
         self.start, self.horizon_s = self._responder.at, days * DAY_S
-        self.satellites = tuple(orbit.name for orbit in self._orbits)
+        self.satellites = tuple(orbit.name for orbit in self.orbits)
         self.notes: tuple[str, ...] = ()
 
     def links(self, targets: Targets) -> Links:
         if any(targets.tracks):
             raise InputError("--manoeuvre plans for fixed targets, and these include storm tracks.")
-        size = len(self._orbits), len(targets), self.horizon_s / DAY_S
+        size = len(self.orbits), len(targets), self.horizon_s / DAY_S
         inputs.check_work(
             *size, _MOST_PROPAGATED_DAYS, "use --method saa with a small --evaluation-size"
         )
@@ -85,7 +85,7 @@ class Manoeuvring:
     ) -> tuple[Timelines, Windows, float, dict[str, str]]:
         study, sites, times_s = self._study, self._sites, sample_times_s(self.horizon_s)
         states, dv_m_s, refusals = [], 0.0, {}
-        for orbit in self._orbits:
+        for orbit in self.orbits:
             plan = self._responder.plan(orbit, *place, self.start)
             if isinstance(plan, Plan):
                 orbit = flown(plan, self.start, self._responder.study)
@@ -105,7 +105,7 @@ class Manoeuvring:
     def _refusal_notes(
         self, refusals: tuple[dict[str, str], ...], targets: Targets
     ) -> tuple[str, ...]:
-        count, pairs = sum(map(len, refusals)), len(targets) * len(self._orbits)
+        count, pairs = sum(map(len, refusals)), len(targets) * len(self.orbits)
         if not count:
             return ()
         first = next(k for k, refused in enumerate(refusals) if refused)

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from blastoff.astro.constants import DAY_S
+from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.visibility.access import Ground, Limits, Windows, find_windows
 from blastoff.core.errors import InputError
 from blastoff.formats.catalogues.access_report import AccessReport
@@ -33,6 +34,7 @@ class Source(Protocol):
     start: datetime
     horizon_s: float
     satellites: tuple[str, ...]
+    orbits: list[Orbit]  # none if reports give every window
     notes: tuple[str, ...]
 
     def links(self, targets: Targets) -> Links: ...
@@ -69,7 +71,7 @@ class Coasting:
         self.satellites, self.notes = _in_common(lists)
         self.notes += tuple(note for report in reports for note in report.notes)
         self.notes += orbits.notes if len(reports) < 2 else ()
-        self._orbits = [o for o in orbits if o.name in self.satellites] if len(reports) < 2 else []
+        self.orbits = [o for o in orbits if o.name in self.satellites] if len(reports) < 2 else []
         if station_report:
             passes = self._reported(station_report, sites.names)
             passes = passes.take(passes.end_s - passes.start_s >= study.min_contact_s)
@@ -87,13 +89,13 @@ class Coasting:
         return Links(self._timelines, link_chains(seen))
 
     def _found(self, ground: Ground, limits: Limits, kind: str = "candidates") -> Windows:
-        size = len(self._orbits), len(ground), self.horizon_s / DAY_S
+        size = len(self.orbits), len(ground), self.horizon_s / DAY_S
         repair = (
             "sample the targets with --method saa" if kind == "targets" else f"list fewer {kind}"
         )
         inputs.check_work(*size, inputs.MOST_SITING_WORK, repair, kind)
         workers = self._study.workers
-        return find_windows(self._orbits, self.start, self.horizon_s, ground, limits, workers)
+        return find_windows(self.orbits, self.start, self.horizon_s, ground, limits, workers)
 
     def _reported(self, report: AccessReport, sites: Sequence[str]) -> Windows:
         """The report's windows within the horizon, numbered as our satellites and sites are."""

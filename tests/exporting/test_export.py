@@ -81,7 +81,7 @@ def test_bad_exports_are_refused_and_nothing_is_lost(design, cli, tmp_path):
         return cli("blastoff", "export", *words, exit_code=2).stderr
 
     assert "--force" in error(result, "--to", kept) and kept.read_text() == "mine"
-    assert "suffix must be" in error(result, "--to", tmp_path / "x.kml")
+    assert "suffix must be" in error(result, "--to", tmp_path / "x.gpx")
     assert "the result itself" in error(result, "--to", result, "--force")
     assert "not a whole blastoff-result" in error(kept)
     assert "blastoff export" in cli("blastoff", "respond", result, exit_code=2).stderr

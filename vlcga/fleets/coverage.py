@@ -9,9 +9,9 @@ import numpy as np
 
 from blastoff.astro.propagation.orbit import KeplerOrbit, Orbit
 from blastoff.core.keywords import study_keywords
+from blastoff.exporting.exportable import Mappable
 from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.report.page import Page, Plot, Table
-from blastoff.report.result import Result
 from blastoff.report.wording import counted, number, sentences
 from blastoff.runtime.pool import WorkerPool
 from vlcga.fleets import page
@@ -30,7 +30,7 @@ _MOST_ROWS = 15
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CoverageResult(Result):
+class CoverageResult(Mappable):
     """The four metrics. `to_frame()` has them by target, and `to_frame("windows")` every pass."""
 
     command: ClassVar[str] = "vlcga coverage"
@@ -42,6 +42,7 @@ class CoverageResult(Result):
     unseen_targets: int
     _scene: Scene
     _names: list[str]
+    _orbits: list[Orbit]
     _windows: np.ndarray
     _coverage: Coverage
 
@@ -61,6 +62,7 @@ class CoverageResult(Result):
             "targets": self._targets().to_dict("records"),
             "synthetic": self._scene.targets.synthetic,
             "notes": self._notes(),
+            "geography": self._scene.geography(self._orbits).record(),
         }
 
     def _notes(self) -> list[str]:
@@ -132,6 +134,7 @@ def coverage(study: CoverageStudy | Path | str | None = None, /, **options: Any)
         status="complete",
         _scene=scene,
         _names=[orbit.name for orbit in orbits],
+        _orbits=orbits,
         _windows=windows,
         _coverage=measured,
         **measured.summary(),

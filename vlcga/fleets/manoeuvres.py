@@ -4,7 +4,7 @@ import math
 import warnings
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -17,6 +17,7 @@ from blastoff.astro.propagation.arcs import BURN, TIME
 from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import BlastoffWarning
+from blastoff.exporting.geography import Geography
 from blastoff.report.page import Table
 from blastoff.report.wording import counted, fuel, sentences
 from vlcga.core.problem import Plan, signs
@@ -87,8 +88,12 @@ class ManoeuvreResult(BurnFrontResult):
     def _effect(self, number: int) -> str:
         """A clause on how a plan changes what the fleet sees."""
 
+    @abstractmethod
+    def _geography(self) -> Geography:
+        """The targets, and the limits on a view."""
+
     def export(self, path: Path | str, **options: Any) -> Path:
-        """Write a plan's orbits as .oem or .opm: the chosen one's, or those of `plan=N`."""
+        """Write a plan's orbits as .oem, .opm or a map: the chosen one's, or those of `plan=N`."""
         from blastoff.exporting.export import export_document
         from blastoff.exporting.study import ExportStudy
 
@@ -177,6 +182,7 @@ class ManoeuvreResult(BurnFrontResult):
         for number, plan in enumerate(payload["front"]):
             plan |= self._figures(number)
             plan["flights"] = [numbers[flight.genes] for flight in self._all_flights[number]]
+        geography = replace(self._geography(), orbits=fleet.orbits if fleet.followed else ())
         states = zip(fleet.names, to_state(fleet.elements, J2), strict=True)
         return payload | {
             "gravity": "j2",
@@ -187,6 +193,7 @@ class ManoeuvreResult(BurnFrontResult):
             "flights": [_stored(flight) for flight in self._distinct.values()],
             "real_forces": self._real,
             "notes": self._notes(),
+            "geography": geography.record(),
         }
 
     def _tables(self) -> "dict[str, pd.DataFrame]":

@@ -8,6 +8,7 @@ import numpy as np
 
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import InputError
+from blastoff.exporting.geography import Geography
 from blastoff.report.page import Plot, Table
 from blastoff.report.wording import counted
 from vlcga.algorithms import indicators
@@ -106,8 +107,14 @@ class FleetResult(ManoeuvreResult):
             for gene, transfer in zip(plan, map(problem.transfer, plan), strict=True)
         ]
 
+    def _geography(self) -> Geography:
+        return self.problem.scene.geography()
+
     def _payload(self) -> dict[str, Any]:
         payload = super()._payload()
+        if self.study.transit == "blind":
+            for stored, genes in zip(payload["flights"], self._distinct, strict=True):
+                stored["blind_s"] = self.problem.blind_s(genes[0])
         for plan, summary in zip(payload["front"], self._summaries, strict=True):
             plan["metrics"] = summary
         return payload | {

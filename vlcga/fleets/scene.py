@@ -25,6 +25,7 @@ from blastoff.astro.visibility.arc_passes import find_passes, site_table
 from blastoff.astro.visibility.lighting import lighting_of, sun_table
 from blastoff.astro.visibility.pass_edges import Footprint, footprint_of
 from blastoff.core.errors import InputError
+from blastoff.exporting.geography import Geography
 from blastoff.formats.catalogues.target_ground import target_ground
 from blastoff.formats.catalogues.targets import Targets
 from vlcga.fleets.metrics import Coverage, Dispatcher
@@ -77,6 +78,10 @@ class Scene:
         self._storms = _only(self.ground, moving)
         self._gmst_rad = float(gmst_rad(days_since_j2000(start)))
         self._room = 16  # rows enough for any satellite so far
+
+    def geography(self, orbits: Sequence[Orbit] = ()) -> Geography:
+        geography = Geography(self.start, self.end_s / DAY_S, orbits, view_limits=self.limits)
+        return geography.with_targets(self.targets)
 
     def arc_windows(
         self,

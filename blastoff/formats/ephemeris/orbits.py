@@ -79,6 +79,13 @@ def read_orbits(
     return chosen
 
 
+def pick_orbits(orbits: Sequence[Orbit], satellites: Sequence[str], where: object) -> list[Orbit]:
+    """As `read_orbits` picks, from orbits whose names are distinct."""
+    every = list(orbits)
+    picks = (k for wanted in satellites for k in _pick(every, every, wanted.strip(), str(where)))
+    return [every[k] for k in dict.fromkeys(picks)]
+
+
 def _parse(path: Path | str) -> tuple[Sequence[Orbit], Mapping[str, Any]]:
     start = read_start(path).lstrip()
     if not re.match(r"\{|\[\s*[{\]]", start):

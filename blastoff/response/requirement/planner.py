@@ -12,7 +12,9 @@ from blastoff.astro.propagation.dynamics import DecayError
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.spacecraft import USUAL_BUDGET_M_S
 from blastoff.astro.time import later
+from blastoff.astro.visibility.access import Limits
 from blastoff.core.errors import InfeasibleError, InputError
+from blastoff.exporting.geography import Geography
 from blastoff.manoeuvre.blueprint import Fleet
 from blastoff.response.records import (
     Alternative,
@@ -66,6 +68,9 @@ def plan_for_requirement(study: RespondStudy, fleet: Fleet) -> ResponseRecord:
         chance=chance_of(claimed, flown.views, trials),
         replan_utc=_replan_time(scene.start, plans),
         synthetic=scene.targets.synthetic,
+        _geography=Geography(
+            scene.start, study.horizon_s / DAY_S, view_limits=Limits.of(study)
+        ).with_targets(scene.targets, dated=study.track_times == "actual"),
     )
 
 

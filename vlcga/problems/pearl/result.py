@@ -13,7 +13,8 @@ from blastoff.astro.time import later
 from blastoff.astro.visibility.access import Windows
 from blastoff.core.atomic import write_files
 from blastoff.core.errors import InputError
-from blastoff.core.stored import iso_utc
+from blastoff.core.stored import iso_utc, plain
+from blastoff.exporting.study import ExportStudy
 from blastoff.report.page import Plot, Table
 from blastoff.runtime.ranks import is_root
 from vlcga.problems.pearl import page, routes
@@ -33,13 +34,28 @@ class PearlResult(PearlRecord, FrontResult):
     title: ClassVar[str] = "PEARL routes"
     study: PearlStudy
 
-    def export(self, path: Path | str, plan: int | None = None, *, force: bool = False) -> None:
-        """Write the chosen plan's route, or another's, as GeoJSON with a time for every point."""
+    def export(
+        self, path: Path | str, plan: int | None = None, *, force: bool = False, **options: Any
+    ) -> None:
+        """Write the chosen plan's route, or another's, as GeoJSON with a time for every point.
+
+        A .czml or .kml is the map of `blastoff export`, and takes its keywords.
+        """
         if plan is not None and plan not in range(len(self.front)):
             raise InputError(f"there is no plan {plan}: choose from 0 to {len(self.front) - 1}.")
-        if is_root():
-            text = self._route_geojson(self.chosen if plan is None else plan)
-            write_files({Path(path): text}, force=force)
+        number = self.chosen if plan is None else plan
+        if Path(path).suffix.lower() in (".czml", ".kml"):
+            from blastoff.exporting.export import export_document
+
+            document = self.to_dict() | {"chosen": number, "geography": self._geography(number)}
+            export_document(document, ExportStudy.of(to=path, force=force, **options), "the front")
+        elif options:
+            raise InputError(f"{', '.join(options)}: only a .czml or .kml map takes that here.")
+        elif is_root():
+            write_files({Path(path): self._route_geojson(number)}, force=force)
+
+    def _geography(self, number: int) -> dict[str, Any]:
+        return plain(routes.geography(self.problem, self._fixes(number), self._synthetic).record())
 
     @cached_property
     def _voyages(self) -> list[list[Voyage]]:
@@ -88,6 +104,7 @@ class PearlResult(PearlRecord, FrontResult):
             "satellites": [orbit.name for orbit in problem.orbits],
             "synthetic": self._synthetic,
             "notes": self._notes(),
+            "geography": self._geography(self.chosen),
         }
 
     def _tables(self) -> "dict[str, pd.DataFrame]":

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from blastoff.astro.constants import DAY_S
 from blastoff.astro.visibility.access import (
     Ground,
     Limits,
@@ -14,6 +15,8 @@ from blastoff.astro.visibility.access import (
     sample_times_s,
     windows_of_states,
 )
+from blastoff.exporting.geography import Geography, Place
+from blastoff.formats.maps.lines import split_at_date_line
 from vlcga.problems.pearl.calibration import KNOT_S
 from vlcga.problems.pearl.problem import Pearl, Voyage
 from vlcga.problems.pearl.sea import current_m_s, steer
@@ -57,18 +60,6 @@ def _pieces(problem: Pearl, platform: int, begin: np.ndarray, end: np.ndarray) -
     return rows
 
 
-def split_at_date_line(rows: np.ndarray) -> list[np.ndarray]:
-    """Runs of fixes with longitudes from -180 to 180, as RFC 7946 asks."""
-    turns = (rows[:, 1] + 180) // 360
-    cuts = np.flatnonzero(np.diff(turns)) + 1
-    parts = np.split(rows, cuts)
-    for k, cut in enumerate(cuts):
-        begin, end, seam = rows[cut - 1], rows[cut], 180 * (turns[cut - 1] + turns[cut])
-        meeting = begin + (end - begin) * (seam - begin[1]) / (end[1] - begin[1])
-        parts[k], parts[k + 1] = np.vstack([parts[k], meeting]), np.vstack([meeting, parts[k + 1]])
-    return [part - (0, 360 * turn, 0) for part, turn in zip(parts, turns[[0, *cuts]], strict=True)]
-
-
 def feature(rows: np.ndarray, about: dict[str, Any], utc: Callable[[float], str] | None) -> Any:
     """A GeoJSON line with a time for each point or, without `utc`, thinned within the area."""
     parts = split_at_date_line(rows)
@@ -86,15 +77,36 @@ def ground_of(problem: Pearl, routes: list[np.ndarray]) -> Ground:
     """Platforms that follow these fixes, and stay at the last until the time is up."""
     sites = []
     for rows in routes:
-        times_s, lons, lats = np.vstack([rows, (problem.duration_s + 1, *rows[-1, 1:])]).T
+        times_s, lons, lats = _until_the_end(problem, rows).T
         sites.append(Ground.moving(times_s, lats, lons))
     return Ground.join(sites)
 
 
+def geography(problem: Pearl, routes: list[np.ndarray], synthetic: bool) -> Geography:
+    """What a map of these routes needs."""
+    platforms = []
+    for number, rows in enumerate(routes):
+        track = _until_the_end(problem, rows).round(6).tolist()
+        _, lon_deg, lat_deg = track[0]
+        platforms.append(
+            Place(f"Platform {number}", lat_deg, lon_deg, synthetic=synthetic, track=track)
+        )
+    days = problem.duration_s / DAY_S
+    return Geography(problem.start, days, problem.orbits, platforms, view_limits=_limits(problem))
+
+
+def _until_the_end(problem: Pearl, rows: np.ndarray) -> np.ndarray:
+    return np.vstack([rows, (problem.duration_s + 1, *rows[-1, 1:])])
+
+
+def _limits(problem: Pearl) -> Limits:
+    study = problem.study
+    return Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
+
+
 def windows(problem: Pearl, routes: list[np.ndarray]) -> Windows:
     """Every satellite's sunlit passes over platforms that follow these fixes, found exactly."""
-    study, span_s = problem.study, problem.duration_s
-    limits = Limits(study.min_elevation, min_sun_elevation_deg=study.min_sun_elevation)
+    span_s, limits = problem.duration_s, _limits(problem)
     ground, times_s, found = ground_of(problem, routes), sample_times_s(span_s, KNOT_S), []
     for number, orbit in enumerate(problem.orbits):
         states = orbit.states(problem.start, times_s)[None]

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from blastoff.astro.propagation.orbit import Orbit
+from blastoff.astro.visibility.access import Limits
+from blastoff.exporting.geography import Geography
 from blastoff.report.page import Plot, Table
 from blastoff.report.wording import counted
 from vlcga.core.problem import Plan
@@ -85,6 +87,19 @@ class ReconResult(ManoeuvreResult):
             for k, (active, arcs, _, upkeep) in enumerate(self.problem.trajectories(plan))
             if active
         ]
+
+    def _geography(self) -> Geography:
+        scene, study = self.problem.scene, self.study
+        limits = Limits(
+            study.min_elevation,
+            study.max_range,
+            study.half_angle,
+            min_sun_elevation_deg=study.min_sun_elevation if study.daylight else None,
+            max_sun_elevation_deg=study.min_sun_elevation if study.night else None,
+            swath_km=study.swath_km,
+        )
+        geography = Geography(scene.start, study.days, view_limits=limits)
+        return geography.with_targets(scene.targets, scene.windows_s)
 
     def _payload(self) -> dict[str, Any]:
         payload = super()._payload()

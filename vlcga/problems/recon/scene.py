@@ -45,6 +45,7 @@ class ImagingScene:
     ) -> None:
         self.start, self.end_s, self.targets = start, study.days * DAY_S, targets
         self.sites, self._owners = _sites(targets, start, windows_s, self.end_s)
+        self.windows_s = windows_s
         self.weights = targets.weights / targets.weights.mean()
         self.suns = sun_table(start, self.end_s)
         self.imager, self._swath_km = _imager(study), study.swath_km

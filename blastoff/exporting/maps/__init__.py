@@ -1,0 +1,1 @@
+"""Any result or orbit file as a map: its `subject`, the `views` in it, and their `drawing`."""

@@ -1,0 +1,34 @@
+"""What a map of a network needs."""
+
+import numpy as np
+
+from blastoff.astro.constants import DAY_S
+from blastoff.astro.visibility.access import Limits
+from blastoff.exporting.geography import Geography
+from ground_stations.siting.records import Case, Outcome, Setting
+from ground_stations.studies import NetworkStudy
+
+
+def network_geography(
+    study: NetworkStudy, setting: Setting, case: Case, outcome: Outcome
+) -> Geography:
+    """Windows that an access report gave cannot be found again from the orbits."""
+    notes = []
+    if study.station_access or study.target_access:
+        notes.append("Windows that came from an access report are not drawn.")
+    if study.manoeuvre != "none":
+        notes.append(
+            "The fleet manoeuvres differently for each disaster, and is drawn coasting. For one "
+            "disaster, export a result of blastoff respond."
+        )
+    geography = Geography(
+        setting.start,
+        setting.horizon_s / DAY_S,
+        setting.orbits,
+        view_limits=None if study.target_access else Limits.of(study, study.target_elevation),
+        contact_limits=None if study.station_access else Limits(min_duration_s=study.min_contact_s),
+        notes=notes,
+    )
+    network = np.flatnonzero(outcome.network)
+    geography = geography.with_stations(setting.sites, study.station_elevation, network)
+    return geography.with_targets(case.targets, dated=False)
