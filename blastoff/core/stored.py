@@ -34,7 +34,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, datetime):
-        return iso_utc(value)
+        return iso_utc(value) if value == value else None  # pandas' NaT
     if isinstance(value, PurePath):
         return str(value)
     return plain(value.tolist()) if hasattr(value, "tolist") else value

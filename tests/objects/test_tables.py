@@ -72,6 +72,8 @@ def test_index_zones_categories_and_missing_values():
     assert found.lat_deg.tolist() == [34.1, 35]
     assert found.times.astype("M8[m]").astype(str).tolist() == ["2026-07-02T00:30", "NaT"]
     np.testing.assert_equal(found.requests[:, 1], [120, np.nan])
+    records = frame[["lat", "lon", "time"]].head(2).to_dict("records")
+    np.testing.assert_equal(targets_of(records).times, found.times)
 
 
 def test_a_column_of_flags_with_a_gap_is_still_flags():
