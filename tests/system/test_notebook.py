@@ -13,7 +13,7 @@ NOTEBOOK = ROOT / "examples/wildfire.ipynb"
 CLAIMS = """
 assert fleet.share.mean >= 0.8 and response.status == "complete"
 assert response.longest_gap_h <= 26 < response.coasting.longest_gap_h
-assert len(stations.stations) == 2
+assert stations.expected_download > 0
 assert {window["site"] for window in passes.windows} == set(stations.stations)
 """
 SLOW_WORK = """
