@@ -94,4 +94,6 @@ def solve_extensive(
 
 def _scored(stages: Stages, x: np.ndarray) -> Outcomes:
     with ranks.alone():
-        return Outcomes(stages, x, ScenarioProblem(stages, workers=1).decisions(x))
+        problem = ScenarioProblem(stages, workers=1)
+        problem.heeds_signals = False  # this scores the point that a stopped run gives
+        return Outcomes(stages, x, problem.decisions(x))

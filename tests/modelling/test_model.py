@@ -113,6 +113,16 @@ def test_a_signal_saves_and_the_run_resumes(write, tmp_path, monkeypatch, method
     assert resumed.objective == approx(blastoff.model(module, scenarios=3).objective)
 
 
+def test_a_stopped_extensive_form_keeps_its_start(write, tmp_path, monkeypatch):
+    module = write("from tests.stochastic.textbook import transport as scenario_creator")
+    best = blastoff.model(module, scenarios=3, workers=1)
+    best.save(tmp_path / "best")
+    options = {"start": tmp_path / "best/result.json", "checkpoint": tmp_path / "c.json"}
+    signal_in(monkeypatch, Stages, "__init__", call=1)
+    stopped = blastoff.model(module, scenarios=3, method="extensive", **options)
+    assert (stopped.status, stopped.objective) == ("interrupted", approx(best.objective))
+
+
 def signal_in(patch, owner, name, call):
     """Ask for a stop at that call of a method, and list the calls that returned."""
     method, returned = getattr(owner, name), []

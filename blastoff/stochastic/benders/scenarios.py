@@ -26,6 +26,8 @@ _SHARD_NUMBERS = 100_000  # fixed, so that the answer does not depend on the num
 class ScenarioProblem(CompiledProblem):
     """Shards of scenarios, spread over `pool`. Use it within `with problem.pool`."""
 
+    heeds_signals = True  # a request to stop drops the pass in hand, with `StoppedError`
+
     def __init__(self, stages: Stages, workers: int | None = None) -> None:
         self.stages, self.first_stage = stages, stages.first_stage
         self.units, self.scenario_count = stages.units, len(stages.names)
@@ -64,7 +66,8 @@ class ScenarioProblem(CompiledProblem):
         return list(zip(blocks, self._ask("decisions", x), strict=True))
 
     def _ask(self, question: str, argument: Any) -> list[Any]:
-        return self.pool.map_or_stop((k, question, argument) for k in range(len(self._shards)))
+        ask = self.pool.map_or_stop if self.heeds_signals else self.pool.map
+        return ask((k, question, argument) for k in range(len(self._shards)))
 
     def _answer(self, item: tuple[int, str, Any]) -> Any:
         position, question, argument = item
