@@ -193,7 +193,7 @@ def _serve(
             items = pipe.recv()
             try:
                 pipe.send((_alone(task, items), None))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 pipe.send((None, PortableError.of(error, "In a worker")))
                 return
     except (EOFError, ConnectionError):

@@ -17,7 +17,7 @@ class PortableError(NamedTuple):
     note: str
 
     @classmethod
-    def of(cls, error: Exception, place: str) -> "PortableError":
+    def of(cls, error: BaseException, place: str) -> "PortableError":
         whole = None
         if _survives(error) and str(pickle.loads(pickle.dumps(error))) == str(error):  # noqa: S301
             whole = pickle.dumps(error)

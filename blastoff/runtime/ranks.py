@@ -177,7 +177,7 @@ def gathered(work: Callable[[], T]) -> list[T]:
     try:
         with alone():
             answer = work()
-    except Exception as error:
+    except (Exception, SystemExit) as error:  # a rank that left alone would hang the rest
         if not _completes(comm.Ibarrier(), _GRACE_S):
             _abort_for(error)
         comm.allgather(PortableError.of(error, f"On rank {comm.rank}"))
@@ -209,7 +209,7 @@ def _completes(request: Any, limit_s: float) -> bool:
     return True
 
 
-def _abort_for(error: Exception) -> None:
+def _abort_for(error: BaseException) -> None:
     if isinstance(error, BlastoffError):
         print(f"error: {error}", file=sys.stderr)
     else:
