@@ -11,18 +11,12 @@ import numpy as np
 
 from blastoff import SizeStudy
 from blastoff.sizing.orbits import NO_ORBITS
-from blastoff.sizing.program.model import scenario_creator
+from blastoff.sizing.program import model
 from blastoff.sizing.program.slots import Choices
 from blastoff.sizing.scene import Scene
 from blastoff.stochastic.sample_average.sampling import latin_hypercube
 
-__all__ = [
-    "inparser_adder",
-    "kw_creator",
-    "scenario_creator",
-    "scenario_denouement",
-    "scenario_names_creator",
-]
+scenario_creator = model.scenario_creator
 
 
 def scenario_names_creator(count, start=None):
@@ -45,5 +39,5 @@ def kw_creator(cfg):
     return {"choices": choices, "costs": costs, "worst": scene.goal.worst}
 
 
-def scenario_denouement(rank, name, model):
+def scenario_denouement(rank, name, scenario):
     """mpi-sppy requires this hook, and there is nothing to tidy."""

@@ -6,17 +6,10 @@
 The scenarios are the first --num-scens targets of the study.
 """
 
-from ground_stations import SitingStudy
-from ground_stations.model import scenario_creator
+from ground_stations import SitingStudy, model
 from ground_stations.siting.instance import Instance
 
-__all__ = [
-    "inparser_adder",
-    "kw_creator",
-    "scenario_creator",
-    "scenario_denouement",
-    "scenario_names_creator",
-]
+scenario_creator = model.scenario_creator
 
 
 def scenario_names_creator(count, start=None):
@@ -39,5 +32,5 @@ def kw_creator(cfg):
     return {"constraints": instance.constraints(study, study.build), "recourse": case.recourse}
 
 
-def scenario_denouement(rank, name, model):
+def scenario_denouement(rank, name, scenario):
     """mpi-sppy requires this hook, and there is nothing to tidy."""
