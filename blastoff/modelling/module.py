@@ -20,6 +20,8 @@ from blastoff.modelling.study import ModelStudy
 from blastoff.stochastic.lp.components import components_of
 from blastoff.stochastic.mpisppy_methods import load
 
+_ENDLESS_ADVICE = "\nIf the module has only so many scenarios, give --scenarios N."
+
 
 def module_path(study: ModelStudy) -> Path:
     return study.module or bundled("models/initial_orbit.py")
@@ -44,7 +46,8 @@ class UserModule:
     def create(self, name: str) -> Any:
         if self.names is None:  # workers make scenarios in any order
             _seed_globals(self._seed, zlib.crc32(str(name).encode()))
-        with self._blamed(f" for scenario {name!r}"):
+        advice = _ENDLESS_ADVICE if self.names is None else ""
+        with self._blamed(f" for scenario {name!r}", advice):
             scenario = self._module.scenario_creator(name, **self._keywords)
         if self.maximise is None:
             self.maximise = not components_of(scenario).objectives[0].is_minimizing()
@@ -94,7 +97,7 @@ class UserModule:
         return keywords, None if endless else config.num_scens
 
     @contextlib.contextmanager
-    def _blamed(self, where: str = "") -> Iterator[None]:
+    def _blamed(self, where: str = "", advice: str = "") -> Iterator[None]:
         """A failure in the user's code is bad input. The message gives its line."""
         try:
             yield
@@ -106,7 +109,8 @@ class UserModule:
                 frame.lineno for frame in frames if frame.filename == str(self._path.resolve())
             ]
             place = f"{self._path}, line {lines[-1]}," if lines else self._path
-            raise InputError(f"{place} failed{where}: {type(error).__name__}: {error}") from error
+            reason = f"{type(error).__name__}: {error}"
+            raise InputError(f"{place} failed{where}: {reason}{advice}") from error
 
 
 def _imported(path: Path) -> Any:

@@ -7,14 +7,14 @@ import numpy as np
 
 from blastoff.core.errors import InfeasibleError
 from blastoff.runtime import ranks
-from blastoff.stochastic.benders.decomposition import checked_deadline
 from blastoff.stochastic.benders.given import FirstStage, checked_point
 from blastoff.stochastic.benders.monitor import shown
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.outcomes import Outcomes
 from blastoff.stochastic.benders.problem import Iteration, Solution, UnboundedError
 from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.lp.verified import Limits, solve_verified
-from blastoff.stochastic.risk import Objective, tail_level
+from blastoff.stochastic.risk import Objective
 from blastoff.stochastic.scenarios.assembly import assembled, second_stages
 from blastoff.stochastic.scenarios.compiling import ScenarioCreator, compile_scenarios
 from blastoff.stochastic.scenarios.stages import Stages
@@ -48,8 +48,9 @@ def extensive(
     Raises:
         InfeasibleError: There is no optimum. `UnboundedError` is a subclass.
     """
-    level = tail_level(objective, cvar_level)
-    checked_deadline(tolerance, time_limit_s)
+    options = Options(
+        objective=objective, cvar_level=cvar_level, tolerance=tolerance, time_limit_s=time_limit_s
+    )
     stages = Stages(compile_scenarios(scenario_creator, names, scenario_creator_kwargs))
     x = None if start is None else checked_point(start, stages.first_stage, stages.units, "start")
     with shown(tolerance, callback) as show:
@@ -57,8 +58,8 @@ def extensive(
         def watch(lower: float, upper: float) -> bool:
             return bool(show(0, Iteration(*stages.in_own_sense(lower, upper))))
 
-        limits = Limits(tolerance, checked_deadline(tolerance, time_limit_s), watch, bool(callback))
-        return solve_extensive(stages, level, limits, x)
+        limits = Limits(tolerance, options.deadline(), watch, bool(callback))
+        return solve_extensive(stages, options.level, limits, x)
 
 
 def solve_extensive(

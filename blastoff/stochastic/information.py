@@ -12,7 +12,9 @@ from blastoff.report.display import Displayed
 from blastoff.report.page import Page
 from blastoff.report.solutions import information_page
 from blastoff.runtime import ranks
+from blastoff.stochastic.arguments import check_workers
 from blastoff.stochastic.benders.given import objection
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import FeasibilityCuts, TwoStageProblem
 from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.extensive_form import solve_extensive
@@ -61,6 +63,7 @@ def value_of_information(
         workers: Processes for the subproblems, by default one a core. The answer is the same.
         comm: The mpi4py communicator of the ranks that share this problem; by default all do.
     """
+    check_workers(workers)
     with ranks.using(comm):
         stages = Stages(agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, {}))
         problem = ScenarioProblem(stages, workers)
@@ -68,7 +71,7 @@ def value_of_information(
             if stages.integer_recourse:
                 objective = solve_extensive(stages, None, Limits()).objective
             else:
-                objective = solve_scenarios(problem).objective
+                objective = solve_scenarios(problem, Options()).objective
             return InformationValue(objective, _wait_and_see(stages), _mean_value(problem))
 
 

@@ -1,5 +1,6 @@
 """The engine's front door, for Pyomo scenarios and vectorised problems alike."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal
@@ -10,22 +11,18 @@ from blastoff.core.errors import BlastoffError
 from blastoff.runtime import ranks
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.stopping import StoppedError
-from blastoff.stochastic.benders.decomposition import (
-    CONTRADICTED,
-    OUTMATCHED,
-    CutChoice,
-    checked_deadline,
-    decompose,
-)
+from blastoff.stochastic.arguments import check_workers
+from blastoff.stochastic.benders.decomposition import CONTRADICTED, OUTMATCHED, iterate
 from blastoff.stochastic.benders.given import FirstStage, objection
 from blastoff.stochastic.benders.monitor import Callback, shown
+from blastoff.stochastic.benders.options import CutChoice, Options
 from blastoff.stochastic.benders.outcomes import Outcomes
 from blastoff.stochastic.benders.problem import Iteration, Solution, TwoStageProblem
 from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.extensive_form import solve_extensive
 from blastoff.stochastic.lp.checks import untrusted
 from blastoff.stochastic.lp.verified import Limits, solve_verified
-from blastoff.stochastic.risk import Objective, tail_level
+from blastoff.stochastic.risk import Objective
 from blastoff.stochastic.scenarios.average import average_scenario
 from blastoff.stochastic.scenarios.compiling import ScenarioCreator, agreed_scenarios
 from blastoff.stochastic.scenarios.stages import Stages
@@ -63,83 +60,94 @@ def lshaped(
             the extensive form when they are too few for cuts to pay.
         stabilisation: "in-out" evaluates between the master's answer and the best point.
         start: A first stage to try first, by name or in the order of its variables.
-        tolerance: The gap at which to stop, relative to the objective.
+        tolerance: The gap at which to stop, relative to the objective less any constant.
         max_iterations: Iterations after which to give the best point so far.
         time_limit_s: Seconds after which to give the best point so far.
         callback: Gets each iteration's number and bounds, and stops the run by returning True.
         checkpoint: Where the cuts are saved, and from which a run resumes.
         workers: Processes for Pyomo scenarios, by default one a core. The answer is the same.
-        comm: The mpi4py communicator of the ranks that share this problem; by default all do.
+        comm: The mpi4py communicator of the ranks that share this problem; by default all do,
+            except that each solves a `TwoStageProblem` by itself.
 
     Raises:
         InfeasibleError: There is no optimum. `UnboundedError` is a subclass.
     """
-    checked_deadline(tolerance, time_limit_s)
-    options: dict[str, Any] = {
-        "objective": objective,
-        "cvar_level": cvar_level,
-        "cuts": cuts,
-        "stabilisation": stabilisation,
-        "start": start,
-        "tolerance": tolerance,
-        "max_iterations": max_iterations,
-        "time_limit_s": time_limit_s,
-    }
+    options = Options(
+        objective=objective,
+        cvar_level=cvar_level,
+        cuts=cuts,
+        stabilisation=stabilisation,
+        start=start,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        time_limit_s=time_limit_s,
+    )
+    check_workers(workers)
     with ranks.using(comm), shown(tolerance, callback) as watch:
         if isinstance(scenario_creator, TwoStageProblem):
-            return _decomposed(scenario_creator, callback=watch, checkpoint=checkpoint, **options)
-        tail_level(objective, cvar_level)
-        scenarios = agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, options)
+            # Ranks share none of its work, so one that waited to agree on the time might hang.
+            with ranks.alone() if comm is None else contextlib.nullcontext():
+                return _decomposed(scenario_creator, options, watch, checkpoint)
+        scenarios = agreed_scenarios(
+            scenario_creator, names, scenario_creator_kwargs, vars(options)
+        )
 
         def watch_together(count: int, bounds: Iteration) -> bool:
             return ranks.on_any_rank(bool(watch(count, bounds)))
 
         problem = ScenarioProblem(Stages(scenarios), workers)
         with problem.pool:
-            return solve_scenarios(
-                problem, callback=watch_together, checkpoint=checkpoint, **options
-            )
+            return solve_scenarios(problem, options, watch_together, checkpoint)
 
 
-def solve_scenarios(problem: ScenarioProblem, **options: Any) -> Solution:
-    """`decompose`, and then its answer scored again on the scenarios as they were written."""
+def solve_scenarios(
+    problem: ScenarioProblem,
+    options: Options,
+    callback: Callback | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Solution:
+    """The method's answer, scored again on the scenarios as they were written."""
     problem.refuse_integer_recourse()
-    level = tail_level(options.get("objective", "mean"), options.get("cvar_level", 0.0))
-    tolerance = options.get("tolerance", 1e-7)
-    limits = Limits(tolerance, checked_deadline(tolerance, options.get("time_limit_s")))
-    if options.get("start") is None:
-        options["start"] = _mean_value_start(problem.stages)
-    solution = _decomposed(problem, **options)
+    limits = Limits(options.tolerance, options.deadline())
+    if options.start is None:
+        options = replace(options, start=_mean_value_start(problem.stages))
+    solution = _decomposed(problem, options, callback, checkpoint)
     if solution.status != OUTMATCHED and solution.first_stage:
         try:
-            solution = _verified(problem, solution, level, tolerance)
+            solution = _verified(problem, solution, options)
         except StoppedError:  # it takes as long as an iteration
             return replace(solution, status="interrupted")
-    if solution.status in (OUTMATCHED, "stalled") and options.get("cuts", "auto") == "auto":
-        return _finished_whole(problem.stages, solution, level, limits, options.get("callback"))
+    if solution.status in (OUTMATCHED, "stalled") and options.cuts == "auto":
+        return _finished_whole(problem.stages, solution, options.level, limits, callback)
     return solution
 
 
-def _verified(
-    problem: ScenarioProblem, solution: Solution, level: float | None, tolerance: float
-) -> Solution:
+def _verified(problem: ScenarioProblem, solution: Solution, options: Options) -> Solution:
     """The solution with its outcomes, which must score the same, and by which its gap is judged."""
-    outcomes = Outcomes(problem.stages, solution.x, problem.decisions(solution.x))
+    stages, level = problem.stages, options.level
+    outcomes = Outcomes(stages, solution.x, problem.decisions(solution.x))
     if outcomes.infeasible:
         raise untrusted(f"it leaves no recourse in scenario {outcomes.infeasible[0]!r}")
     size = outcomes.size / (1 - (level or 0.0))
-    if abs((scored := outcomes.objective(level)) - solution.objective) > 1e-6 * size:
+    scored, constant = outcomes.objective(level), np.abs(stages.offsets).max()
+    if abs(scored - solution.objective) > 1e-6 * size + 1e-12 * constant:
         raise untrusted(f"it scores {scored:.7g}, and not {solution.objective:.7g}")
-    # The search forgives a gap that is small beside its cuts, which a great penalty inflates.
-    gap = solution.upper_bound - solution.lower_bound
-    allowed = max(tolerance, 1e-6) * max(size, problem.units.cost)
+    gap = solution.upper_bound - solution.lower_bound - np.spacing(constant)
+    if level is not None:  # the cuts of a tail hold the differences between the constants
+        gap += 1e-10 * np.ptp(stages.offsets)
+    allowed = max(options.tolerance, 1e-6) * max(size, problem.units.cost)
     if solution.status == "optimal" and gap > allowed:
         solution = replace(solution, status="stalled")
     return outcomes.attached(solution)
 
 
-def _decomposed(problem: TwoStageProblem, **options: Any) -> Solution:
-    solution = decompose(problem, **options)
+def _decomposed(
+    problem: TwoStageProblem,
+    options: Options,
+    callback: Callback | None,
+    checkpoint: Checkpoint | None,
+) -> Solution:
+    solution = iterate(problem, options, callback, checkpoint)
     if solution.status == CONTRADICTED:
         raise untrusted(
             f"its bound is contradicted by a point that scores {solution.objective:.7g}, so some "

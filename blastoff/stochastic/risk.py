@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from blastoff.core.errors import InputError
+from blastoff.stochastic.arguments import check_number
 
 Objective = Literal["mean", "cvar"]
 
@@ -25,11 +26,8 @@ def tail_level(objective: str, cvar_level: float) -> float | None:
     """The level to optimise at, or None for the mean."""
     if objective not in ("mean", "cvar"):
         raise InputError(f"objective is {objective!r}. Use 'mean' or 'cvar'.")
-    if not 0 <= cvar_level < 1:
-        raise InputError(
-            f"cvar_level is {cvar_level!r}. Give a share from 0 to below 1: at 0.95 the objective "
-            "is the mean of the worst 5% of outcomes."
-        )
+    wanted = "a share from 0 to below 1: 0.95 takes the mean of the worst 5% of outcomes"
+    check_number("cvar_level", cvar_level, lambda share: 0 <= share < 1, wanted)
     return float(cvar_level) if objective == "cvar" else None
 
 

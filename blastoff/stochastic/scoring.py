@@ -7,6 +7,7 @@ import numpy as np
 
 from blastoff.core.errors import InfeasibleError
 from blastoff.runtime import ranks
+from blastoff.stochastic.arguments import check_workers
 from blastoff.stochastic.benders.given import FirstStage, checked_point, objection
 from blastoff.stochastic.benders.outcomes import Outcomes
 from blastoff.stochastic.benders.problem import Solution, UnboundedError
@@ -43,6 +44,7 @@ def score(
         InfeasibleError: Some scenario has no recourse. The message names it.
     """
     level = tail_level(objective, cvar_level)
+    check_workers(workers)
     with ranks.using(comm):
         options = {"first_stage": first_stage}
         stages = Stages(agreed_scenarios(scenario_creator, names, scenario_creator_kwargs, options))

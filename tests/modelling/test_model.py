@@ -188,3 +188,9 @@ def test_it_runs_on_ranks(write, method):
         "--json",
     )
     assert json.loads(run(program("mpiexec"), "-n", 2, *line).stdout)["objective"] == approx(37.5)
+
+
+def test_saa_on_a_module_with_few_scenarios_asks_for_their_number(write):
+    path = write(BARE.replace("int(name[4:]) % 4", "[0, 1][int(name[4:])]"))
+    with pytest.raises(InputError, match=r"IndexError.*\n.*give --scenarios N"):
+        blastoff.model(path, method="saa", workers=1, **SMALL)

@@ -8,12 +8,13 @@ import pytest
 from tests.processes import ROOT, program, run
 
 PREAMBLE = """
-import time
+import sys, time
 from mpi4py import MPI
 from blastoff import InputError
 from blastoff.stochastic import extensive, lshaped, saa
 from tests.stochastic.programs import DEMANDS, stock
 from tests.stochastic.test_saa_statistics import LeastSquares
+from tests.stochastic.test_units import Shortfall
 rank = MPI.COMM_WORLD.rank
 small = {"sample_size": 4, "replications": 2, "evaluation_size": 4}
 """
@@ -49,6 +50,9 @@ fails(InputError, "different problems", saa, Shifted(), **small)
 fails(InputError, "different options", lshaped, stock, DEMANDS, max_iterations=5 + rank)
 fails(InputError, "different options", saa, stock, DEMANDS, seed=rank, **small)
 fails(FileNotFoundError, "/no/such/file", lshaped, missing, DEMANDS)
+fails(SystemExit, "no data", lshaped, lambda n: sys.exit("no data") if rank else stock(n), DEMANDS)
+if rank == 1:
+    assert lshaped(Shortfall(3), time_limit_s=100).status == "optimal"
 pair = MPI.COMM_WORLD.Split(rank // 2)
 found = [
     lshaped(stock, DEMANDS * 3).objective,

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from mpisppy.utils.sputils import attach_root_node
+from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.dae import ContinuousSet, DerivativeVar
 from pyomo.gdp import Disjunction
 from pyomo.mpec import Complementarity, complements
@@ -183,3 +184,23 @@ def test_the_users_own_highs_may_have_threads_before_and_after(method):
         highs.addVar(0, 1)
         assert highs.run() == highspy.HighsStatus.kOk
         method(stock, DEMANDS)
+
+
+def test_a_row_that_pyomo_cannot_evaluate_is_named():
+    def creator(name):
+        model = stock(name)
+        model.size = pyo.Param(mutable=True, initialize=0)
+        model.cap = pyo.Constraint(expr=model.order / model.size <= 3)
+        return model
+
+    with pytest.raises(InputError, match=r"scenario '10': cap cannot be read: .*by zero"):
+        extensive(creator, DEMANDS)
+
+
+def test_a_matrix_constraint_binds():
+    def creator(name):
+        model = stock(name)
+        model.cap = MatrixConstraint([2.0], [0], [0, 1], [None], [40], [model.order])
+        return model
+
+    assert extensive(creator, DEMANDS).first_stage == {"order": approx(20)}

@@ -132,6 +132,87 @@ def test_a_great_penalty_does_not_excuse_an_open_gap():
     assert by_cuts.status == "stalled" or by_cuts.objective == approx(40)
 
 
+class Shortfall(stochastic.TwoStageProblem):
+    """`stock`, vectorised. Over a penalty of 4 the best order is 40, at a cost of 40."""
+
+    def __init__(self, penalty, money=1.0, size=1.0, constant=0.0):
+        m = pyo.ConcreteModel()
+        m.order = pyo.Var(bounds=(0, 100 * size))
+        m.cost = pyo.Objective(expr=money / size * m.order + constant)
+        self.first_stage = stochastic.compile_model(m, [m.order])
+        self._price, self._demands = penalty * money / size / 4, size * np.array(DEMANDS, float)
+
+    def evaluate(self, x):
+        short = self._demands - x[0]
+        return stochastic.Cuts(
+            self._price * np.maximum(short, 0), -self._price * (short > 0)[:, None]
+        )
+
+
+@pytest.mark.parametrize("penalty", [1e6, 1e9, 1e12])
+@pytest.mark.parametrize(("money", "size"), [(1, 1), (1e-9, 1), (1, 1e-4), (1e6, 1e5)])
+def test_a_vectorised_problem_under_a_great_penalty_is_right_or_says_so(penalty, money, size):
+    try:
+        found = lshaped(Shortfall(penalty, money, size))
+    except InputError as error:
+        assert penalty == 1e12 and "cannot be trusted" in str(error)
+        return
+    assert found.status == "optimal" or penalty > 1e6
+    assert found.status == "stalled" or found.objective / money == approx(40, rel=2e-7)
+
+
+def test_a_constant_leaves_a_vectorised_problem_alone():
+    found = lshaped(Shortfall(3, constant=1e12))
+    assert (found.status, found.first_stage) == ("optimal", {"order": approx(30)})
+    assert found.history[-1] == approx((1e12 + 37.5,) * 2, abs=1e-3)
+
+
+def with_constant(name, form, domain):
+    """The largest demands have the largest constants, so the tail stays as it was."""
+    m = stock(name, domain=domain)
+    m.one = pyo.Var()
+    m.cost.expr += 1e12 * {"plain": 1, "by scenario": float(name) - 24}.get(form, m.one)
+    if form == "equation":
+        m.pin = pyo.Constraint(expr=2 * m.one == 2)
+    else:
+        m.one.fix(1)
+    if form == "first stage":
+        attach_root_node(m, 0, [m.order, m.one])
+    return m
+
+
+@pytest.mark.parametrize("method", [lshaped, extensive])
+@pytest.mark.parametrize("domain", [pyo.NonNegativeReals, pyo.NonNegativeIntegers])
+@pytest.mark.parametrize("form", ["plain", "by scenario", "fixed", "first stage", "equation"])
+def test_a_huge_constant_does_not_change_the_decision(method, domain, form):
+    given = with_constant, DEMANDS, {"form": form, "domain": domain}
+    found = method(*given)
+    assert (found.status, found.first_stage["order"]) == ("optimal", approx(30))
+    assert found.objective - 1e12 == approx(37.5, abs=0.01)
+    tail = method(*given, objective="cvar", cvar_level=0.5)
+    assert (tail.status, tail.first_stage["order"]) == ("optimal", approx(40))
+    assert tail.objective - (11e12 if form == "by scenario" else 1e12) == approx(40, abs=0.01)
+
+
+def knapsack(name, constant):
+    weights, extras = np.random.default_rng(0).integers((1000, 0), (2000, 99), (25, 2)).T.tolist()
+    m = pyo.ConcreteModel()
+    m.take = pyo.Var(range(25), within=pyo.Binary)
+    load = sum(weight * m.take[k] for k, weight in enumerate(weights))
+    m.room = pyo.Constraint(expr=load <= 15_000)
+    m.cost = pyo.Objective(expr=constant - load - sum(e * m.take[k] for k, e in enumerate(extras)))
+    attach_root_node(m, 0, [m.take])
+    return m
+
+
+@pytest.mark.parametrize("method", [lshaped, extensive])
+def test_a_constant_neither_ends_branching_early_nor_widens_the_gap(method):
+    best = extensive(knapsack, ["only"], {"constant": 0}).objective
+    assert method(knapsack, ["only"], {"constant": 1e14}).objective - 1e14 == approx(best, abs=0.1)
+    near_zero = method(knapsack, ["only"], {"constant": 10 - best}, tolerance=0.05)
+    assert (near_zero.status, near_zero.objective) == ("optimal", approx(10))
+
+
 def loose_bounds(m):
     for variable in m.component_data_objects(pyo.Var):
         variable.setub(1e17)

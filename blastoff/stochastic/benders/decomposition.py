@@ -1,65 +1,54 @@
-"""The L-shaped method's loop: its options, limits and checkpoints."""
+"""The L-shaped method's loop: its limits and checkpoints."""
 
 import time
-from collections.abc import Callable
-from numbers import Integral
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any
 
 from blastoff.core.errors import InputError
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.ranks import on_any_rank, world
 from blastoff.runtime.stopping import StoppedError
-from blastoff.stochastic.benders.given import FirstStage, checked_point
+from blastoff.stochastic.benders.given import checked_point
 from blastoff.stochastic.benders.guided import GuidedSearch
+from blastoff.stochastic.benders.monitor import Callback
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import (
     CompiledProblem,
     Iteration,
     Solution,
     TwoStageProblem,
 )
-from blastoff.stochastic.benders.search import Search, Settings
+from blastoff.stochastic.benders.search import Search
 from blastoff.stochastic.benders.tail import TailProblem
-from blastoff.stochastic.risk import Objective, tail_level
 
-CutChoice = Literal["auto", "single", "multi"] | int
-_AUTO_BUNDLES = 100
 OUTMATCHED = "outmatched"  # a status that only `solve_scenarios` sees
 CONTRADICTED = "contradicted"  # which `lshaped` makes an error; a caller may expect it
 _SAVE_EVERY_S = 10.0
 
 
 def decompose(
+    problem: TwoStageProblem, *, callback: Callback | None = None, **options: Any
+) -> Solution:
+    """`iterate`, for a caller that has the fields of `Options` as keywords."""
+    return iterate(problem, Options(**options), callback)
+
+
+def iterate(
     problem: TwoStageProblem,
-    *,
-    objective: Objective = "mean",
-    cvar_level: float = 0.95,
-    cuts: CutChoice = "auto",
-    stabilisation: Literal["in-out", "none"] = "in-out",
-    start: FirstStage | None = None,
-    tolerance: float = 1e-7,
-    max_iterations: int = 1000,
-    time_limit_s: float | None = None,
-    callback: Callable[[int, Iteration], bool | None] | None = None,
+    options: Options,
+    callback: Callback | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Solution:
-    """The method's loop. `lshaped` gives the meaning of each keyword."""
-    if stabilisation not in ("in-out", "none"):
-        raise InputError(f"stabilisation is {stabilisation!r}. Use 'in-out' or 'none'.")
-    deadline = checked_deadline(tolerance, time_limit_s)
-    first = problem.first_stage
+    """Step until the bounds meet or a limit is reached."""
+    first, level, cuts = problem.first_stage, options.level, options.cuts
+    deadline, timed = options.deadline(), options.time_limit_s is not None
     compiled = problem if isinstance(problem, CompiledProblem) else None
-    units = compiled.units if compiled else None
-    settings = Settings(
-        _bundles(cuts, bool(compiled)), stabilisation == "in-out", tolerance, deadline
-    )
-    if (level := tail_level(objective, cvar_level)) is not None:
-        problem = TailProblem(problem, level)
+    start = options.start
     if start is not None:
-        start = checked_point(start, first, units, "start")
+        start = checked_point(start, first, compiled.units if compiled else None, "start")
+    if level is not None:
+        problem = TailProblem(problem, level)
     search = (
-        GuidedSearch(problem, compiled, settings) if compiled else Search(problem, None, settings)
+        GuidedSearch(problem, compiled, options) if compiled else Search(problem, None, options)
     )
     # Cuts hold for one problem alone, and a module's data can change while its file does not.
     owner = {"problem": repr((checkpoint and compiled and compiled.fingerprint(), level, cuts))}
@@ -80,8 +69,8 @@ def decompose(
             "optimal": search.is_optimal(stalled=not moved),
             "stalled": not moved,
             "interrupted": stop,
-            "iteration limit": len(history) >= max_iterations,
-            "time limit": time_limit_s is not None and on_any_rank(time.monotonic() > deadline),
+            "iteration limit": len(history) >= options.max_iterations,
+            "time limit": timed and on_any_rank(time.monotonic() > deadline),
             OUTMATCHED: cuts == "auto" and search.is_outmatched(len(history)),
         }
         status = next((name for name, reached in endings.items() if reached), None)
@@ -91,16 +80,7 @@ def decompose(
     search.finish()
     history[-1] = search.bounds()
     best = [] if search.best is None else zip(first.names, search.best.tolist(), strict=True)
-    return Solution(status, first.sign * search.upper, dict(best), *history[-1], history)
-
-
-def checked_deadline(tolerance: float, time_limit_s: float | None) -> float:
-    """When to stop, by time.monotonic."""
-    if not 0 <= tolerance < np.inf:
-        raise InputError(f"tolerance is {tolerance!r}. Give a relative gap, such as 1e-6.")
-    if time_limit_s is not None and np.isnan(time_limit_s):
-        raise InputError("time_limit_s is NaN. Give a number of seconds, or None.")
-    return time.monotonic() + (np.inf if time_limit_s is None else time_limit_s)
+    return Solution(status, search.objective, dict(best), *history[-1], history)
 
 
 def loaded(checkpoint: Checkpoint | None, problem: str) -> dict[str, Any] | None:
@@ -112,11 +92,3 @@ def loaded(checkpoint: Checkpoint | None, problem: str) -> dict[str, Any] | None
             "Restore them, or delete it to start afresh."
         )
     return state
-
-
-def _bundles(cuts: CutChoice, by_scenario: bool) -> float:
-    if isinstance(cuts, Integral) and int(cuts) > 0:
-        return int(cuts)
-    if cuts not in ("auto", "single", "multi"):
-        raise InputError(f"cuts is {cuts!r}. Use 'auto', 'single', 'multi' or a positive number.")
-    return 1 if cuts == "single" else _AUTO_BUNDLES if cuts == "auto" and by_scenario else np.inf

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import CompiledProblem, TwoStageProblem
-from blastoff.stochastic.benders.search import Search, Settings
+from blastoff.stochastic.benders.search import Search
 from blastoff.stochastic.benders.tree import Tree
 from blastoff.stochastic.benders.trust_region import TrustRegion
 
@@ -15,10 +16,8 @@ _LEAST_WIDTH = 10  # a first stage of fewer variables soon converges
 class GuidedSearch(Search):
     """It adds a trust region, drops idle cuts, and branches in one tree."""
 
-    def __init__(
-        self, problem: TwoStageProblem, known: CompiledProblem, settings: Settings
-    ) -> None:
-        super().__init__(problem, known.units, settings)
+    def __init__(self, problem: TwoStageProblem, known: CompiledProblem, options: Options) -> None:
+        super().__init__(problem, known.units, options)
         self._scenario_count = known.scenario_count
         self._region: TrustRegion | None = None
         self._tree: Tree | None = None

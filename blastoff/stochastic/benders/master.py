@@ -36,7 +36,7 @@ _PLAIN_BRANCHING: dict[str, str | float] = {
 
 
 class Master:
-    """Minimises. Until the first optimality cuts arrive it has no objective.
+    """Minimises, with no constant. Until the first optimality cuts arrive it has no objective.
 
     HiGHS holds it in `units`, and everything that comes in or goes out is in the user's. With a
     `tail`, an estimate is the excess over a threshold, which is the last column.
@@ -61,7 +61,7 @@ class Master:
         self.units, first = units, self._first
         self._sized = scaled(Batch.of(first), units).program(0)
         program = replace(self._sized, cost=np.zeros(self._count), integer=self._integer)
-        self._solver = Solver(replace(program, offset=first.offset / units.cost), _TOLERANCE)
+        self._solver = Solver(program, _TOLERANCE)
         # Without presolve, branching on a general integer with no bound may never end.
         if first.integer.any() and np.isfinite(first.upper - first.lower)[first.integer].all():
             for option, value in _PLAIN_BRANCHING.items():

@@ -20,12 +20,13 @@ class Outcomes:
     ) -> None:
         self._stages, self._decisions = stages, decisions
         self.costs = stages.offsets + stages.first_costs @ x
-        terms = np.abs(stages.offsets) + np.abs(stages.first_costs * x).sum(axis=1)
+        terms = np.abs(stages.first_costs * x).sum(axis=1)
         for block, found in decisions:
             self.costs[found.members] += found.costs
             own = block.batch.cost[:, stages.count :] * found.values
             terms[found.members] += np.nansum(np.abs(own), axis=1)
-        self.size = float(stages.probabilities @ terms + 1e-3 * stages.units.cost)  # of the terms
+        # Of the terms that the decisions can change.
+        self.size = float(stages.probabilities @ terms + 1e-3 * stages.units.cost)
 
     @property
     def infeasible(self) -> list[str]:

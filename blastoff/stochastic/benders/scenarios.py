@@ -1,5 +1,6 @@
 """Pyomo scenarios as a problem for the L-shaped method."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -49,16 +50,17 @@ class ScenarioProblem(CompiledProblem):
             )
 
     def evaluate(self, x: np.ndarray) -> Cuts | FeasibilityCuts:
-        return self._weighted(self.scenario_cuts(x))
+        return self._weighted(self._cuts(self._ask("at", x), x))
 
     def recession_cut(self, direction: np.ndarray) -> Cuts | FeasibilityCuts:
-        return self._weighted(self.scenario_recession_cuts(direction))
+        return self._weighted(self._cuts(self._ask("along", direction), np.zeros_like(direction)))
 
     def scenario_cuts(self, x: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
-        return self._cuts(self._ask("at", x), x)
+        return self._with_constants(self._cuts(self._ask("at", x), x))
 
     def scenario_recession_cuts(self, direction: np.ndarray) -> ScenarioCuts | FeasibilityCuts:
-        return self._cuts(self._ask("along", direction), np.zeros_like(direction))
+        cuts = self._cuts(self._ask("along", direction), np.zeros_like(direction))
+        return self._with_constants(cuts)
 
     def decisions(self, x: np.ndarray) -> list[tuple[Block, Decisions]]:
         """Each shard, and its best second stages at x."""
@@ -89,9 +91,17 @@ class ScenarioProblem(CompiledProblem):
                 slopes, slopes @ x - values, [self.stages.names[k] for k in members]
             )
         order, sign = np.argsort(members), self.stages.sign
-        values = values[order] + self._own_offsets + self._own_costs @ x
+        values = values[order] + self._own_costs @ x
         slopes = slopes[order] + self._own_costs
         return ScenarioCuts(sign * values, sign * slopes, self.stages.probabilities)
+
+    def _with_constants(
+        self, cuts: ScenarioCuts | FeasibilityCuts
+    ) -> ScenarioCuts | FeasibilityCuts:
+        """They decide which scenarios are in a tail. In a mean they cancel, but for rounding."""
+        if isinstance(cuts, FeasibilityCuts):
+            return cuts
+        return replace(cuts, values=cuts.values + self.stages.sign * self._own_offsets)
 
     @cached_property
     def _floors(self) -> np.ndarray:

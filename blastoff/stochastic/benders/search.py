@@ -2,13 +2,15 @@
 Neto). Everything here is a minimisation."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.stochastic.benders.cut_pool import CutPool
 from blastoff.stochastic.benders.master import Master
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import (
     Cuts,
     FeasibilityCuts,
@@ -25,20 +27,20 @@ from blastoff.stochastic.lp.scaling import Units
 _RELAXED_GAP = 1e-4  # an integer problem starts with cuts from its relaxation, to this gap
 
 
-class Settings(NamedTuple):
-    bundles: float
-    in_out: bool
-    tolerance: float
-    deadline: float  # by time.monotonic
-
-
 class Search:
-    def __init__(self, problem: TwoStageProblem, units: Units | None, settings: Settings) -> None:
+    """`lower`, `upper` and every other cost leave out the objective's constant."""
+
+    def __init__(self, problem: TwoStageProblem, units: Units | None, options: Options) -> None:
         """`units` are those of the first stage, if they are known."""
         self._problem = problem
-        self._bundles, self._in_out, self._tolerance, self._deadline = settings
+        self._bundles = options.bundles(by_scenario=units is not None)
+        self._in_out = options.stabilisation == "in-out"
+        self._tolerance, self._deadline = options.tolerance, options.deadline()
         self._sign = problem.first_stage.sign
-        self._first = problem.first_stage.minimising()
+        first = problem.first_stage.minimising()
+        cost, constants = Batch.of(first).split_cost()
+        self._first = replace(first, cost=cost[0], offset=0.0)
+        self._constant = first.offset + float(constants[0])
         self._gauge = Gauge(self._first, units)
         tail = isinstance(problem, TailProblem)
         self._master = Master(self._first, self._gauge.units, tail, self._deadline)
@@ -70,9 +72,14 @@ class Search:
         master = self._master
         return {"cuts": master.cuts._asdict(), "group_count": master.group_count, "best": self.best}
 
+    @property
+    def objective(self) -> float:
+        """Of the best point, as the user wrote it."""
+        return self._sign * (self.upper + self._constant)
+
     def bounds(self) -> Iteration:
-        lower = float(min(self.lower, self.upper))
-        return Iteration(lower, self.upper) if self._sign > 0 else Iteration(-self.upper, -lower)
+        bound = self._sign * (float(min(self.lower, self.upper)) + self._constant)
+        return Iteration(*sorted([bound, self.objective]))
 
     def gap(self, cost: float) -> float:
         return (cost - self.lower) / self._scale(cost) if np.isfinite(cost) else np.inf
@@ -80,21 +87,22 @@ class Search:
     def is_optimal(self, stalled: bool) -> bool:
         """Terms that cancel keep their rounding, so once nothing more can be learned, the gap is
         measured against the terms."""
-        if stalled and self.best is not None:
-            return self.upper - self.lower <= self._tolerance * self._size
-        return self.gap(self.upper) <= self._tolerance
+        if self.best is None:
+            return False
+        size = max(self._terms, self._gauge.least_size)
+        allowed = self._tolerance * (size if stalled else self._scale(self.upper))
+        return self.upper - self.lower <= allowed
 
     def is_outmatched(self, steps: int) -> bool:
         """Whether the extensive form is likely to finish sooner. A vectorised problem has none."""
         return False
 
     def _scale(self, cost: float) -> float:
-        """What a gap is relative to: the cost or, near zero, a small part of its terms."""
-        return max(abs(cost), min(1.0, self._master.units.cost))
+        """What a gap is relative to: the cost or, near zero, a small part of its terms.
 
-    @property
-    def _size(self) -> float:
-        return max(self._terms, abs(self.upper), self._master.units.cost)
+        A constant never widens it, since a large one would then pass any point as optimal.
+        """
+        return max(min(abs(cost), abs(cost + self._constant)), min(1.0, self._gauge.least_size))
 
     def finish(self) -> None:
         """Raise an error unless the best point is within the first stage."""
@@ -108,7 +116,7 @@ class Search:
     @property
     def is_contradicted(self) -> bool:
         """Whether the best point beats the bound, so that a cut or a value must be wrong."""
-        return self.lower - self.upper > 1e-5 * self._size
+        return self.lower - self.upper > 1e-5 * max(self._terms, self._master.units.cost)
 
     def step(self) -> bool:
         """Evaluate one point, cut, and choose the next. False if nothing more can be learned."""
@@ -156,7 +164,8 @@ class Search:
             self._exclude(answer)
             return True
         cuts, values, slopes = self._bundled(answer, x)
-        cost = float(self._first.offset + self._first.cost @ x + values.sum())
+        cost = float(self._first.cost @ x + values.sum())
+        self._gauge.observe(x, slopes)
         if cost < self._centre_cost:
             self._centre, self._centre_cost = x, cost
         rescaled = False

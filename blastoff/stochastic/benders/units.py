@@ -21,6 +21,20 @@ class Gauge:
         self._range = (np.inf, np.inf) if known else (1e-2, 1e7)  # of sizes that need no new unit
         self.units = known or self._with_columns(_snapped(units_of(Batch.of(first)).columns), 1.0)
         self._fresh = True
+        self._gentlest = np.inf
+
+    @property
+    def least_size(self) -> float:
+        """What a gap is measured against when the cost is near zero.
+
+        The cost's unit would do, but that a steep penalty inflates it until it hides the rest.
+        """
+        return min(self.units.cost, self._gentlest)
+
+    def observe(self, x: np.ndarray, slopes: np.ndarray) -> None:
+        """Take in how much of each stage's cost depends on x, at any point."""
+        for rates in np.abs(self._first.cost), np.abs(slopes).sum(axis=0):
+            self._gentlest = min(self._gentlest, float(rates @ np.abs(x)) or np.inf)
 
     def fit(self, x: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> bool:
         """Take in the cuts at a new best point. True if the units have changed."""

@@ -85,6 +85,22 @@ class Batch:
             row_upper=self.row_upper[:, rows],
         )
 
+    def split_cost(self) -> tuple[np.ndarray, np.ndarray]:
+        """The costs of the columns that can move, and the constant that the others add up to.
+
+        A column is fixed by its bounds, or by an equation in which it stands alone.
+        """
+        values = np.where(self.lower == self.upper, self.lower, np.nan)
+        alone = np.bincount(self.rows, minlength=self.height)[self.rows] == 1
+        alone &= (self.row_lower == self.row_upper).all(axis=0)[self.rows]
+        alone &= (self.entries != 0).all(axis=0)
+        if alone.any():
+            values = np.broadcast_to(values, (self.size, self.width)).copy()
+            sides = self.row_lower[:, self.rows[alone]]
+            values[:, self.columns[alone]] = sides / self.entries[:, alone]
+        free = np.isnan(values)
+        return shared(self.cost * free), (self.cost * np.where(free, 0.0, values)).sum(axis=1)
+
     def times(self, x: np.ndarray) -> np.ndarray:
         """Each matrix times its line of x."""
         if len(self.entries) == 1:

@@ -3,6 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyomo.core.base.block import BlockData
+from pyomo.core.kernel.block import IBlock
+from pyomo.core.kernel.sos import ISOS
+from pyomo.core.kernel.variable import IVariable
+
 from blastoff.core.errors import InputError
 from blastoff.stochastic.lp.pyomo_core import generate_standard_repn, pyo
 
@@ -34,19 +39,34 @@ class Components:
 
 def components_of(model: Any) -> Components:
     """The variables, active constraints and one active objective of a model and its blocks."""
-    if not hasattr(model, "component_objects") or not model.is_constructed():
+    if not isinstance(model, BlockData) or not model.parent_component()._constructed:
         raise InputError(f"a concrete Pyomo model is needed, not {type(model).__name__}.")
     found = Components()
     _gather(model, found)
-    found.objectives = list({id(objective): objective for objective in found.objectives}.values())
-    if (count := len(found.objectives)) != 1:
-        raise InputError(f"model {model.name} has {count} active objectives, not one.")
+    found.objectives = [_only(model, found.objectives)]
     return found
+
+
+def objective_of(model: Any) -> Any:
+    """The one active objective, with the same refusals. A `pyomo.kernel` block is read too."""
+    if not isinstance(model, IBlock):
+        return components_of(model).objectives[0]
+    for ordered_set in model.components(ISOS, active=True):
+        _refuse(ordered_set, "special ordered set")
+    return _only(model, list(model.component_data_objects(pyo.Objective, active=True)))
+
+
+def _only(model: Any, objectives: list[Any]) -> Any:
+    if (count := len(set(map(id, objectives)))) != 1:
+        raise InputError(f"model {model.name} has {count} active objectives, not one.")
+    return objectives[0]
 
 
 def _gather(block: Any, found: Components) -> None:
     inner: list[Any] = []
-    for component in block.component_map(active=True).values():
+    for component, _ in block._decl_order:  # several times quicker than component_map
+        if component is None or not component.active:
+            continue
         kind = component.ctype
         if kind.__name__ in _INERT:
             if kind is pyo.Suffix and component.local_name in ("sosno", "sos") and len(component):
@@ -65,7 +85,7 @@ def _gather(block: Any, found: Components) -> None:
                 inner += members.values()
             elif members:
                 _refuse(component, kind.__name__)
-        found.labels.append((component.local_name, tuple(members)))
+        found.labels.append((component._name, tuple(members)))
     for child in inner:
         found.labels.append(None)
         _gather(child, found)
@@ -85,6 +105,8 @@ def _refuse(component: Any, kind: str) -> None:
 
 def is_integer(variable: Any) -> bool:
     """Whether its domain is a range of whole numbers, and not of real ones."""
+    if isinstance(variable, IVariable):
+        return variable.is_integer()
     lowest, _, step = variable.domain.get_interval() or (None, None, None)
     if step == 0 or (step == 1 and (lowest is None or lowest == int(lowest))):
         return step == 1

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from blastoff.core.errors import InputError
-from blastoff.stochastic.lp.components import components_of, is_integer, linear_form
+from blastoff.stochastic.lp.components import is_integer, linear_form, objective_of
 from blastoff.stochastic.lp.program import LinearProgram
 from blastoff.stochastic.lp.pyomo_core import pyo
 
@@ -19,9 +19,9 @@ def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
         model: A linear model with one active objective.
         first: Variables to be the leading columns. The other free ones follow, as declared.
     """
-    objectives = components_of(model).objectives
+    objective = objective_of(model)
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-    goal = linear_form(objectives[0], objectives[0].expr)
+    goal = linear_form(objective, objective.expr)
     rows = [linear_form(constraint, constraint.body) for constraint in constraints]
 
     used = {id(v): v for form in (goal, *rows) for v in form.linear_vars}
@@ -51,7 +51,7 @@ def compile_model(model: Any, first: Sequence[Any] = ()) -> LinearProgram:
         row_lower=row_lower - constants,
         row_upper=row_upper - constants,
         offset=float(goal.constant),
-        maximise=objectives[0].sense == pyo.maximize,
+        maximise=objective.sense == pyo.maximize,
     )
 
 

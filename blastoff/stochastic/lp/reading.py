@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.common.errors import PyomoException
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr, relational_expr
 from pyomo.core.expr.numvalue import native_numeric_types
@@ -48,8 +49,14 @@ class ModelReader:
         """The layout, with `first` as its leading columns, and the numbers that fill it."""
         parts = components_of(model)
         objective, terms = parts.objectives[0], _Terms()
-        row_lower, row_upper = terms.add_constraints(parts.constraints)
-        offset = terms.add_row(objective, objective.expr)
+        try:
+            row_lower, row_upper = terms.add_constraints(parts.constraints)
+            offset = terms.add_row(objective, objective.expr)
+        except InputError:
+            raise
+        except (ValueError, ArithmeticError, PyomoException) as error:  # such as an unset Param
+            reason = " ".join(str(error).split()).rstrip(".")
+            raise InputError(f"{terms.component.name} cannot be read: {reason}.") from error
 
         variables = {id(v): v for v in (*first, *parts.variables)}
         declared = len(variables)
@@ -124,18 +131,20 @@ class _Terms:
         self.variables: list[Any] = []
         self.coefficients: list[float] = []
         self.ends: list[int] = []
+        self.component: Any = None  # the one being read
 
     def add_constraints(self, constraints: list[Any]) -> tuple[list[float], list[float]]:
         lowers, uppers = [], []
         for constraint in constraints:
-            relation = constraint.expr
+            self.component = constraint
+            relation = getattr(constraint, "expr", None)  # a row of a MatrixConstraint has none
             if relation.__class__ is relational_expr.EqualityExpression:
                 low = high = -self.add_row(constraint, *relation.args)
             elif relation.__class__ is not relational_expr.InequalityExpression:
                 constant = self.add_row(constraint, constraint.body)
-                low, high = constraint.lb, constraint.ub
-                low = -math.inf if low is None else low - constant
-                high = math.inf if high is None else high - constant
+                low, high = constraint.lower, constraint.upper
+                low = -math.inf if low is None else _number(low) - constant
+                high = math.inf if high is None else _number(high) - constant
             elif _is_constant(relation.args[0]):
                 low, high = -self.add_row(constraint, *relation.args[::-1]), math.inf
             else:
@@ -146,7 +155,7 @@ class _Terms:
 
     def add_row(self, component: Any, plus: Any, minus: Any = 0) -> float:
         """Add the terms of `plus - minus`, and return its constant."""
-        self._component = component
+        self.component = component
         try:
             constant = self._walk(plus, 1.0) + self._walk(minus, -1.0)
         except RecursionError:
@@ -197,7 +206,7 @@ class _Terms:
         return constant
 
     def _by_pyomo(self, node: Any, factor: float) -> float:
-        form = linear_form(self._component, node)
+        form = linear_form(self.component, node)
         self.variables += form.linear_vars
         self.coefficients += [factor * coefficient for coefficient in form.linear_coefs]
         return factor * form.constant

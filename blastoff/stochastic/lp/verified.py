@@ -42,10 +42,21 @@ def solve_verified(
     start: np.ndarray | None = None,
 ) -> Optimum:
     """Minimise the one program in `batch`. `start` suggests values for its leading columns."""
+    cost, constants = batch.split_cost()
+    batch = replace(batch, cost=cost)
     units = units or units_of(batch)
     checks.refuse_extremes(batch, units)
-    solve = _Solve(units, offset, limits or Limits(), start)
-    return solve.integer(batch) if batch.integer.any() else solve.continuous(batch)
+    solve = _Solve(units, offset + float(constants[0]), limits or Limits(), start)
+    if not batch.integer.any():
+        return solve.continuous(batch)
+    # The gap is first measured without the constant, which could make any point look close.
+    bare = solve.without_offset().integer(batch)
+    found = bare._replace(objective=bare.objective + solve.offset, bound=bare.bound + solve.offset)
+    cancels = found.status == "optimal" and abs(found.objective) < abs(bare.objective)
+    if cancels and not solve.closes(found.objective, found.bound):
+        again = replace(solve, start=found.values).integer(batch)
+        return found._replace(status=again.status) if again.values is None else again
+    return found
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,12 @@ class _Solve:
     offset: float
     limits: Limits
     start: np.ndarray | None
+
+    def without_offset(self) -> "_Solve":
+        """Its watcher still sees bounds that include the constant."""
+        watch, offset = self.limits.watch, self.offset
+        shifted = (lambda lower, upper: watch(lower + offset, upper + offset)) if watch else None
+        return replace(self, offset=0.0, limits=replace(self.limits, watch=shifted))
 
     def continuous(self, batch: Batch) -> Optimum:
         """If the answer fails a check, try again with finer tolerances and a finer cost unit."""
@@ -79,7 +96,7 @@ class _Solve:
         order = itertools.count()
         waiting = [(-np.inf, next(order), batch)]
         for _ in range(_MOST_BRANCHES):
-            if not waiting or self._closes(best.objective, waiting[0][0]):
+            if not waiting or self.closes(best.objective, waiting[0][0]):
                 bound = min([closed, best.objective, *(node[0] for node in waiting)])
                 return best._replace(bound=bound)
             parent, _, node = heapq.heappop(waiting)
@@ -93,7 +110,7 @@ class _Solve:
                     closed, best.objective, max(parent, found.bound), *(n[0] for n in waiting)
                 )
                 return best._replace(status=found.status, bound=bound)
-            if found.values is None or self._closes(best.objective, found.bound):
+            if found.values is None or self.closes(best.objective, found.bound):
                 closed = min(closed, found.bound)
                 continue
             column = self._culprit(node, found.values)
@@ -137,7 +154,7 @@ class _Solve:
             raise checks.untrusted("its bound does not meet the cost of its own point")
         return int(harm.argmax())
 
-    def _closes(self, objective: float, bound: float) -> bool:
+    def closes(self, objective: float, bound: float) -> bool:
         """Whether the bounds meet, to within the gap and what tolerances let HiGHS gain."""
         slack = max(self.limits.gap, 1e-7) * abs(objective) + 1e-6 * self.units.cost
         return bool(np.isfinite(objective) and objective - bound <= slack)

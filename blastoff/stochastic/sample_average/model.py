@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.benders.scenarios import ScenarioProblem
 from blastoff.stochastic.extensive_form import solve_extensive
@@ -58,8 +59,8 @@ class SampledScenarios(SampledProblem):
         stages, _ = self._sample(points)
         if stages.integer_recourse:
             return solve_extensive(stages, level, Limits(_INTEGER_GAP))
-        risk = {} if level is None else {"objective": "cvar", "cvar_level": level}
-        return solve_scenarios(ScenarioProblem(stages, workers=1), **risk)
+        options = Options() if level is None else Options(objective="cvar", cvar_level=level)
+        return solve_scenarios(ScenarioProblem(stages, workers=1), options)
 
     def _sample(self, points: np.ndarray) -> tuple[Stages, np.ndarray]:
         """The distinct scenarios, and each point's. Screening asks for one sample many times."""

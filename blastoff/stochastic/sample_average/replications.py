@@ -21,6 +21,7 @@ from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests, unless_stopped
+from blastoff.stochastic.arguments import check_count, check_number, check_workers
 from blastoff.stochastic.benders.decomposition import loaded
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.risk import Objective, cvar_at_threshold, tail_level, tail_of
@@ -89,11 +90,15 @@ def saa(
     """
     if not callable(sampling) and sampling not in SAMPLERS:
         raise InputError(f"sampling is {sampling!r}. Choose from: {', '.join(SAMPLERS)}.")
-    if sample_size < 1 or min(replications, evaluation_size) < 2 or not 0.5 <= confidence < 1:
-        raise InputError(
-            "SAA needs a sample_size of 1 or more, at least 2 replications, an evaluation_size "
-            "of 2 or more, and a confidence from 0.5 to below 1."
-        )
+    check_count("sample_size", sample_size, 1)
+    check_count("replications", replications, 2)
+    check_count("evaluation_size", evaluation_size, 2)
+    check_count("seed", seed, 0)
+    check_workers(workers)
+    check_number("confidence", confidence, lambda p: 0.5 <= p < 1, "a share from 0.5 to below 1")
+    if target_gap is not None:
+        check_number("target_gap", target_gap, lambda gap: gap >= 0, "a gap of 0 or more, or None")
+        check_number("max_sample_size", max_sample_size, lambda size: size >= 1, "1 or more")
     level = tail_level(objective, cvar_level)
     if names is None and not isinstance(dimension, Integral):
         names, dimension = dimension, 1  # type: ignore[assignment]

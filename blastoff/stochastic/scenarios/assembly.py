@@ -8,6 +8,7 @@ import numpy as np
 
 from blastoff.stochastic.lp.batch import NUMBERS, Batch
 from blastoff.stochastic.lp.scaling import Units, power_of_two
+from blastoff.stochastic.risk import tail_of
 from blastoff.stochastic.scenarios.blocks import Block
 from blastoff.stochastic.scenarios.recourse import Decisions
 from blastoff.stochastic.scenarios.stages import Stages
@@ -27,7 +28,8 @@ def assembled(stages: Stages, level: float | None) -> tuple[Batch, Units, float]
         names[1].extend(block.members, block.batch.row_names)
     offset = float(stages.probabilities @ stages.offsets)
     if level is not None:
-        tail, offset = _tail(stages, level, len(names[1]), len(names[0])), 0.0
+        offset, threshold, _ = tail_of(stages.offsets, level, stages.probabilities)
+        tail = _tail(stages, level, stages.offsets - threshold, len(names[1]), len(names[0]))
         pieces = [*(piece | {"cost": 0 * piece["cost"]} for piece in pieces), tail]
         everyone = np.arange(len(stages.names))
         names[0].extend(everyone[:1], ["the value at risk"])
@@ -75,8 +77,15 @@ def _second_stage(stages: Stages, block: Block, first_row: int, first_column: in
     }
 
 
-def _tail(stages: Stages, level: float, first_row: int, first_column: int) -> Piece:
-    """Each scenario's cost is at most the threshold plus an excess of its own."""
+def _tail(
+    stages: Stages, level: float, margins: np.ndarray, first_row: int, first_column: int
+) -> Piece:
+    """Each scenario's cost is at most the threshold plus an excess of its own.
+
+    The threshold and the excesses are measured from those that the scenarios' constants alone
+    would give, so that large constants appear only in bounds that do not bind. `margins` are the
+    constants less their own value at risk.
+    """
     size, count = len(stages.names), stages.count
     everyone = np.arange(size)[:, None]
     terms: list[tuple[Any, Any, Any]] = [
@@ -97,10 +106,10 @@ def _tail(stages: Stages, level: float, first_row: int, first_column: int) -> Pi
         "entries": entries[entries != 0],
         "cost": np.r_[1.0, stages.probabilities / (1 - level)],
         "integer": np.zeros(1 + size, dtype=bool),
-        "lower": np.r_[-np.inf, np.zeros(size)],
+        "lower": np.r_[-np.inf, -np.maximum(margins, 0.0)],
         "upper": np.full(1 + size, np.inf),
         "row_lower": np.full(size, -np.inf),
-        "row_upper": -stages.offsets,
+        "row_upper": np.maximum(-margins, 0.0),
         "row_units": np.full(size, stages.units.cost),
         "column_units": np.full(1 + size, stages.units.cost),
     }

@@ -14,7 +14,7 @@ def average_scenario(stages: Stages) -> Batch | None:
     lead = stages.whole_blocks[0].batch
     weighted = []
     for block in stages.whole_blocks:
-        batch, chances = block.batch, stages.probabilities[block.members]
+        batch, chances = block.written, stages.probabilities[block.members]
         if (batch.names, batch.row_names) != (lead.names, lead.row_names):
             return None
         if (likely := np.flatnonzero(chances)).size:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from blastoff.core.errors import InfeasibleError, InputError
-from blastoff.stochastic.lp.batch import NUMBERS, Batch, line, shared, summing
+from blastoff.stochastic.lp.batch import NUMBERS, Batch, line, lines, shared, summing
 from blastoff.stochastic.lp.checks import refuse_extremes
 from blastoff.stochastic.lp.reading import Layout
 from blastoff.stochastic.lp.scaling import Units, log_sizes, units_of
@@ -20,7 +20,7 @@ _ALIKE_BITS = 10
 @dataclass(frozen=True, eq=False)
 class Block:
     members: np.ndarray  # the scenarios' positions
-    batch: Batch  # both stages, as minimisations
+    batch: Batch  # both stages, as minimisations, with no cost on a fixed variable
     units: Units
 
     def take(self, which: np.ndarray) -> "Block":
@@ -31,17 +31,28 @@ class Block:
         return Block(self.members, self.batch.part(rows), units)
 
 
-def blocks_of(scenarios: Sequence[Scenario]) -> list[Block]:
+@dataclass(frozen=True, eq=False)
+class WholeBlock(Block):
+    """With the first stage's own rows too."""
+
+    written: Batch  # in which fixed variables keep their costs
+    constants: np.ndarray  # what those costs add up to
+
+
+def blocks_of(scenarios: Sequence[Scenario]) -> list[WholeBlock]:
     blocks = []
     for layouts in _same_shapes(scenarios):
         members = np.concatenate(list(layouts.values()))
         batch = _stacked(scenarios, layouts)
         names = [scenarios[member].name for member in members]
         batch = _without_constants(_checked(batch, names), scenarios[0].count, names)
-        for alike in _same_sizes(batch):
-            part = batch if len(alike) == batch.size else batch.take(alike)
-            blocks.append(Block(members[alike], part, units_of(part)))
-            refuse_extremes(part, blocks[-1].units)
+        cost, constants = batch.split_cost()
+        moving = replace(batch, cost=cost)
+        for alike in _same_sizes(moving):
+            part, written = (b if len(alike) == b.size else b.take(alike) for b in (moving, batch))
+            units = units_of(part)
+            refuse_extremes(part, units)
+            blocks.append(WholeBlock(members[alike], part, units, written, lines(constants, alike)))
     return blocks
 
 

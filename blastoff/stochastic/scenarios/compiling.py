@@ -68,6 +68,7 @@ def compile_scenarios(
             model = creator(name, **(kwargs or {}))
             chance = _probability(name, model, len(names))
             scenarios.append(compile_scenario(name, model, chance, reader))
+            del model  # alive while the next is built, it would age into a costlier collection
             update(done)
             if is_stopping():
                 raise StoppedError

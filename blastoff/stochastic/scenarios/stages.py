@@ -28,6 +28,8 @@ class Stages:
         for k in np.flatnonzero(~np.isfinite(self.offsets))[:1]:
             raise InputError(f"scenario {self.names[k]!r}: the objective is NaN or infinite.")
         self.whole_blocks = blocks_of(scenarios)
+        for whole in self.whole_blocks:
+            self.offsets[whole.members] += whole.constants
         self.blocks = [b.with_rows(_has_recourse(b.batch, count)) for b in self.whole_blocks]
         self.first_costs = np.empty((len(scenarios), count))
         for block in self.blocks:
