@@ -22,14 +22,15 @@ class Gauge:
         self.units = known or self._with_columns(_snapped(units_of(Batch.of(first)).columns), 1.0)
         self._fresh = True
         self._gentlest = np.inf
+        self._follows_terms = False  # whether the best point's cost set the size, not its slopes
 
     @property
     def least_size(self) -> float:
         """What a gap is measured against when the cost is near zero.
 
-        The cost's unit would do, but that a steep penalty inflates it until it hides the rest.
+        It is the cost's unit, unless a steep penalty may have inflated that and hidden the rest.
         """
-        return min(self.units.cost, self._gentlest)
+        return min(self.units.cost, np.inf if self._follows_terms else self._gentlest)
 
     def observe(self, x: np.ndarray, slopes: np.ndarray) -> None:
         """Take in how much of each stage's cost depends on x, at any point."""
@@ -40,7 +41,9 @@ class Gauge:
         """Take in the cuts at a new best point. True if the units have changed."""
         first, before = self._first, self.units
         rates = np.abs(first.cost) + np.abs(slopes).sum(axis=0)
-        size = max(np.abs(first.cost * x).sum() + np.abs(values).sum(), 1e-4 * rates @ np.abs(x))
+        terms = np.abs(first.cost * x).sum() + np.abs(values).sum()
+        size = max(terms, 1e-4 * rates @ np.abs(x))
+        self._follows_terms = bool(0 < terms == size)
         if self._fresh:
             size = size or float(rates @ before.columns)
         if not size:
