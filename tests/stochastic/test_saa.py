@@ -101,5 +101,5 @@ def test_a_signal_saves_and_the_rest_is_not_repeated(number, tmp_path):
 def test_bad_options_are_named():
     with pytest.raises(InputError, match="Choose from: monte-carlo"):
         saa(Newsvendor(), sampling="halton")
-    with pytest.raises(InputError, match="replications is 1. Give a whole number, 2 or more"):
+    with pytest.raises(InputError, match=r"replications is 1\. Give a whole number, 2 or more"):
         saa(Newsvendor(), replications=1)

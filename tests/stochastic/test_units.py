@@ -195,11 +195,11 @@ def test_a_huge_constant_does_not_change_the_decision(method, domain, form):
 
 
 def knapsack(name, constant):
-    weights, extras = np.random.default_rng(0).integers((1000, 0), (2000, 99), (25, 2)).T.tolist()
+    weights, extras = np.random.default_rng(0).integers((1000, 0), (2000, 99), (14, 2)).T.tolist()
     m = pyo.ConcreteModel()
-    m.take = pyo.Var(range(25), within=pyo.Binary)
+    m.take = pyo.Var(range(14), within=pyo.Binary)
     load = sum(weight * m.take[k] for k, weight in enumerate(weights))
-    m.room = pyo.Constraint(expr=load <= 15_000)
+    m.room = pyo.Constraint(expr=load <= 9_000)
     m.cost = pyo.Objective(expr=constant - load - sum(e * m.take[k] for k, e in enumerate(extras)))
     attach_root_node(m, 0, [m.take])
     return m

@@ -137,7 +137,7 @@ class _Terms:
         lowers, uppers = [], []
         for constraint in constraints:
             self.component = constraint
-            relation = getattr(constraint, "expr", None)  # a row of a MatrixConstraint has none
+            relation: Any = getattr(constraint, "expr", None)  # a MatrixConstraint has none
             if relation.__class__ is relational_expr.EqualityExpression:
                 low = high = -self.add_row(constraint, *relation.args)
             elif relation.__class__ is not relational_expr.InequalityExpression:
