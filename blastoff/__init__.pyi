@@ -131,10 +131,10 @@ def compare(
     """
 
 def export(
-    study: ExportStudy | Path | str | Result | None = None,
+    study: ExportStudy | Path | str | OrbitsLike | None = None,
     /,
     *,
-    result: str | PathLike[str] | ResultLike | None = None,
+    result: str | PathLike[str] | OrbitsLike | None = None,
     plan: int | None = None,
     to: str | PathLike[str] = "constellation.json",
     epoch: str | date = ...,
@@ -158,7 +158,8 @@ def export(
             own file, or an object in its place.
         result: The result.json of size, solve, saa or respond, or of vlcga recon, rephase or
             reconfigure. For a map, also any orbit file, or a result of ground-stations solve,
-            score or access, or of vlcga coverage or pearl. In place of a file: a result.
+            score or access, or of vlcga coverage or pearl. In place of a file: a result, or for
+            a map any object that holds orbits.
         plan: A front's plan, by its number. Default: the chosen one.
         to: Orbits: .json, .csv, .oem, .opm or .tle. A map: .czml, .kml or .geojson.
         epoch: When the first satellite is at its node.

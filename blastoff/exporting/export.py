@@ -13,6 +13,7 @@ from blastoff.astro.propagation.sgp4_elements import fit_sgp4
 from blastoff.core.atomic import refuse_overwrite, write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
+from blastoff.core.object_types import OrbitsLike
 from blastoff.core.stored import iso_utc, read_stored
 from blastoff.core.text import read_start, read_text
 from blastoff.exporting.contents import Contents, MapSummary
@@ -109,7 +110,7 @@ class ExportResult(Result):
 
 @study_keywords
 def export(
-    study: ExportStudy | Path | str | Result | None = None, /, **options: Any
+    study: ExportStudy | Path | str | OrbitsLike | None = None, /, **options: Any
 ) -> ExportResult:
     """Export a saved result. Keywords are the flags of `blastoff export`."""
     study = ExportStudy.of_file("result", study, **options)

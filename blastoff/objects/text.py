@@ -31,6 +31,7 @@ def text_of(value: Any, content: str, name: str) -> str | bytes | None:
         return _toml(value, name) if isinstance(value, Mapping) else None
     if isinstance(value, Mapping):
         return _json(value, name)
+    content = "orbits" if content == "result" else content  # a map is drawn from either
     if content not in _TABLES:
         return None
     if (frame := _as_frame(value, content, name)) is not None:

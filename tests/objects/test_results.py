@@ -43,6 +43,18 @@ def test_a_result_exports_as_its_file_does(design, tmp_path):
     assert replayed(blastoff.export, done) == done.to_dict()
 
 
+def test_satellites_are_mapped_as_their_file_is(tle_file, tmp_path):
+    maps = [
+        blastoff.export(given, to=tmp_path / "map.geojson", days=0.1, force=True)
+        .files[0]
+        .read_text()
+        for given in (read_orbits(tle_file), tle_file)
+    ]
+    assert json.loads(maps[0])["features"] == json.loads(maps[1])["features"] != []
+    with pytest.raises(InputError, match="where a blastoff-result file is needed"):
+        blastoff.export(read_orbits(tle_file), to=tmp_path / "fleet.oem")
+
+
 @pytest.mark.system
 def test_a_sized_fleet_goes_on_and_its_report_names_the_frame(fires, tmp_path):
     fires.to_csv(tmp_path / "fires.csv", index=False)
