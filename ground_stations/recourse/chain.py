@@ -1,4 +1,4 @@
-"""One buffer's linear program, solved in one compiled pass. docs/ground-stations.md has the proof.
+"""One buffer's linear program, solved in one compiled pass. docs/siting-method.md has the proof.
 
 Take each step of time as sending all that it can, which leaves a demand for data. A step in view
 offers data: idle time at no price, and time taken from a station of rate r at a price of

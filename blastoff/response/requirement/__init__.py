@@ -1,1 +1,1 @@
-"""The least fuel that gives a sensor its views in time. docs/responses.md has the method."""
+"""The least fuel that gives a sensor its views in time. See docs/response-method.md."""

@@ -1,6 +1,6 @@
 """The choice of burns and views as a mixed-integer program in Pyomo.
 
-docs/responses.md states the equations. Times here are minutes, which suits the solver's
+docs/response-method.md has the equations. Times here are minutes, which suits the solver's
 tolerances, and delta-v is in m/s.
 """
 

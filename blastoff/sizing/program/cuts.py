@@ -1,4 +1,4 @@
-"""The compiled recourse, whose cuts need only a sort. docs/sizing.md derives them."""
+"""The compiled recourse, whose cuts need only a sort. See docs/sizing-method.md."""
 
 from dataclasses import replace
 
