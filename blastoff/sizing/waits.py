@@ -188,7 +188,9 @@ def shorten_waits(
                 until_s = alarm_s + min(wait_s, longest_s)
                 done_s = _delivered_s(orbit, site, reach, stations, rules, alarm_s, until_s)
                 if rules.budget_km_s and done_s - alarm_s > enough_s:
-                    tilt, until_s = row[INCLINATION], min(done_s, until_s)
-                    moved_s = _phased_s(orbit, tilt, site, aim, stations, rules, alarm_s, until_s)
+                    inclination, until_s = row[INCLINATION], min(done_s, until_s)
+                    moved_s = _phased_s(
+                        orbit, inclination, site, aim, stations, rules, alarm_s, until_s
+                    )
                     done_s = min(done_s, moved_s)
                 waits_s[f, s] = min(wait_s, done_s - alarm_s)
