@@ -41,8 +41,9 @@ def reserved(study: Study, out: Path | None, files: Sequence[str], force: bool) 
         yield force
 
 
-def save(result: Any, out: Path, force: bool) -> None:
+def save(result: Any, out: Path, files: Sequence[str], force: bool) -> None:
     """If `out` has become unfit since it was checked, keep the result somewhere else."""
+    earlier = {name: (out / name).stat() for name in files if (out / name).is_file()}
     try:
         result.save(out, force=force)
     except InputError as error:
@@ -50,6 +51,12 @@ def save(result: Any, out: Path, force: bool) -> None:
             raise InputError(f"{error} The result was saved in {spare} instead.") from None
         raise
     print(printable(f"Wrote {out / 'report.html'} and its data."), file=sys.stderr)
+    # They are not deleted, since a table of that name may be the user's own.
+    if left := [
+        name for name, was in earlier.items() if os.path.samestat(was, (out / name).stat())
+    ]:
+        message = f"warning: {out} still holds {', '.join(left)}, which this run did not write."
+        print(printable(message), file=sys.stderr)
 
 
 def _saved_elsewhere(result: Any, out: Path) -> str | None:

@@ -72,20 +72,22 @@ def run(
         with _stdout_to_stderr():
             result = pkgutil.resolve_name(solver)(study)
         if ranks.is_root():
-            _deliver(result, out, force, as_json)
+            _deliver(result, out, files, force, as_json)
     ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
     if result.status not in ("optimal", "complete"):
         raise typer.Exit(3)
 
 
-def _deliver(result: Any, out: Path | None, force: bool, as_json: bool) -> None:
+def _deliver(
+    result: Any, out: Path | None, files: Sequence[str], force: bool, as_json: bool
+) -> None:
     with stop_requests():  # a signal now would lose the finished result
         try:  # printed first, so that a disk that fills up does not lose the answer
             print(to_json(result.to_dict()), end="") if as_json else result.show()
             sys.stdout.flush()
         finally:
             if out:
-                destination.save(result, out, force)
+                destination.save(result, out, files, force)
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 import contextlib
 import gzip
 import json
+import unicodedata
 import warnings
 from datetime import UTC, datetime, timedelta
 
@@ -235,3 +236,13 @@ def test_a_damaged_file_gives_an_orbit_or_a_message(tmp_path_factory, text, chan
         warnings.simplefilter("ignore", BlastoffWarning)
         for orbit in read(tmp_path_factory.getbasetemp(), text):
             assert 6400 < np.linalg.norm(orbit.states(orbit.epoch)[:3]) < 2e6
+
+
+@pytest.mark.parametrize(("stored", "typed"), [("NFC", "NFD"), ("NFD", "NFC")])
+def test_an_accent_matches_however_it_is_stored(tmp_path, stored, typed):
+    name = unicodedata.normalize(stored, "Pléiades")
+    rows = [f"{each},2026-01-01,700,0,98,0,0,0\n" for each in (name, "SPOT")]
+    heading = "name,epoch,altitude_km,e,inclination,raan,argp,mean_anomaly\n"
+    (path := tmp_path / "fleet.csv").write_text(heading + "".join(rows), encoding="utf-8")
+    (orbit,) = read_orbits(path, [unicodedata.normalize(typed, "pléiades")])
+    assert orbit.name == name

@@ -222,3 +222,7 @@ def test_a_wrong_object_is_refused(call, options, words):
 def test_a_first_argument_that_is_no_study_is_sent_to_the_keywords(fires):
     with pytest.raises(InputError, match=r"not this DataFrame of pandas\. These .*targets"):
         blastoff.size(fires)
+
+
+def test_one_row_of_a_frame_is_one_target(fires):
+    assert_same(targets_of(fires.iloc[3]), targets_of(fires.iloc[[3]]))

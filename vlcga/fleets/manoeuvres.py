@@ -37,7 +37,7 @@ _WAY_BACK = ("leave for slot", "enter return orbit", "leave return orbit", "rega
 _LARGE_BURN_M_S = 10.0  # about what a 1 N thruster gives a small satellite in ten minutes
 
 
-class Flight(NamedTuple):
+class SatellitePlan(NamedTuple):
     """What one satellite does in a plan."""
 
     satellite: int
@@ -73,7 +73,7 @@ class ManoeuvreResult(BurnFrontResult):
     def _limits(self) -> FleetLimits: ...
 
     @abstractmethod
-    def _flights(self, plan: Plan) -> list[Flight]:
+    def _flights(self, plan: Plan) -> list[SatellitePlan]:
         """Of the satellites that move."""
 
     @abstractmethod
@@ -125,11 +125,11 @@ class ManoeuvreResult(BurnFrontResult):
         return self
 
     @cached_property
-    def _all_flights(self) -> list[list[Flight]]:
+    def _all_flights(self) -> list[list[SatellitePlan]]:
         return [self._flights(plan.genes) for plan in self.front]
 
     @cached_property
-    def _distinct(self) -> dict[Plan, Flight]:
+    def _distinct(self) -> dict[Plan, SatellitePlan]:
         """Most flights are shared by many plans."""
         return {flight.genes: flight for flights in self._all_flights for flight in flights}
 
@@ -167,7 +167,7 @@ class ManoeuvreResult(BurnFrontResult):
         if not getattr(self.study, "verify", False) or self._limits.fleet.followed:
             return None
         arcs = {flight.satellite: flight.arcs for flight in self._all_flights[self.chosen]}
-        flights = real_forces.fly_fleet(self._limits, arcs)
+        flights = real_forces.propagate_fleet(self._limits, arcs)
         orbits = [flight.orbit for flight in flights if flight.orbit]
         metrics = self._score(orbits) if len(orbits) == len(flights) else None
         return {"metrics": metrics} | real_forces.summary(self._limits, flights, set(arcs))
@@ -310,7 +310,7 @@ class ManoeuvreResult(BurnFrontResult):
         return notes
 
 
-def _stored(flight: Flight) -> dict[str, Any]:
+def _stored(flight: SatellitePlan) -> dict[str, Any]:
     burns = flight.burns("")
     return {
         "satellite": flight.satellite,

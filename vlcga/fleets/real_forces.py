@@ -16,7 +16,7 @@ from blastoff.runtime.progress import progress
 from vlcga.fleets.limits import FleetLimits
 
 
-class RealFlight(NamedTuple):
+class RealTrajectory(NamedTuple):
     """One satellite over the campaign. All but `failure` are None if it comes down."""
 
     orbit: Orbit | None = None
@@ -25,21 +25,26 @@ class RealFlight(NamedTuple):
     failure: str | None = None
 
 
-def fly_fleet(limits: FleetLimits, arcs: Mapping[int, np.ndarray]) -> list[RealFlight]:
+def propagate_fleet(limits: FleetLimits, arcs: Mapping[int, np.ndarray]) -> list[RealTrajectory]:
     """`arcs` are those of the satellites that move."""
 
-    def fly(satellite: int) -> RealFlight:
-        return _fly(limits, satellite, arcs.get(satellite, limits.first_arcs[satellite, None]))
+    def propagate(satellite: int) -> RealTrajectory:
+        return _propagate(
+            limits, satellite, arcs.get(satellite, limits.first_arcs[satellite, None])
+        )
 
     count, flights = len(limits.fleet.names), []
-    with WorkerPool(fly, limits.study.workers) as pool, progress("Real forces", count) as update:
+    with (
+        WorkerPool(propagate, limits.study.workers) as pool,
+        progress("Real forces", count) as update,
+    ):
         for flight in pool.stream(range(count)):
             flights.append(flight)
             update(len(flights))
     return flights
 
 
-def summary(limits: FleetLimits, flights: list[RealFlight], moved: set[int]) -> dict[str, Any]:
+def summary(limits: FleetLimits, flights: list[RealTrajectory], moved: set[int]) -> dict[str, Any]:
     def worst_km(satellites: set[int]) -> float | None:
         drifts_km = [flights[k].drift_km for k in satellites]
         return None if None in drifts_km else max(filter(None, drifts_km), default=None)
@@ -62,7 +67,7 @@ def summary(limits: FleetLimits, flights: list[RealFlight], moved: set[int]) -> 
     }
 
 
-def _fly(limits: FleetLimits, satellite: int, arcs: np.ndarray) -> RealFlight:
+def _propagate(limits: FleetLimits, satellite: int, arcs: np.ndarray) -> RealTrajectory:
     """Any make-up that the plan has paid for is a steady thrust along its arc."""
     name, start = limits.fleet.names[satellite], limits.fleet.start
     state, times_s = to_state(limits.fleet.elements[satellite], J2), sample_times_s(limits.end_s)
@@ -73,9 +78,9 @@ def _fly(limits: FleetLimits, satellite: int, arcs: np.ndarray) -> RealFlight:
         real = limits.dynamics[satellite].orbit(name, start, state, sorted(burns + thrusts))
         states = real.states(start, times_s)
     except DecayError as error:
-        return RealFlight(failure=str(error))
+        return RealTrajectory(failure=str(error))
     planned = Dynamics("j2").orbit(name, start, state, burns).states(start, times_s)
-    return RealFlight(
+    return RealTrajectory(
         TabulatedOrbit(name, start, ((times_s, states),)),
         float(np.linalg.norm((states - planned)[:, :3], axis=1).max()),
         float(np.linalg.norm(states[:, :3], axis=1).min() - EARTH_RADIUS_KM),

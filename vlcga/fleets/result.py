@@ -15,7 +15,7 @@ from vlcga.algorithms import indicators
 from vlcga.core.problem import Plan, signs
 from vlcga.fleets import page
 from vlcga.fleets.limits import FleetLimits
-from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
+from vlcga.fleets.manoeuvres import ManoeuvreResult, SatellitePlan
 from vlcga.fleets.metrics import Coverage
 from vlcga.fleets.problem import FleetProblem
 from vlcga.fleets.promises import missed_views
@@ -100,10 +100,12 @@ class FleetResult(ManoeuvreResult):
         """Every metric of a plan, whether it is an objective or not."""
         return coverage.summary()
 
-    def _flights(self, plan: Plan) -> list[Flight]:
+    def _flights(self, plan: Plan) -> list[SatellitePlan]:
         problem = self.problem
         return [
-            Flight.of(gene[0], (gene,), transfer.arcs, problem.purposes(gene), transfer.upkeep)
+            SatellitePlan.of(
+                gene[0], (gene,), transfer.arcs, problem.purposes(gene), transfer.upkeep
+            )
             for gene, transfer in zip(plan, map(problem.transfer, plan), strict=True)
         ]
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -182,7 +183,8 @@ def _named_apart(orbits: list[Orbit]) -> list[Orbit]:
 
 def _pick(orbits: list[Orbit], named: list[Orbit], wanted: str, path: Path | str) -> list[int]:
     """Try the whole name, the catalogue number, then either half of "ISS (ZARYA)"."""
-    pattern = re.compile(re.escape(wanted).replace(r"\*", ".*"), re.IGNORECASE)
+    forms = (re.escape(unicodedata.normalize(form, wanted)) for form in ("NFC", "NFD"))
+    pattern = re.compile("|".join(forms).replace(r"\*", ".*"), re.IGNORECASE)
     is_number = re.fullmatch(r"[0-9]{1,9}|[A-Z][0-9]{4}", wanted)
     catalogue = from_alpha5(wanted) if is_number else -1
     everyone = range(len(orbits))

@@ -33,12 +33,6 @@ class LinearProgram:
         cost, offset = self.sign * self.cost, self.sign * self.offset
         return replace(self, cost=cost, offset=offset, maximise=False)
 
-    def admits(self, x: np.ndarray, tolerance: float) -> bool:
-        rows = self.matrix @ x
-        margins = x - self.lower, self.upper - x, rows - self.row_lower, self.row_upper - rows
-        fractions = np.abs(x - x.round())[self.integer]
-        return bool(np.all(np.concatenate([*margins, -fractions]) >= -tolerance))
-
     def with_rows(self, rows: np.ndarray) -> "LinearProgram":
         return replace(
             self,

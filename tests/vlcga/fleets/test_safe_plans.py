@@ -160,7 +160,7 @@ def test_the_make_up_that_is_paid_for_cancels_the_added_drag():
     assert transfer.dv_m_s - free.transfer(dive).dv_m_s == approx(transfer.upkeep.make_up_m_s)
     assert priced.transfer(Move(0, 100.0, 0.0, 100.0)).upkeep.make_up_m_s == 0
     held, sinks, stays = (
-        real_forces.fly_fleet(problem.limits, arcs)[0]
+        real_forces.propagate_fleet(problem.limits, arcs)[0]
         for problem, arcs in ((priced, {0: transfer.arcs}), (free, {0: transfer.arcs}), (free, {}))
     )
 

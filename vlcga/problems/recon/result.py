@@ -13,7 +13,7 @@ from blastoff.report.page import Plot, Table
 from blastoff.report.wording import counted
 from vlcga.core.problem import Plan
 from vlcga.fleets.limits import FleetLimits
-from vlcga.fleets.manoeuvres import Flight, ManoeuvreResult
+from vlcga.fleets.manoeuvres import ManoeuvreResult, SatellitePlan
 from vlcga.problems.recon.gain_map import gain_map
 from vlcga.problems.recon.information import UNSEEN_KM, uncertainties_km
 from vlcga.problems.recon.problem import Recon
@@ -81,9 +81,9 @@ class ReconResult(ManoeuvreResult):
         total_km = float(scene.weights @ each_km)
         return {"uncertainty_km": total_km, "gain": 1 - total_km / self.baseline[1]}
 
-    def _flights(self, plan: Plan) -> list[Flight]:
+    def _flights(self, plan: Plan) -> list[SatellitePlan]:
         return [
-            Flight.of(k, active, arcs, _PURPOSES * len(active), upkeep)
+            SatellitePlan.of(k, active, arcs, _PURPOSES * len(active), upkeep)
             for k, (active, arcs, _, upkeep) in enumerate(self.problem.trajectories(plan))
             if active
         ]
