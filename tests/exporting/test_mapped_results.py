@@ -60,6 +60,7 @@ def test_a_result_keeps_an_ephemeris_that_it_was_given(tmp_path):
     assert np.array(drawn) == approx(np.array(list(map(times, result.windows))), rel=0, abs=0.1)
 
 
+@pytest.mark.system
 def test_a_network_and_one_from_an_earlier_release(tmp_path):
     result = ground_stations.score(days=0.5, half_angle=30, workers=1)
     path, table = result.export(tmp_path / "new.kml", step_s=300), result.to_frame()
@@ -80,6 +81,7 @@ def test_a_network_and_one_from_an_earlier_release(tmp_path):
     assert "station" not in other["features"]
 
 
+@pytest.mark.system
 def test_too_many_places_or_views_are_thinned_with_a_note(tmp_path, monkeypatch):
     monkeypatch.setattr(geography, "MOST_PLACES", 4)
     monkeypatch.setattr(views, "MOST_VIEWS", 9)
@@ -135,6 +137,7 @@ def test_pearls_route_is_drawn_with_the_passes_of_a_named_satellite(tmp_path):
     assert drawn_s == approx(list(windows.duration_s[windows.satellite == name]), abs=1)
 
 
+@pytest.mark.system
 def test_a_response_follows_a_storm_across_the_date_line(tmp_path):
     fixes = [f"Ioke,2026-01-0{day}T00:00Z,{18 + day},{lon}" for day, lon in ((1, 176), (3, -176))]
     (tmp_path / "storm.csv").write_text("\n".join(["storm,time,lat,lon", *fixes]))

@@ -168,7 +168,10 @@ def test_names_stay_text_and_synthetic_data_says_so(awkward, tmp_path, suffix):
 
 
 def test_kml_meets_its_schema(awkward, tmp_path):
-    assert validate(file_to_validate=exported(awkward, tmp_path / "map.kml"))
+    path = exported(awkward, tmp_path / "map.kml")
+    assert validate(file_to_validate=path)
+    text = path.read_text(encoding="utf-8")
+    assert text.count("<IconStyle>") == text.count("<Style ") > 0  # fastkml drops a bare one
 
 
 def test_a_map_can_be_cut_to_a_time_and_a_satellite(cli, tmp_path):

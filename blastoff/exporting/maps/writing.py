@@ -23,7 +23,7 @@ from blastoff.formats.maps.czml import format_czml
 from blastoff.formats.maps.features import Map
 from blastoff.formats.maps.geojson import format_geojson
 from blastoff.report.page import Page
-from blastoff.report.wording import counted, listed, number
+from blastoff.report.wording import counted, number
 
 _USUAL_POSITIONS, _MOST_POSITIONS = 200_000, 1_000_000
 
@@ -71,9 +71,9 @@ def map_contents(subject: Subject, study: ExportStudy, where: object) -> Content
 
 def map_page(summary: MapSummary, path: Path) -> Page:
     hours = f"{number(24 * summary.days, 4)} h"
-    shown = listed([counted(count, kind) for kind, count in summary.features.items()])
+    shown = ", ".join(counted(count, kind) for kind, count in summary.features.items())
     facts = [("Wrote", str(path)), ("Start", summary.start_utc), ("Span", hours)]
-    return Page(f"Map: {summary.title}", f"The map has {shown}.", facts, notes=summary.notes)
+    return Page(f"Map: {summary.title}", f"On the map: {shown}.", facts, notes=summary.notes)
 
 
 def _writer(study: ExportStudy) -> Callable[[Map], str]:

@@ -13,6 +13,8 @@ from blastoff.astro.time import later
 from blastoff.formats.maps.features import HEIGHT, LON, TIME, Feature, Map, writable
 from blastoff.formats.maps.lines import flat_lines
 
+# Google Earth's stock dot is white, so it takes any colour. Its default pin is yellow.
+_DOT = "https://maps.google.com/mapfiles/kml/shapes/placemark_circle.png"
 _Look = tuple[str, float, bool]  # colour, width and whether there is a label
 
 
@@ -48,7 +50,7 @@ def _look(feature: Feature) -> _Look:
 def _style(name: str, colour: str, width: float, labelled: bool) -> Any:
     bgr = colour[5:7] + colour[3:5] + colour[1:3]
     parts: list[Any] = [
-        kml.IconStyle(color=f"ff{bgr}", scale=0.9 if labelled else 0.5),
+        kml.IconStyle(color=f"ff{bgr}", scale=0.9 if labelled else 0.5, icon_href=_DOT),
         kml.LabelStyle(scale=0.8 * labelled),
         kml.LineStyle(color=f"{'ff' if width else '00'}{bgr}", width=width or 1.0),
         kml.BalloonStyle(text="$[description]"),  # the usual balloon renders the name as HTML
