@@ -57,6 +57,11 @@ def is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
+def is_row(value: Any) -> bool:
+    """Whether it is one row of a DataFrame: a Series whose labels are headings."""
+    return type(value).__name__ == "Series" and all(isinstance(key, str) for key in value.index)
+
+
 def as_file(value: Any, key: str, number: int | None = None) -> Any:
     """A path as it is, and any other value of `key` as a `MemoryFile`."""
     if is_path(value):

@@ -22,7 +22,7 @@ from blastoff.core.box import Box, as_box
 from blastoff.core.datasets import content_digest
 from blastoff.core.errors import InputError, suggest
 from blastoff.core.memory_file import MemoryFile
-from blastoff.core.objects import as_file, as_files, described, is_path
+from blastoff.core.objects import as_file, as_files, described, is_path, is_row
 from blastoff.core.stored import plain
 from blastoff.core.text import read_text
 
@@ -192,6 +192,8 @@ class Study(BaseModel, metaclass=_StudyType):
                 return [part.strip() for part in item.split(",")]
             return [str(item) if type(item) is int and kinds - {tuple} == {str} else item]
 
+        if Path in kinds and is_row(value):
+            value = [value.to_dict()]
         if not (Path in kinds and hasattr(value, "__geo_interface__")):  # a list has no crs
             value = value.tolist() if hasattr(value, "tolist") else value
         try:

@@ -48,8 +48,6 @@ def _as_frame(value: Any, content: str, name: str) -> pd.DataFrame | None:
     if content in _PLACES and items and all(hasattr(item, "__geo_interface__") for item in items):
         is_series = isinstance(value, pd.Series)  # a GeoSeries knows its coordinate system
         return value.to_frame("geometry") if is_series else pd.DataFrame({"geometry": items})
-    if isinstance(value, pd.Series) and all(isinstance(label, str) for label in value.index):
-        return pd.DataFrame([value.to_dict()])  # one row, as `iloc` gives it
     if content == "drops" and items and all(np.shape(item) == (2,) for item in items):
         return pd.DataFrame(items, columns=["time", "position"])
     return catalogue_frame(value, name)

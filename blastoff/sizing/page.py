@@ -8,7 +8,7 @@ import numpy as np
 from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend, label_points
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Page, Plot, Table
-from blastoff.report.wording import counted, if_stopped, listed, number, percent, sentences
+from blastoff.report.wording import counted, fuel, if_stopped, listed, number, percent, sentences
 from blastoff.sizing.fleet_map import draw_stations, fleet_plot, stations_deg
 from blastoff.sizing.orbits import descending_node_h, planes_of, rows_of
 from blastoff.sizing.records import SizeRecord
@@ -61,6 +61,8 @@ def size_page(record: SizeRecord) -> Page:
         rows = [(b, f"{s:.1%}", f"{saved:.2f}") for b, s, saved in record.manoeuvres.by_budget]
         columns = ["Budget (m/s)", "Share", "Satellites saved"]
         sections.append(Table("What fuel buys", columns, rows))
+    if record.tanks:
+        sections.append(_tank_table(record))
     notes = _bound_notes(record) + record.notes
     return Page("Fleet size", _answer(record), _facts(record), sections, notes)
 
@@ -91,7 +93,17 @@ def _answer(record: SizeRecord) -> str:
         opening = f"With {fleet}, {service}."
     at_least = "at least " * (record.share_past_max_wait > 0)
     wait = f"The mean wait is {at_least}{number(record.mean_wait_h.mean, 2)} h."
-    return sentences(if_stopped(record.status), opening, wait, *_against_less(record))
+    return sentences(
+        if_stopped(record.status), opening, wait, _tank(record), *_against_less(record)
+    )
+
+
+def _tank(record: SizeRecord) -> str:
+    if not record.tanks:
+        return ""
+    most = max(record.tanks, key=lambda tank: tank.total_m_s)
+    years = counted(record._scene.study.mission_years or 0, "year")
+    return f"For {years}, a satellite needs up to {fuel(most.total_m_s, most.propellant_kg)}."
 
 
 def _against_less(record: SizeRecord) -> list[str]:
@@ -175,6 +187,20 @@ def _orbit_table(record: SizeRecord) -> Table:
         for orbit in orbit_records(record)
     ]
     return Table("Mean elements at the start, in degrees", columns[:shown], rows)
+
+
+def _tank_table(record: SizeRecord) -> Table:
+    study = record._scene.study
+    columns = {"satellite": "Satellite", "drag_m_s": "Drag"}
+    if study.budget_m_s:
+        columns |= {"responses_m_s": "Responses", "returns_m_s": "Returns"}
+    columns |= {"disposal_m_s": "Disposal", "total_m_s": "Total"}
+    if study.isp_s:
+        columns["propellant_kg"] = "Propellant (kg)"
+    columns["lifetime_years"] = "Life with no burn (years)"
+    rows = [[getattr(tank, key) for key in columns] for tank in record.tanks]
+    title = f"Delta-v (m/s) for {counted(study.mission_years or 0, 'year')}"
+    return Table(title, list(columns.values()), rows)
 
 
 def _curve_table(record: SizeRecord) -> Table:

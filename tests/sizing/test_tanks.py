@@ -32,6 +32,7 @@ def test_the_tank_makes_up_the_speed_that_drag_takes_in_a_flight():
     assert tank.total_m_s == tank.drag_m_s + tank.disposal_m_s
     assert tank.propellant_kg == pytest.approx(100 * np.expm1(tank.total_m_s / 220 / 9.80665))
     assert result.to_frame("tanks")["satellite"].tolist() == [orbit.name]
+    assert f"({tank.propellant_kg:.3g} kg of propellant)" in result._page().answer
 
 
 @pytest.mark.parametrize(("satellites", "a_year"), [(1, 4), (4, 4), (3, 0), (2, 300)])
