@@ -21,7 +21,7 @@ def draw_map(axes: "Axes", extent: Extent = WORLD) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
     west, east, south, north = extent
-    detail = "c" if east - west > 60 else "l" if east - west > 10 else "i"
+    detail = "c" if east - west > 120 else "l" if east - west > 10 else "i"
     levels, shores = _in_view("gshhs", detail, extent)
     fills = [_LAND if level % 2 else _SEA for level in levels]
     axes.add_collection(PolyCollection(shores, facecolors=fills, edgecolors="face", zorder=0))
@@ -64,8 +64,11 @@ def track_xy(
 
 def _in_view(kind: str, detail: str, extent: Extent) -> tuple[list[int], list[np.ndarray]]:
     levels, shapes = [], []
+    least_lake_deg = (extent[1] - extent[0]) / 50  # smaller ones look like specks of dirt
     for level, points in outlines(kind, detail):
         (left, low), (right, high) = points.min(axis=0), points.max(axis=0)
+        if kind == "gshhs" and level > 1 and max(right - left, high - low) < least_lake_deg:
+            continue
         for turn in (-360, 0, 360):
             across = left + turn < extent[1] and right + turn > extent[0]
             if across and low < extent[3] and high > extent[2]:

@@ -32,6 +32,10 @@ def percent(share: float) -> str:
     return "over 99.9%" if 0.999 < share < 1 - 1e-9 else f"{number(round(100 * share, 1))}%"
 
 
+def duration(time_s: float) -> str:
+    return f"{number(time_s / 3600)} h" if time_s >= 3600 else f"{number(time_s / 60)} min"
+
+
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{number(count, 6)} {noun if count == 1 else plural or noun + 's'}"
 

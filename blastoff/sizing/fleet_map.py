@@ -12,7 +12,7 @@ from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.astro.visibility.cone import central_angle_rad, swath_half_angle_rad
-from blastoff.report.figures import BLUE, GREEN, ORANGE, SKY, WIDTH_IN, add_legend, label_points
+from blastoff.report.figures import BLUE, GREEN, ORANGE, WIDTH_IN, add_legend, label_points
 from blastoff.report.maps import Extent, draw_map, extent_of, on_map, track_xy
 from blastoff.report.page import Plot
 from blastoff.report.wording import counted, percent, sentences
@@ -29,7 +29,9 @@ _MOST_TARGETS = 1500
 _ALARMS = 48  # tried over the first day
 _STEP_S = 10.0
 _MOST_SATELLITE_HOURS = 600.0  # more would be a solid mat of lines
-_GRID = 400  # points across the map at which the swath is found
+_GRID = 400  # points across the map at which the swaths are found
+_MOST_TIMED_PASSES = 24
+_DARK = "#1f2933"
 
 
 class _Alarm(NamedTuple):
@@ -40,15 +42,15 @@ class _Alarm(NamedTuple):
 
 def fleet_plot(record: SizeRecord) -> Plot:
     scene, study = record._scene, record._scene.study
-    verb = "deliver" if scene.sites else "take"
+    verb = "deliver" if scene.sites else "see"
     title = (
-        f"{counted(len(record.orbits), 'satellite')} {verb}{'s' * (len(record.orbits) == 1)} a "
-        f"picture of {percent(record.share.mean)} of {_disasters(study)} within "
-        f"{study.within_h:g} h"
+        f"{counted(len(record.orbits), 'satellite')} {verb}{'s' * (len(record.orbits) == 1)} "
+        f"{'a picture of ' * bool(scene.sites)}{percent(record.share.mean)} of {_disasters(study)} "
+        f"within {counted(study.within_h, 'hour')} of the alarm"
     )
     caption = sentences(
-        f"The {counted(_drawn_hours(record), 'hour')} after one typical alarm, raised at every "
-        "place at once.",
+        f"The fleet's passes in the {counted(_drawn_hours(record), 'hour')} after a typical alarm, "
+        "as if it were raised at every place at once.",
         "A picture is late until it reaches a station." * bool(scene.sites),
         "A satellite may burn to reach a place beside its track." * bool(study.budget_m_s),
         f"The {_disasters(study)} are synthetic." * scene.targets.synthetic,
@@ -113,10 +115,11 @@ def _draw(record: SizeRecord, extent: Extent, figure: "Figure") -> None:
     tracks_deg = [_track_deg(scene, orbit, times_s) for orbit in record.orbits]
     for k, (lat_deg, lon_deg) in enumerate(tracks_deg):
         existing = k < len(scene.existing)
-        label = "Track of a satellite" + " already in orbit" * existing
+        label = "Pass of a satellite" + " already in orbit" * existing
         x, y = track_xy(lat_deg, lon_deg, extent)
         axes.plot(x, y, "--" if existing else "-", color=BLUE, lw=0.7, zorder=0.8, label=label)
-    _draw_swaths(axes, record, extent, times_s, tracks_deg)
+    _shade_unseen(axes, record, extent, times_s, tracks_deg)
+    _mark_passes(axes, extent, (times_s - alarm.time_s) / HOUR_S, tracks_deg)
     _draw_targets(axes, scene, alarm, extent)
     stations = draw_stations(axes, record, extent)
     when = f"Alarm at {later(scene.start, alarm.time_s):%Y-%m-%d %H:%M} UTC"
@@ -131,6 +134,32 @@ def _track_deg(scene: Scene, orbit: KeplerOrbit, times_s: np.ndarray) -> np.ndar
     return np.array(geodetic(position_km)[:2])
 
 
+def _mark_passes(
+    axes: Any, extent: Extent, hours: np.ndarray, tracks_deg: list[np.ndarray]
+) -> None:
+    """An arrow and a time where each pass crosses one parallel, if there is room."""
+    west, east, south, north = extent
+    parallel, margin, marks = south + 0.68 * (north - south), 0.03 * (east - west), []
+    for lat_deg, lon_deg in tracks_deg:
+        x = on_map(lon_deg, extent)
+        crossings = np.flatnonzero(np.diff(lat_deg > parallel))
+        marks += [
+            ((x[k], lat_deg[k]), (x[k + 1], lat_deg[k + 1]), hours[k])
+            for k in crossings
+            if west + margin < x[k] < east - margin
+        ]
+    if len(marks) > _MOST_TIMED_PASSES:
+        return
+    arrow = {"arrowstyle": "-|>", "color": BLUE, "lw": 0, "shrinkA": 0, "shrinkB": 0}
+    last_x = -np.inf
+    for start, end, after_h in sorted(marks):
+        axes.annotate("", end, start, arrowprops=arrow, size=13, zorder=0.9, in_layout=False)
+        if start[0] - last_x > 2 * margin:
+            style = {"color": BLUE, "size": 8, "in_layout": False, "clip_on": True}
+            axes.annotate(f"{after_h:.1f} h", start, (5, 0), textcoords="offset points", **style)
+            last_x = start[0]
+
+
 def _draw_targets(axes: Any, scene: Scene, alarm: _Alarm, extent: Extent) -> None:
     study, size = scene.study, float(np.clip(6000 / len(alarm.targets), 7, 40))
     x = on_map(scene.targets.lon_deg[alarm.targets], extent)
@@ -140,10 +169,10 @@ def _draw_targets(axes: Any, scene: Scene, alarm: _Alarm, extent: Extent) -> Non
     axes.scatter(x[early], y[early], size, ORANGE, ec="white", lw=0.4, label=label)
     if late.any():
         style = {"marker": "x", "lw": 1.2, "label": f"{noun} that waits longer"}
-        axes.scatter(x[late], y[late], size, "#1f2933", **style)
+        axes.scatter(x[late], y[late], size, _DARK, **style)
 
 
-def _draw_swaths(
+def _shade_unseen(
     axes: Any, record: SizeRecord, extent: Extent, times_s: np.ndarray, tracks_deg: list[np.ndarray]
 ) -> None:
     """Found on a grid, which needs no care at the poles or the date line."""
@@ -163,11 +192,10 @@ def _draw_swaths(
         tree = KDTree(np.concatenate(points_km))
         distance_km = tree.query(grid_km, distance_upper_bound=reach_km + 200.0)[0]
         beyond_km = np.minimum(beyond_km, distance_km - reach_km)
-    if beyond_km.min() < 0:
-        levels = [beyond_km.min() - 1, 0]
-        axes.contourf(lon_deg, lat_deg, beyond_km, levels, colors=[SKY], alpha=0.3, zorder=0.6)
-    light = " by day" * study.daylight + " by night" * study.night
-    axes.fill([], [], color=SKY, alpha=0.3, lw=0, label=f"Ground that it can see{light}")
+    if beyond_km.max() > 0:
+        axes.contourf(lon_deg, lat_deg, beyond_km, [0, 201], colors=_DARK, alpha=0.2, zorder=0.6)
+        light = " by day" * study.daylight + " by night" * study.night
+        axes.fill([], [], color=_DARK, alpha=0.2, lw=0, label=f"Ground not seen{light}")
 
 
 def _reach_km(study: SizeStudy, radius_km: float) -> float:

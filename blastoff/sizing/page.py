@@ -41,6 +41,8 @@ def size_page(record: SizeRecord) -> Page:
     sections: list[Table | Plot] = [fleet_plot(record)]
     if record.satellite_count:
         sections.append(_orbit_table(record))
+    if record.tanks:
+        sections.append(_tank_table(record))
     if record.curve:
         caption = "Counts far from the answer get a shorter search."
         draw = partial(_draw_curve, record)
@@ -69,10 +71,8 @@ def size_page(record: SizeRecord) -> Page:
 
 def _answer(record: SizeRecord) -> str:
     study, existing = record._scene.study, len(record._scene.existing)
-    event = "is on the ground" if record._scene.sites else "is taken"
-    service = (
-        f"a picture {event} within {study.within_h:g} h of {percent(record.share.mean)} of alarms"
-    )
+    event = "on the ground within" if record._scene.sites else "within"
+    service = f"{percent(record.share.mean)} of alarms get a picture {event} {study.within_h:g} h"
     through = f", sending to {listed(record.stations)}" * bool(record.stations)
     fleet = (
         f"{counted(record.satellite_count, 'satellite')} in {counted(record.plane_count, 'plane')}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from blastoff.core.stored import iso_utc
 from blastoff.report.page import Page, Plot, Table
-from blastoff.report.wording import counted, number
+from blastoff.report.wording import counted, duration
 from ground_stations.report import plots
 from ground_stations.windows.records import AccessRecord
 
@@ -18,11 +18,11 @@ def access_answer(record: AccessRecord) -> str:
         return f"{span}, there is no window between {who} and {where}."
     if (seen := len(np.unique(found.site))) < len(sites):
         where = f"{seen:,} of {where}"
-    total_h, first_h = np.sum(found.end_s - found.start_s) / 3600, found.start_s.min() / 3600
+    total_s, first_s = np.sum(found.end_s - found.start_s), found.start_s.min()
     return (
         f"{span}, there {'is' if len(found) == 1 else 'are'} {counted(len(found), 'window')} "
-        f"between {who} and {where}, lasting {number(total_h)} h in all. The first "
-        + (f"opens after {number(first_h, 2)} h." if first_h > 0 else "is open at the start.")
+        f"between {who} and {where}, lasting {duration(total_s)} in all. The first "
+        + (f"opens after {duration(first_s)}." if first_s > 0 else "is open at the start.")
     )
 
 

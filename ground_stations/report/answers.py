@@ -1,7 +1,7 @@
 """What a network, or a sweep of networks, comes to in a few sentences."""
 
 from blastoff.astro.constants import DAY_S
-from blastoff.report.wording import counted, fuel, if_stopped, listed, number, percent, sentences
+from blastoff.report.wording import counted, duration, fuel, if_stopped, listed, percent, sentences
 from ground_stations.report.summary import data_text, objective_text
 from ground_stations.siting.records import Case, Outcome, Setting
 
@@ -60,10 +60,7 @@ def _service(setting: Setting, case: Case, outcome: Outcome) -> str:
         )
     if not outcome.expected_download:
         return "nothing comes down" + ", as no disaster is in view" * (not outcome.expected_in_view)
-    imaging_s = outcome.expected_download / case.recourse.collect_rate
-    imaging = (
-        f"{number(imaging_s / 3600)} h" if imaging_s >= 3600 else f"{number(imaging_s / 60)} min"
-    )
+    imaging = duration(outcome.expected_download / case.recourse.collect_rate)
     return (
         f"{data_text(outcome.expected_download)} ({imaging} of imaging) come down for the average "
         f"disaster in {counted(round(setting.horizon_s / DAY_S, 2), 'day')}"
@@ -83,7 +80,7 @@ def _headroom(case: Case, outcome: Outcome) -> str:
 def _wait(case: Case, outcome: Outcome) -> str:
     if outcome.mean_latency_s is None or case.recourse.deadline_s:
         return ""
-    return f"Data waits aboard for {number(outcome.mean_latency_s / 60)} min on average."
+    return f"Data waits aboard for {duration(outcome.mean_latency_s)} on average."
 
 
 def _fuel(case: Case) -> str:

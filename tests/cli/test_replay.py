@@ -10,6 +10,7 @@ import ground_stations
 import vlcga
 from tests.conftest import APPS
 from tests.processes import ROOT
+from tests.report.rules import check_presentation
 
 SEARCH = {"population": 6, "generations": 2}
 SITING = {"days": 0.5}
@@ -49,6 +50,7 @@ def test_inputs_reproduce_the_result(call, options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = call(**options, workers=1)
     first = result.to_dict()
+    check_presentation(result)  # here, since this test has a result of every command
     saved = {f"{name}.csv" for name in result._tables()} | result._files().keys()
     assert saved <= files_checked_beforehand(call)
     assert call(**first["inputs"], workers=1).to_dict() == first

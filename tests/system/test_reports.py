@@ -1,6 +1,8 @@
 """Every command's report in headless Chromium, with hostile names in its inputs."""
 
 import csv
+import html
+import json
 import os
 import re
 
@@ -66,6 +68,8 @@ def test_a_report_opens_cleanly_and_names_stay_text(command, needs, cli, tmp_pat
     assert f"<p>{' '.join(command.split()[:2])} " in page and "<script" not in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
     assert "<img" in page
+    answer = json.loads((tmp_path / "out/result.json").read_text())["answer"]
+    assert answer in html.unescape(page.split("<main>")[0])
     for table in (tmp_path / "out").glob("*.csv"):
         with table.open(newline="", encoding="utf-8") as stream:
             assert not [cell for row in csv.reader(stream) for cell in row if cell.startswith("=")]

@@ -214,6 +214,7 @@ class ManoeuvreResult(BurnFrontResult):
             f"{self._fuel(self.chosen)}.",
             f"Against doing nothing, {self._effect(self.chosen)}.",
             f"It leaves {counted(short, 'satellite')} with under a year in orbit." * bool(short),
+            "That gain does not hold under real forces." * bool(self._broken_promises()),
         )
 
     def _best_offer(self) -> str:

@@ -23,7 +23,7 @@ from vlcga.fleets.study import PlannerStudy
 from vlcga.fleets.verification import coverage_of, propagate_plan, windows_of
 from vlcga.fleets.windows import COVERED_S
 from vlcga.report.front_page import front_plot
-from vlcga.report.quantities import change, keyed_table, quantity
+from vlcga.report.quantities import keyed_table, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ class FleetResult(ManoeuvreResult):
     def _effect(self, number: int) -> str:
         figures = zip(self.objectives, self.baseline, self.front[number].objectives, strict=True)
         seeing = list(figures)[: self.objectives.index("dv_m_s")]  # the costs come after these
-        return ", and ".join(change(*each) for each in seeing)
+        return ", and ".join(quantity(key).change(*values) for key, *values in seeing)
 
     def _front_plot(self) -> Plot:
         plot = front_plot(self, ("Doing nothing", np.array([self.baseline])))

@@ -22,8 +22,16 @@ class Quantity(NamedTuple):
     def shown(self, value: Any) -> Any:
         return value if self.scale == 1 or value is None else value * self.scale
 
-    def text(self, value: float, figures: int = 4) -> str:
+    def text(self, value: float, figures: int = 3) -> str:
         return f"{number(self.shown(value), figures)} {self.unit}".strip()
+
+    def change(self, before: float, after: float) -> str:
+        """Such as "coverage rises from 3.4 h to 3.9 h (+14.7%)"."""
+        if before == after:
+            return f"{self.name} stays at {self.text(after)}"
+        share = f" ({after / before - 1:+.1%})" if before > 0 and after >= 0 else ""
+        verb = "rises" if after > before else "falls"
+        return f"{self.name} {verb} from {self.text(before)} to {self.text(after)}{share}"
 
 
 _KNOWN = {
@@ -69,13 +77,3 @@ def keyed_table(title: str, records: Sequence[Mapping[str, Any]], **options: Any
     columns = {key: quantity(str(key)) for record in records for key in record}
     rows = [plain([q.shown(record.get(key)) for key, q in columns.items()]) for record in records]
     return Table(title, [q.heading for q in columns.values()], rows, **options)
-
-
-def change(key: str, before: float, after: float) -> str:
-    """Such as "coverage rises from 3.4 h to 3.9 h (+14.7%)"."""
-    measure = quantity(key)
-    if before == after:
-        return f"{measure.name} stays at {measure.text(after)}"
-    share = f" ({after / before - 1:+.1%})" if before > 0 and after >= 0 else ""
-    verb = "rises" if after > before else "falls"
-    return f"{measure.name} {verb} from {measure.text(before)} to {measure.text(after)}{share}"

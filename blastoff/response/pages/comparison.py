@@ -50,6 +50,8 @@ def _answer(result: ComparisonRecord) -> str:
     k = next((k for k in nearest_first if once.opportunities[k]), nearest_first[-1])
 
     def views(name: str) -> str:
+        if not named[name].opportunities[k]:
+            return "no view"
         minutes = number(named[name].seconds[k] / 60 / study.days, 2)
         return f"{counted(named[name].opportunities[k], 'view')} ({minutes} min a day)"
 

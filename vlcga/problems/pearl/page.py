@@ -29,7 +29,7 @@ def verdict(result: PearlRecord) -> str:
     direct_km, direct_s = result.baseline
     return (
         f"{which_plan(result)} sails {distance_km:,.0f} km and earns "
-        f"{_CALIBRATION.text(calibration_s, 3)} of calibration. The direct route sails "
+        f"{_CALIBRATION.text(calibration_s)} of calibration. The direct route sails "
         f"{direct_km:,.0f} km and earns {number(_CALIBRATION.shown(direct_s))}."
     )
 

@@ -19,7 +19,7 @@ from vlcga.problems.recon.information import UNSEEN_KM, uncertainties_km
 from vlcga.problems.recon.problem import Recon
 from vlcga.problems.recon.stepping import stepped_uncertainties_km
 from vlcga.problems.recon.study import ReconStudy
-from vlcga.report.quantities import change, quantity
+from vlcga.report.quantities import Quantity, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,10 @@ class ReconResult(ManoeuvreResult):
     def _effect(self, number: int) -> str:
         before_km, after_km = self.baseline[1], self.front[number].objectives[1]
         sites = counted(len(self.problem.scene.targets), "site")
-        text = f"over {sites} the summed position {change('uncertainty_km', before_km, after_km)}"
+        measure = Quantity(f"the position uncertainty, summed over {sites},", "km")
+        if max(before_km, after_km) < 1:
+            measure = measure._replace(unit="m", scale=1000.0)
+        text = measure.change(before_km, after_km)
         if unseen := self._summaries[number]["unseen_sites"]:
             text += f", with {unseen:,} never seen"
         return text

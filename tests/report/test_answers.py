@@ -1,0 +1,86 @@
+"""The opening sentences say what the figures say."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, datetime
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import blastoff
+from blastoff.response.pages.comparison import comparison_page
+from blastoff.response.pages.parts import Drawn
+from blastoff.response.records import COASTING, ONCE, TWICE, ComparisonRecord, FleetViews
+from vlcga.report.quantities import keyed_table, quantity
+
+
+@pytest.mark.parametrize(
+    ("dv_m_s", "seconds", "words"),
+    [
+        (400.0, (100.0, 300.0), "cost more, 400 m/s, and give less time in view at every range."),
+        (400.0, (100.0, 500.0), "and give less time in view at a range of 600 km."),
+        (400.0, (480.0, 900.0), "Two flyovers a day cost 400 m/s, and give 8 views (4 min a day)."),
+    ],
+)
+def test_compare_says_when_two_passes_cost_more_and_give_less(dv_m_s, seconds, words):
+    fleets = [
+        FleetViews(TWICE, 2, dv_m_s, (8, 8), seconds),
+        FleetViews(ONCE, 2, 90.0, (4, 4), (240.0, 400.0)),
+        FleetViews(COASTING, 2, 0.0, (0, 1), (0.0, 50.0)),
+    ]
+    study = blastoff.CompareStudy(ranges_km=(600, 700))
+    record = ComparisonRecord(study=study, epoch_utc=datetime.now(UTC), fleets=fleets, notes=[])
+    answer = comparison_page(record).answer
+    assert answer.endswith(words) and "With no burn there would be no view." in answer
+
+
+def test_a_response_draws_its_first_and_its_best_satellite_before_the_dearest():
+    def plan(name, dv_m_s, *times_s):
+        views = [SimpleNamespace(time_s=time_s) for time_s in times_s]
+        return SimpleNamespace(name=name, total_dv_m_s=dv_m_s, burns=[1] * dv_m_s, flyovers=views)
+
+    dear = [plan(f"dear {k}", 50 + k, 900) for k in range(8)]
+    plans = [*dear, plan("idle", 0), plan("first", 0, 10), plan("best", 0, 200, 300, 400)]
+    drawn = Drawn(SimpleNamespace(satellites=plans))
+    assert list(drawn.colours)[:3] == ["best", "first", "dear 0"]
+    assert len(drawn.plans) == 10
+
+
+def test_the_planners_keys_become_words_and_hours():
+    table = keyed_table("", [{"coverage_s": 1_230_355.0, "dv_m_s": 3.0, "own_mass_kg": 2.0}])
+    assert table.columns == ["Coverage (h)", "Delta-v (m/s)", "Own mass (kg)"]
+    assert table.rows[0] == pytest.approx([341.765, 3.0, 2.0], abs=1e-3)
+    assert quantity("coverage_s").change(7200, 9000) == "coverage rises from 2 h to 2.5 h (+25.0%)"
+
+
+@pytest.fixture(scope="module")
+def sized():
+    small = {"effort": 0.01, "evaluation_size": 256, "sample_size": 8, "replications": 2}
+    tanks = {"mission_years": 5, "isp_s": 220, "dry_mass_kg": 100}
+    return blastoff.size(satellites=1, slots=0, within_h=12, workers=1, **small, **tanks)
+
+
+def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
+    answer = sized.to_dict()["answer"]
+    assert answer.startswith("With 1 satellite in 1 plane, ") and "within 12 h" in answer
+    stated_kg = float(re.search(r"([\d.]+) kg of propellant", answer)[1])
+    assert stated_kg == pytest.approx(sized.tanks[0].propellant_kg, rel=0.005)
+    assert replace(sized, status="infeasible")._answer().startswith("No fleet of up to 100")
+    assert replace(sized, status="interrupted")._answer().startswith("The run was interrupted")
+
+
+def test_the_fleets_map_shades_just_the_ground_where_fires_wait(sized):
+    """The shade comes from the drawn tracks, and the marks from the search's own kernel."""
+    figure = sized.plot()
+    assert figure.get_suptitle().startswith("1 satellite sees ")
+    (axes,) = figure.axes
+    marks = {each.get_label(): each.get_offsets() for each in axes.collections}
+    (shade,) = next(each for each in axes.collections if hasattr(each, "levels")).get_paths()
+
+    def shaded(points):
+        rings = [type(shade)(ring) for ring in shade.to_polygons()]
+        return np.sum([ring.contains_points(points) for ring in rings], axis=0) % 2
+
+    assert shaded(marks["Fire that waits longer"]).mean() > 0.95
+    assert shaded(marks["Fire seen within 12 h"]).mean() < 0.05
