@@ -7,7 +7,7 @@ import numpy as np
 
 from blastoff.report.figures import BLUE, ORANGE, add_legend
 from blastoff.report.page import Plot
-from blastoff.report.wording import counted, number
+from blastoff.report.wording import counted, decimals_for, number
 
 _Interval = tuple[float, float, float]  # a mean, and the ends of its confidence interval
 
@@ -43,14 +43,18 @@ def sampling_facts(
     (_, low, high), (mean, _, top) = _bound_and_answer(solution)
     bound = max(high, mean) if _maximises(solution) else min(low, mean)
 
-    def amount(value: float, figures: int, spread: str = "") -> str:
-        return f"{number(value, figures)}{spread}{unit}" if np.isfinite(value) else "not reached"
+    spread = top - mean
+    decimals = decimals_for(spread, 2) if 0 < spread < np.inf else decimals_for(mean, 6)
 
-    spread = f" ± {number(top - mean, 2)}" if np.isfinite(top - mean) else ""
+    def amount(value: float) -> str:
+        return f"{value:z,.{min(decimals, 8)}f}{unit}" if np.isfinite(value) else "not reached"
+
+    estimate = f"{amount(mean).removesuffix(unit)} ± {amount(spread)}"
+    gap = f"{number(solution.gap, 2)}{unit}" if np.isfinite(solution.gap) else "unknown"
     return [
-        (label + level, amount(mean, 6, spread)),
-        (bound_label + level, amount(bound, 6)),
-        (f"Gap at most{level}", amount(solution.gap, 2)),
+        (label + level, estimate if np.isfinite(spread) else amount(mean)),
+        (bound_label + level, amount(bound)),
+        (f"Gap at most{level}", gap),
         samples_fact(solution),
     ]
 

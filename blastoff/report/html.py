@@ -10,6 +10,7 @@ from blastoff.report.columns import cells_of
 from blastoff.report.page import Page, Plot, Table
 
 _MOST_ROWS = 300
+_LONG_CELL = 36
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2933;background:#f5f7fa;margin:0}
@@ -26,6 +27,7 @@ dd,aside,h1,h2,figcaption,.answer{overflow-wrap:anywhere}figure{margin:0}img{wid
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums;font-size:14px}
 th,td{padding:4px 10px;text-align:left;border-bottom:1px solid #e4e7eb}
 th{position:sticky;top:0;background:#fff}.n{text-align:right}
+td{white-space:nowrap}.long{white-space:normal}
 """
 # Every rule is under one class, and sets no colour of text, so a notebook keeps its own theme.
 _FRAGMENT_STYLE = """
@@ -43,6 +45,7 @@ _FRAGMENT_STYLE = """
 .blastoff .scroll table{margin:0}
 .blastoff .scroll th,.blastoff .scroll td{text-align:left;padding:3px 10px}
 .blastoff .scroll .n{text-align:right}
+.blastoff td:not(.long){white-space:nowrap}
 """
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or MathJax would typeset a name with dollar signs
 
@@ -53,11 +56,17 @@ def _table(table: Table, most_rows: int, where: str) -> str:
 
     def row(texts: Sequence[str], tag: str) -> str:
         pairs = zip(sides, texts, strict=True)
-        return "<tr>" + "".join(f"<{tag}{s}>{escape(text)}</{tag}>" for s, text in pairs) + "</tr>"
+        return "<tr>" + "".join(_cell(tag, side, text) for side, text in pairs) + "</tr>"
 
     body = "\n".join(row(texts, "td") for texts in cells.rows)
     rest = f"<small>{cells.left_out:,} more rows are {where}.</small>" * bool(cells.left_out)
     return f'<div class="scroll"><table>{row(table.columns, "th")}\n{body}</table></div>{rest}'
+
+
+def _cell(tag: str, side: str, text: str) -> str:
+    """Only a long cell may wrap, or times would break at their hyphens."""
+    kind = ' class="long"' if len(text) > _LONG_CELL else side
+    return f"<{tag}{kind}>{escape(text)}</{tag}>"
 
 
 def _plot(plot: Plot) -> str:
@@ -82,7 +91,7 @@ def _facts(page: Page) -> str:
 
 
 def _notes(page: Page) -> str:
-    notes = "".join(f"<p>{escape(note)}</p>" for note in page.notes)
+    notes = "".join(f"<p>{escape(note)}</p>" for note in dict.fromkeys(page.notes))
     return f"<aside>{notes}</aside>" * bool(notes)
 
 

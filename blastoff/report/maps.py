@@ -14,6 +14,7 @@ Extent = tuple[float, float, float, float]  # west, east, south, north; west may
 
 WORLD: Extent = (-180.0, 180.0, -90.0, 90.0)
 _SEA, _LAND, _SHORE = "#f2f7fb", "#e9e6df", "#a9b2bb"
+_LEAST_WIDTH = 1.3  # times the height, or a map leaves most of its figure empty
 
 
 def draw_map(axes: "Axes", extent: Extent = WORLD) -> None:
@@ -30,13 +31,14 @@ def draw_map(axes: "Axes", extent: Extent = WORLD) -> None:
     borders = _in_view("countries", detail, extent)[1]
     axes.add_collection(LineCollection(borders, colors=_SHORE, linewidths=0.25, zorder=0.2))
     axes.set(xlim=(west, east), ylim=(south, north), facecolor=_SEA)
-    axes.set_aspect(1 / np.cos(np.radians(min(abs(south + north) / 2, 60))))
+    axes.set_aspect(_stretch(south, north))
+    axes.locator_params("x", nbins=int(np.clip(5 / height_over_width(extent), 2, 8)))
     axes.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
     axes.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))
 
 
 def extent_of(lat_deg: ArrayLike, lon_deg: ArrayLike, margin_deg: float = 6.0) -> Extent:
-    """The narrowest view of the points, across the date line if that is narrower."""
+    """A close view of the points, across the date line if that is narrower."""
     lons = np.sort((np.ravel(lon_deg) + 180.0) % 360 - 180)
     gaps = np.diff(lons, append=lons[0] + 360)
     east = float(lons[gaps.argmax()]) + margin_deg
@@ -44,7 +46,20 @@ def extent_of(lat_deg: ArrayLike, lon_deg: ArrayLike, margin_deg: float = 6.0) -
     if east - west > 270:
         return WORLD
     lats = np.ravel(lat_deg)
-    return west, east, max(lats.min() - margin_deg, -90.0), min(lats.max() + margin_deg, 90.0)
+    south, north = max(lats.min() - margin_deg, -90.0), min(lats.max() + margin_deg, 90.0)
+    wanted = _LEAST_WIDTH * (east - west) * height_over_width((west, east, south, north))
+    more = max(min(wanted, 270) - (east - west), 0) / 2
+    return west - more, east + more, south, north
+
+
+def height_over_width(extent: Extent) -> float:
+    west, east, south, north = extent
+    return (north - south) / (east - west) * _stretch(south, north)
+
+
+def _stretch(south: float, north: float) -> float:
+    """How much longer a degree of latitude is drawn than one of longitude."""
+    return float(1 / np.cos(np.radians(min(abs(south + north) / 2, 60))))
 
 
 def on_map(lon_deg: ArrayLike, extent: Extent = WORLD) -> np.ndarray:

@@ -47,5 +47,5 @@ def print_page(page: Page, status: str) -> None:
             screen.print(f" and {cells.left_out:,} more; --out DIR writes them all")
     if page.notes:
         screen.print()
-    for note in page.notes:
+    for note in dict.fromkeys(page.notes):
         screen.print(_printable(f"Note: {note}"), soft_wrap=True)

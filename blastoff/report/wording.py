@@ -20,9 +20,16 @@ def number(value: float, figures: int = 3) -> str:
         return "unknown"
     if not 1e-6 <= abs(value) < 1e15:
         return f"{value:z.{figures}g}"
-    decimals = max(figures - 1 - math.floor(math.log10(abs(value))), 0)
+    decimals = decimals_for(value, figures)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def decimals_for(value: float, figures: int) -> int:
+    """The places after the point at which `value` shows so many figures."""
+    if not (value and math.isfinite(value)):
+        return 0
+    return max(figures - 1 - math.floor(math.log10(abs(value))), 0)
 
 
 def percent(share: float) -> str:
@@ -70,7 +77,7 @@ def shortened(name: str, most_width: int = 20) -> str:
     while _width(short) > most_width:
         kept -= 1
         short = f"{name[: kept - kept // 3]}…{name[len(name) - kept // 3 :]}"
-    return short
+    return " " * short.startswith("_") + short  # a legend leaves out a label that starts with _
 
 
 def _width(text: str) -> int:

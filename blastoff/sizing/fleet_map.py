@@ -13,7 +13,7 @@ from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.astro.visibility.cone import central_angle_rad, swath_half_angle_rad
 from blastoff.report.figures import BLUE, GREEN, ORANGE, WIDTH_IN, add_legend, label_points
-from blastoff.report.maps import Extent, draw_map, extent_of, on_map, track_xy
+from blastoff.report.maps import Extent, draw_map, extent_of, height_over_width, on_map, track_xy
 from blastoff.report.page import Plot
 from blastoff.report.wording import counted, percent, sentences
 from blastoff.sizing.goal import HOUR_S
@@ -55,9 +55,8 @@ def fleet_plot(record: SizeRecord) -> Plot:
         "A satellite may burn to reach a place beside its track." * bool(study.budget_m_s),
         f"The {_disasters(study)} are synthetic." * scene.targets.synthetic,
     )
-    west, east, south, north = extent = _extent(record)
-    aspect = (north - south) / (east - west) / np.cos(np.radians(min(abs(south + north) / 2, 60)))
-    height_in = float(np.clip(0.92 * WIDTH_IN * aspect + 0.8, 3.0, 6.5))
+    extent = _extent(record)
+    height_in = float(np.clip(0.92 * WIDTH_IN * height_over_width(extent) + 0.8, 3.0, 6.0))
     return Plot(title, partial(_draw, record, extent), caption, height_in, name="fleet")
 
 
@@ -88,7 +87,7 @@ def _drawn_hours(record: SizeRecord) -> float:
 def _extent(record: SizeRecord) -> Extent:
     targets, stations = record._scene.targets, stations_deg(record)
     lat_deg, lon_deg = np.r_[targets.lat_deg, stations[0]], np.r_[targets.lon_deg, stations[1]]
-    return extent_of(np.tile(lat_deg, 2), np.add.outer([-4, 4], lon_deg), 4.0)
+    return extent_of(lat_deg, lon_deg, 4.0)
 
 
 def _typical_alarm(record: SizeRecord) -> _Alarm:

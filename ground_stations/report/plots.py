@@ -101,10 +101,11 @@ def build_curve(
 
 def sweep_curves(figure: Any, outcomes: list[Outcome], label: str, scale: float) -> None:
     axes = figure.subplots()
-    for buffer in dict.fromkeys(outcome.buffer for outcome in outcomes):
+    for k, buffer in enumerate(dict.fromkeys(outcome.buffer for outcome in outcomes)):
         cases = [outcome for outcome in outcomes if outcome.buffer == buffer]
         points = [case.build for case in cases], [scale * case.objective for case in cases]
-        (line,) = axes.plot(*points, "o-", label=f"Buffer of {number(buffer, 6)}")
+        size = max(11 - 3 * k, 3)  # so that curves which coincide all show
+        (line,) = axes.plot(*points, "o-", ms=size, label=f"Buffer of {number(buffer, 6)}")
         axes.axhline(scale * cases[0].ceiling, color=line.get_color(), ls="--", lw=0.8)
     _count_axes(axes, "New stations allowed", label)
 

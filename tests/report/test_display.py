@@ -114,7 +114,7 @@ def test_long_names_leave_a_map_its_own_labels():
 
 SOLVED = Solution("optimal", -9.0, {"x": 2.0, "y": 0.0}, -9.0, -9.0, [(-20, 0), (-9, -9)], {"a": 1})
 SAMPLED = SaaSolution(
-    "complete", {"x": 2.0}, 5.0, Interval(5.4, 5.2, 5.6), Interval(5.0, 4.9, 5.1), 0.1, 0.0, 1024,
+    "complete", {"x": 2.0}, 5.0, Interval(5.4, 5.2, 5.6), Interval(5.0, 4.75, 5.25), 0.1, 0.0, 1024,
     [5.4] * 16, [5.0] * 16,
 )  # fmt: skip
 
@@ -137,7 +137,7 @@ def test_the_engine_states_its_answer(solution, words):
 
 def test_a_sampled_bound_is_never_shown_past_its_own_answer():
     facts = dict(SAMPLED._page().facts)
-    assert (facts["Objective"], facts["No first stage beats"]) == ("5 ± 0.1", "5")
+    assert (facts["Objective"], facts["No first stage beats"]) == ("5.00 ± 0.25", "5.00")
     assert facts["Solved on"] == "16 samples of 1,024 scenarios"
     most = replace(SAMPLED, lower_bound=SAMPLED.upper_bound, upper_bound=SAMPLED.lower_bound)
-    assert dict(most._page().facts)["No first stage beats"] == "5.6"
+    assert dict(most._page().facts)["No first stage beats"] == "5.60"

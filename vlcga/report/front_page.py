@@ -58,7 +58,7 @@ def which_plan(result: FrontRecord) -> str:
 def facts(result: FrontRecord) -> list[tuple[str, str]]:
     search, values = result.outcome, result.front[result.chosen].objectives
     scores = [
-        (quantity(key)._replace(unit="").heading, quantity(key).text(value, 5))
+        (quantity(key)._replace(unit="").heading, quantity(key).text(value, 4))
         for key, value in zip(result.objectives, values, strict=True)
     ]
     knee = ", the knee" * (result.chosen == result.knee and len(result.front) > 1)

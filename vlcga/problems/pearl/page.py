@@ -9,7 +9,7 @@ import shapely
 from blastoff.astro.constants import DAY_S
 from blastoff.core.stored import iso_utc, plain
 from blastoff.report.figures import GREY, ORANGE, SKY, WIDTH_IN, add_legend
-from blastoff.report.maps import Extent, draw_map
+from blastoff.report.maps import Extent, draw_map, height_over_width
 from blastoff.report.page import Plot, Table
 from blastoff.report.wording import number
 from vlcga.problems.pearl.problem import Voyage
@@ -68,10 +68,9 @@ def sections(
     summaries: list[dict[str, Any]],
     genes: list[dict[str, Any]],
 ) -> list[Table | Plot]:
-    extent = west, east, south, north = _extent([*every, result.problem.voyages(())])
-    aspect = (north - south) / (east - west) / np.cos(np.radians(min(abs(south + north) / 2, 60)))
+    extent = _extent([*every, result.problem.voyages(())])
     caption = "Arrows are currents, and the dotted line is the edge of the allowed area."
-    height_in = float(np.clip(0.8 * WIDTH_IN * aspect + 0.9, 3, 8))
+    height_in = float(np.clip(0.8 * WIDTH_IN * height_over_width(extent) + 0.9, 3, 8))
     voyages = [[row[key] for key in row if key != "calibration_s"] for row in summaries]
     headings = ["Platform", "Distance (km)", "Turns for home (UTC)", "Arrives (UTC)"]
     keys = ["time_utc", "platform", "lat_deg", "lon_deg"]
