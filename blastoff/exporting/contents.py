@@ -1,7 +1,10 @@
 """What an export is about to write."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from blastoff.formats.maps.features import Feature
 
 
 class MapSummary(NamedTuple):
@@ -20,3 +23,4 @@ class Contents(NamedTuple):
     days: float
     tle_error_km: float | None = None
     summary: MapSummary | None = None
+    features: Sequence[Feature] = ()

@@ -19,8 +19,9 @@ from blastoff.core.text import read_start, read_text
 from blastoff.exporting.contents import Contents, MapSummary
 from blastoff.exporting.fronts import is_front, plan_of_front
 from blastoff.exporting.maps.subject import fleet_subject, has_own_map, plan_subject
-from blastoff.exporting.maps.writing import file_contents, map_contents, map_page, stored_contents
+from blastoff.exporting.maps.writing import file_contents, map_contents, stored_contents
 from blastoff.exporting.messages import ephemerides, parameter_messages
+from blastoff.exporting.page import map_page, orbits_page
 from blastoff.exporting.study import ExportStudy
 from blastoff.exporting.trajectories import (
     Trajectory,
@@ -34,10 +35,11 @@ from blastoff.formats.ephemeris.constellation import (
     to_record,
 )
 from blastoff.formats.ephemeris.tle import format_tle
+from blastoff.formats.maps.features import Feature
 from blastoff.formats.tables.csv_out import to_csv
 from blastoff.manoeuvre.blueprint import Blueprint
 from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG, Service
-from blastoff.report.page import Page, Table
+from blastoff.report.page import Page
 from blastoff.report.result import Result
 from blastoff.runtime.ranks import is_root
 
@@ -45,15 +47,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FIRST_NUMBER = 90001  # in the range that the catalogue leaves to analysts
-_HEADINGS = {
-    "name": "Satellite",
-    "semi_major_axis_km": "Mean radius (km)",
-    "inclination_deg": "Inclination (deg)",
-    "raan_deg": "Node (deg)",
-    "mean_anomaly_deg": "Phase (deg)",
-    "burns": "Burns",
-    "total_dv_m_s": "Delta-v (m/s)",
-}
 _DESIGN_DAYS = 7.0
 
 
@@ -65,6 +58,7 @@ class ExportResult(Result):
     tle_error_km: float | None  # the largest distance from the design over the first day
     _records: list[dict[str, Any]]
     _map: MapSummary | None = None
+    _features: Sequence[Feature] = ()  # of that map
 
     def __repr__(self) -> str:
         return f"<ExportResult: {len(self._records)} satellites in {self.files[0]}>"
@@ -82,30 +76,8 @@ class ExportResult(Result):
 
     def _page(self) -> Page:
         if self._map:
-            return map_page(self._map, self.files[0])
-        first = self._records[0]
-        facts = [
-            ("Wrote", str(self.files[0])),
-            ("Epoch", first["epoch_utc"]),
-            ("Gravity", first["gravity"]),
-        ]
-        if self.tle_error_km is not None:
-            facts.append(("SGP4's largest error over a day", f"{self.tle_error_km:.2f} km"))
-        keys = [key for key in _HEADINGS if key in first]
-        rows = [[record[key] for key in keys] for record in self._records]
-        note = (
-            "The standard allows one object in a message. For tools that insist, each satellite "
-            f"is also in a file of its own, such as {self.files[-1].name}."
-        )
-        titles = (
-            ("Flown orbits", "Satellites")
-            if "burns" in first
-            else ("Constellation", "Mean elements")
-        )
-        table = Table(titles[1], [_HEADINGS[key] for key in keys], rows)
-        return Page(
-            titles[0], f"Wrote {self.files[0]}.", facts, [table], [note] * (len(self.files) > 1)
-        )
+            return map_page(self._map, self._features, self.files[0])
+        return orbits_page(self._records, self.files, self.tle_error_km)
 
 
 @study_keywords
@@ -168,6 +140,7 @@ def _written(contents: Contents, study: ExportStudy) -> ExportResult:
         tle_error_km=contents.tle_error_km,
         _records=contents.records,
         _map=contents.summary,
+        _features=contents.features,
     )
 
 

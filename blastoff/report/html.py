@@ -97,11 +97,11 @@ def _notes(page: Page) -> str:
 
 def to_fragment(page: Page) -> str:
     """What the terminal shows, with the main plot."""
-    plots = list(page.plots.values())
-    parts = [(plot.title, _plot(plot)) for plot in plots[:1]]
+    main, *others = page.plots.values()
+    parts = [(main.title, _plot(main))]
     parts += [(t.title, _table(t, t.terminal_rows, "left out")) for t in page.brief_tables]
     sections = "\n".join(f"<p><strong>{escape(title)}</strong></p>{body}" for title, body in parts)
-    calls = ", ".join(f"plot({plot.name!r})" for plot in plots[1:])
+    calls = ", ".join(f"plot({plot.name!r})" for plot in others)
     more = f"<p><small>More figures: {escape(calls)}</small></p>" * bool(calls)
     return (
         f'<div class="blastoff {_NO_MATHS}"><style>{_FRAGMENT_STYLE}</style>'

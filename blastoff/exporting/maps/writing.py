@@ -22,8 +22,6 @@ from blastoff.formats.ephemeris.orbits import pick_orbits, read_orbits
 from blastoff.formats.maps.czml import format_czml
 from blastoff.formats.maps.features import Map
 from blastoff.formats.maps.geojson import format_geojson
-from blastoff.report.page import Page
-from blastoff.report.wording import counted, number
 
 _USUAL_POSITIONS, _MOST_POSITIONS = 200_000, 1_000_000
 
@@ -66,14 +64,9 @@ def map_contents(subject: Subject, study: ExportStudy, where: object) -> Content
         content.title, iso_utc(start), days, names, counts, content.synthetic, list(content.notes)
     )
     records = [{"name": name} for name in names]
-    return Contents({study.to: write(content)}, records, days, summary=summary)
-
-
-def map_page(summary: MapSummary, path: Path) -> Page:
-    hours = f"{number(24 * summary.days, 4)} h"
-    shown = ", ".join(counted(count, kind) for kind, count in summary.features.items())
-    facts = [("Wrote", str(path)), ("Start", summary.start_utc), ("Span", hours)]
-    return Page(f"Map: {summary.title}", f"On the map: {shown}.", facts, notes=summary.notes)
+    return Contents(
+        {study.to: write(content)}, records, days, summary=summary, features=content.features
+    )
 
 
 def _writer(study: ExportStudy) -> Callable[[Map], str]:
