@@ -144,6 +144,11 @@ class FleetResult(ManoeuvreResult):
         count = len(self.problem.fleet.names)
         moved = ("Satellites moved", f"{len(self.front[self.chosen].genes):,} of {count:,}")
         facts = [*super()._facts(), moved, *page.campaign(self.study, self.problem.scene, count)]
+        if self._verified:
+            facts.append(("Slot missed under J2 by", f"{self._verified['slot_miss_km']:,.2f} km"))
+        if self._real and (real := self._real["metrics"]):
+            lost = f"{real['missed_views']:,} of {real['promised_views']:,}"
+            facts.append(("Views lost under real forces", lost))
         seeds = len(self.problem.first_plans)
         return facts + [("Seeded with", counted(seeds, "BLASTOFF response"))] * bool(seeds)
 
@@ -154,7 +159,8 @@ class FleetResult(ManoeuvreResult):
         cases |= {"Flown under J2": self._verified} if self._verified else {}
         if self._real and self._real["metrics"]:
             cases["Under real forces"] = self._real["metrics"]
-        rows = [{"": name} | metrics for name, metrics in cases.items()]
+        keys = list(cases["Static fleet"])
+        rows = [{"": name} | {key: each[key] for key in keys} for name, each in cases.items()]
         gain_s = planned.totals[COVERED_S] - static.totals[COVERED_S]
         windows = problem.windows(self.front[self.chosen].genes)
         return [
