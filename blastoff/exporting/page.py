@@ -116,7 +116,7 @@ def _draw_features(features: Sequence[Feature], figure: Any) -> None:
     for (kind, shape), layer in layers.items():
         colours, label = [feature.colour for feature in layer], kind.capitalize()
         if shape == "line":
-            paths = [np.transpose(track_xy(*f.rows.T[[LAT, LON]], extent)) for f in layer]
+            paths = [np.transpose(track_xy(f.rows[:, LAT], f.rows[:, LON], extent)) for f in layer]
             width = 0.5 * layer[0].width
             axes.add_collection(LineCollection(paths, colors=colours, lw=width, label=label))
         elif shape == "point":

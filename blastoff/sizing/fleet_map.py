@@ -155,7 +155,7 @@ def _mark_passes(
         axes.annotate("", end, start, arrowprops=arrow, size=13, zorder=0.9, in_layout=False)
         if start[0] - last_x > 2 * margin:
             style = {"color": BLUE, "size": 8, "in_layout": False, "clip_on": True}
-            axes.annotate(f"{after_h:.1f} h", start, (5, 0), textcoords="offset points", **style)
+            axes.annotate(f"{after_h:.1f} h", end, (5, -3), textcoords="offset points", **style)
             last_x = start[0]
 
 
