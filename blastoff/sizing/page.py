@@ -63,8 +63,6 @@ def size_page(record: SizeRecord) -> Page:
         rows = [(b, f"{s:.1%}", f"{saved:.2f}") for b, s, saved in record.manoeuvres.by_budget]
         columns = ["Budget (m/s)", "Share", "Satellites saved"]
         sections.append(Table("What fuel buys", columns, rows))
-    if record.tanks:
-        sections.append(_tank_table(record))
     notes = _bound_notes(record) + record.notes
     return Page("Fleet size", _answer(record), _facts(record), sections, notes)
 

@@ -23,6 +23,7 @@ def check_presentation(result):
     figures = [result.plot(name) for name in page.plots]
     assert figures and all(isinstance(figure, Figure) for figure in figures)
     assert len(figures) + len(tables) == len(page.sections), "two plots share a name"
+    assert len({table.title for table in tables}) == len(tables)
     assert not [axes for figure in figures for axes in figure.axes if axes.get_legend()]
     words = [
         page.answer,

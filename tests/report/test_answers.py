@@ -12,6 +12,7 @@ import blastoff
 from blastoff.response.pages.comparison import comparison_page
 from blastoff.response.pages.parts import Drawn
 from blastoff.response.records import COASTING, ONCE, TWICE, ComparisonRecord, FleetViews
+from tests.report.rules import check_presentation
 from vlcga.report.quantities import keyed_table, quantity
 
 
@@ -62,6 +63,7 @@ def sized():
 
 
 def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
+    check_presentation(sized)
     answer = sized.to_dict()["answer"]
     assert answer.startswith("With 1 satellite in 1 plane, ") and "within 12 h" in answer
     stated_kg = float(re.search(r"([\d.]+) kg of propellant", answer)[1])
