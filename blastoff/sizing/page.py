@@ -196,7 +196,8 @@ def _tank_table(record: SizeRecord) -> Table:
     if study.isp_s:
         columns["propellant_kg"] = "Propellant (kg)"
     columns["lifetime_years"] = "Life with no burn (years)"
-    rows = [[getattr(tank, key) for key in columns] for tank in record.tanks]
+    keys = list(columns)[1:]
+    rows = [[t.satellite, *(f"{getattr(t, key):,.1f}" for key in keys)] for t in record.tanks]
     title = f"Delta-v (m/s) for {counted(study.mission_years or 0, 'year')}"
     return Table(title, list(columns.values()), rows)
 
