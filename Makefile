@@ -6,10 +6,13 @@ LOWEST := $(abspath $(VENV))/lowest
 PYTEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
 KERNELS := $(shell grep -rlE '^@(kernel|formula)' --include='*.py' blastoff ground_stations vlcga)
 
-.PHONY: demo test test-lowest test-system lint stubs bench clean
+.PHONY: demo test test-lowest test-system lint stubs pictures bench clean
 
 demo: $(VENV)/.core $(VENV)/.kernels
 	$(BIN)/blastoff solve models/solve-case-01.toml --out out/demo --force
+	$(BIN)/blastoff size --within-h 6 --share 0.9 --half-angle 30 --out out/demo/fleet --force
+	$(BIN)/blastoff respond out/demo/fleet/constellation.json --lat 34.2 --lon -118.1 \
+		--days 3 --every-h 7 --dry-mass-kg 100 --isp-s 220 --area-m2 1 --out out/demo/plan --force
 
 test: $(VENV)/.dev $(VENV)/.kernels
 	$(BIN)/$(PYTEST)
@@ -33,6 +36,10 @@ lint: $(VENV)/.dev
 stubs: $(VENV)/.dev
 	$(BIN)/python -m tools.write_stubs
 	$(BIN)/python -m tools.write_options
+
+# After any change to the tutorial or to a plot that the docs show.
+pictures: $(VENV)/.core $(VENV)/.kernels
+	$(BIN)/python -m tools.write_pictures
 
 # make bench ONLY="design saa" runs some of them.
 bench: $(VENV)/.dev $(VENV)/.kernels

@@ -1,12 +1,10 @@
-"""Draw docs/images/geometry.png: the design model's points A and B and its angles."""
+"""The design model's points A and B and its angles, for docs/orbit-design.md."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-IMAGE = Path(__file__).resolve().parent.parent / "docs/images/geometry.png"
 INCLINATION, LATITUDE, RADIUS = np.radians(80), np.radians(38), 1.25  # in Earth radii
 VIEW_LON, VIEW_LAT = np.radians(-58), np.radians(18)
 B = float(np.arcsin(np.sin(LATITUDE) / np.sin(INCLINATION)))  # from the node
@@ -96,7 +94,3 @@ def draw() -> Figure:
     )
     label(axes, on_earth(0.0, VIEW_LON + 1.1), "The equator", (1.45, -0.5), EARTH)
     return figure
-
-
-if __name__ == "__main__":
-    draw().savefig(IMAGE, dpi=110)

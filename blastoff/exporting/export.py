@@ -17,7 +17,7 @@ from blastoff.core.object_types import OrbitsLike
 from blastoff.core.stored import iso_utc, read_stored
 from blastoff.core.text import read_start, read_text
 from blastoff.exporting.contents import Contents, MapSummary
-from blastoff.exporting.fronts import is_front, plan_of_front
+from blastoff.exporting.fronts import is_front, plan_of_front, refuse_followed
 from blastoff.exporting.maps.subject import fleet_subject, has_own_map, plan_subject
 from blastoff.exporting.maps.writing import file_contents, map_contents, stored_contents
 from blastoff.exporting.messages import ephemerides, parameter_messages
@@ -104,6 +104,8 @@ def export_document(result: Mapping[str, Any], study: ExportStudy, where: object
     if has_own_map(result):
         return _written(stored_contents(result, study, where), study)
     if is_front(result):
+        if not study.is_map:
+            refuse_followed(result, where)
         result = plan_of_front(result, study.plan, where)
     if has_burn_plans(result):
         contents = _response_contents(result, study, where)

@@ -11,6 +11,15 @@ def is_front(result: Mapping[str, Any]) -> bool:
     return str(result.get("command")).startswith("vlcga")
 
 
+def refuse_followed(result: Mapping[str, Any], where: object) -> None:
+    """Such a front's elements lack the burns of the file that it scored. Only a map has those."""
+    if result.get("geography", {}).get("orbits", {}).get("orbits") and "front" in result:
+        raise InputError(
+            f"{where} scores the flight in its own orbit file, and plans no burn. Use that file, "
+            "or export a map."
+        )
+
+
 def plan_of_front(result: Mapping[str, Any], plan: int | None, where: object) -> dict[str, Any]:
     if not {"front", "burns", "satellites"} <= result.keys():
         raise InputError(

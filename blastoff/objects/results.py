@@ -7,7 +7,7 @@ from typing import Any
 
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.exporting.export import constellation_text
-from blastoff.exporting.fronts import is_front, plan_of_front
+from blastoff.exporting.fronts import is_front, plan_of_front, refuse_followed
 from blastoff.exporting.trajectories import has_burn_plans, planned_trajectories
 from blastoff.formats.ephemeris.snapshot import format_snapshot
 from blastoff.formats.tables.csv_out import to_csv
@@ -35,6 +35,7 @@ def result_text(result: Result, content: str, name: str) -> str | None:
 def _orbits_text(document: Mapping[str, Any], name: str) -> str | None:
     """A plan's satellites fly their burns. A front's plan is its chosen one."""
     if is_front(document):
+        refuse_followed(document, name)
         document = plan_of_front(document, None, name)
     if has_burn_plans(document):
         return format_snapshot([each.orbit for each in planned_trajectories(document, name)])

@@ -49,6 +49,9 @@ def test_recon_with_no_fuel_scores_an_exported_plan(tmp_path, suffix):
     again = vlcga.recon(constellation=path, dv_budget_m_s=0, **options)
     assert again.baseline[1] == approx(result.front[-1].objectives[1], rel=0.002)
     assert again.baseline[1] < 0.95 * result.baseline[1]
+    with pytest.raises(blastoff.InputError, match="its own orbit file"):
+        again.export(tmp_path / "without-the-burns.oem")
+    again.export(tmp_path / "flown.geojson")
     notes = vlcga.recon(constellation=path, **options | {"generations": 0}).to_dict()["notes"]
     assert any("has manoeuvres" in note for note in notes)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vlcga.fleets.windows import END_S, SATELLITE, START_S, TARGET
+from vlcga.report.quantities import quantity
 
 _LOST_GAIN = 0.1  # the share of a plan's gain over the static fleet that may be lost quietly
 _MODEL_ERROR = 0.01  # the share of a metric by which two sound propagators may differ
@@ -23,6 +24,11 @@ class Promise(NamedTuple):
     def is_broken_by(self, flown: float) -> bool:
         loss, gain = self.sign * (flown - self.planned), self.sign * (self.static - self.planned)
         return loss > max(_LOST_GAIN * gain, _MODEL_ERROR * abs(self.planned))
+
+    def broken(self, flown: float) -> str:
+        measure = quantity(self.name)
+        got, planned, static = (measure.text(v, 4) for v in (flown, self.planned, self.static))
+        return f"{measure.name} is {got} in place of {planned} (the static fleet has {static})"
 
 
 def missed_views(promised: np.ndarray, flown: np.ndarray) -> int:
@@ -47,8 +53,7 @@ def missed_views(promised: np.ndarray, flown: np.ndarray) -> int:
 def shortfalls(promises: list[Promise], metrics: Mapping[str, Any]) -> list[str]:
     """A clause for each way in which the flown `metrics` fall short."""
     found = [
-        f"{each.name} is {metrics[each.name]:.6g} in place of {each.planned:.6g} "
-        f"(the static fleet has {each.static:.6g})"
+        each.broken(metrics[each.name])
         for each in promises
         if each.name in metrics and each.is_broken_by(metrics[each.name])
     ]

@@ -28,6 +28,9 @@ from vlcga.report.quantities import keyed_table, quantity
 if TYPE_CHECKING:
     import pandas as pd
 
+_NO_GAIN = 0.005  # of a metric: no more than the error of its fast evaluation
+_WORSE = 1.1  # a longest revisit that grows by more than this is part of the answer
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FleetResult(ManoeuvreResult):
@@ -75,8 +78,13 @@ class FleetResult(ManoeuvreResult):
         return self.baseline[0] * signs(self.problem)[0] - self._costs()[:, 0]
 
     def _contenders(self) -> np.ndarray:
-        """Plans with half of the best gain: else the knee is often the empty plan."""
-        gains = self._gains()
+        """Plans with half of the best gain: else the knee is often the empty plan. But that
+        is the answer if no gain is worth a burn."""
+        gains, empty = self._gains(), np.array([not plan.genes for plan in self.front])
+        seeing = slice(self.objectives.index("dv_m_s"))
+        static = (np.array(self.baseline) * signs(self.problem))[seeing]
+        if empty.any() and (static - self._costs()[:, seeing] <= _NO_GAIN * abs(static)).all():
+            return empty
         return gains >= min(gains.max() / 2, gains.max())
 
     def _score(self, orbits: list[Orbit]) -> dict[str, Any]:
@@ -88,7 +96,14 @@ class FleetResult(ManoeuvreResult):
     def _effect(self, number: int) -> str:
         figures = zip(self.objectives, self.baseline, self.front[number].objectives, strict=True)
         seeing = list(figures)[: self.objectives.index("dv_m_s")]  # the costs come after these
-        return ", and ".join(quantity(key).change(*values) for key, *values in seeing)
+        effect = ", and ".join(quantity(key).change(*values) for key, *values in seeing)
+        if (self.problem.scene.targets.weights != 1).any():
+            effect = effect.replace("coverage", "weighted coverage")
+        before_s = self._coverages["static_"].longest_revisit_s
+        after_s = self._summaries[number]["longest_revisit_s"]
+        if after_s > _WORSE * before_s:
+            effect += f", but the {quantity('longest_revisit_s').change(before_s, after_s)}"
+        return effect
 
     def _front_plot(self) -> Plot:
         plot = front_plot(self, ("Doing nothing", np.array([self.baseline])))

@@ -1,7 +1,5 @@
 """The three commands as a user runs them."""
 
-import itertools
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +8,7 @@ import blastoff
 import vlcga
 from blastoff import InputError
 from blastoff.core.bundled import bundled
+from vlcga.core import loop
 from vlcga.core.ranking import hypervolume
 from vlcga.problems.rephase.problem import Shift
 
@@ -42,8 +41,12 @@ def test_a_stopped_search_resumes_to_the_same_front(command, algorithm, tmp_path
     options = {"algorithm": algorithm, "generations": 24, "significance": 0.5}
     options = {k: v for k, v in options.items() if command == "reconfigure" or k != "significance"}
     whole = solve(command, **options, workers=1)
-    clock = itertools.count()
-    monkeypatch.setattr("vlcga.core.loop.on_any_rank", lambda _: next(clock) == 21)
+    limit_met = loop._limit_met
+
+    def late_in_generation_21(run, study, _elapsed_s, signalled):
+        return limit_met(run, study, 1000 * (run.generation == 21), signalled)
+
+    monkeypatch.setattr(loop, "_limit_met", late_in_generation_21)
     part = solve(command, **options, time_limit_s=999, checkpoint=tmp_path / "saved.json")
     rest = solve(command, **options, checkpoint=tmp_path / "saved.json", resume=True, workers=2)
     assert part.outcome.generations == 21 and rest.front == whole.front

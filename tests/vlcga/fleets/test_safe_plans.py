@@ -1,5 +1,6 @@
 """Floors, lifetimes, limits on burns, and the price of drag and of the way back."""
 
+import dataclasses
 import warnings
 from dataclasses import replace
 from datetime import datetime
@@ -286,3 +287,21 @@ def test_responses_shorten_the_longest_gap_for_little_fuel(kind, study, tmp_path
     result = command(problem.study, generations=0)
     assert result.to_dict()["seeded_plans"] == len(plans)
     assert {plan.genes for plan in result.front} & set(plans)
+
+
+def test_no_burn_is_advised_for_a_trifle_and_a_longer_gap_is_owned_up_to(solve):
+    result = solve("rephase")
+    coverage_s = result.baseline[0]
+    nothing = next(plan for plan in result.front if not plan.genes)
+    burn = next(plan for plan in result.front if plan.genes)
+
+    def advised(gain):
+        better = burn._replace(objectives=(coverage_s * (1 + gain), *burn.objectives[1:]))
+        outcome = dataclasses.replace(result.outcome, front=[better, nothing])
+        return dataclasses.replace(result, outcome=outcome)
+
+    assert advised(0.001)._verdict().startswith("Make no burn")
+    worth_it = advised(0.05)
+    assert worth_it.knee == 0 and "but the longest" not in worth_it._effect(1)
+    worth_it._summaries[0]["longest_revisit_s"] = 2 * worth_it._summaries[1]["longest_revisit_s"]
+    assert "but the longest revisit rises" in worth_it._verdict()

@@ -81,12 +81,13 @@ class PearlResult(PearlRecord, FrontResult):
 
     def _summary(self, number: int, platform: int) -> dict[str, Any]:
         voyage = self._voyages[number][platform]
+        arrival_s = routes.arrival_s(voyage)  # one that arrives early has no need to turn
         return {
             "platform": platform,
             "distance_km": round(voyage.distance_km, 3),
             "calibration_s": round(voyage.calibration_s, 1),
-            "turn_for_home_utc": self._utc(voyage.turn_s),
-            "arrival_utc": self._utc(routes.arrival_s(voyage)),
+            "turn_for_home_utc": self._utc(min(voyage.turn_s, arrival_s)),
+            "arrival_utc": self._utc(arrival_s),
         }
 
     def _payload(self) -> dict[str, Any]:
