@@ -42,6 +42,13 @@ def save(tmp_path):
         ("Latitud (Sur),Longitud (Oeste)", "33.51,70.25"),
         ("lat (positive south),lon (west positive; east negative)", "33.51,70.25"),
         ("lat (N+ S-),lon (negative west)", "-33.51,-70.25"),
+        ("lat (- for S),lon (degrees - for W)", "-33.51,-70.25"),
+        ("lat (S - N +),lon (-180 = W)", "-33.51,-70.25"),
+        ("lat (d m s),lon (0-360 E)", "-33 30 36,289.75"),
+        ("lat (N - S),lon (WGS-84 E)", "-33.51,-70.25"),
+        ('"lat (deg N, -90 to 90)",lon (E) [-180..180]', "-33.51,-70.25"),
+        ("Latitude (degrees - North),Longitude (degrees - West)", "-33.51,70.25"),
+        ("lat (N/S +/-),lon (0-360 W)", "-33.51,70.25"),
     ],
 )
 def test_santiago(save, read, headings, row):
@@ -63,6 +70,10 @@ def test_minutes_keep_the_sign_of_zero_degrees_and_a_minimum_is_no_minutes(save)
         ("S Lat,Lon", "33,70", r"Head it lat \(S\)"),
         ("N Lat,S Lat,W Lon", "34,33,70", "southern edge"),
         ("Lat,Lon (O)", "33,70", "Write W or E"),
+        ("lat,lat_dir,lon,lon_dir", "33,S,70,O", "'70 O' is not an angle"),
+        ("lat,lon (W/E +/-)", "33,70", "which side is positive"),
+        ("lat (S),lon", "33N,70", "lettered"),
+        ("lat,lon (west positive)", "33,70W", "lettered"),
         ("gps_lat,x", "33,70", "not seem to be of one place"),
         ("x,y,lon", "3,4,70", "not seem to be of one place"),
         ("Latitude,,Longitude,,name", "33.5,S,70.5,W,A", "have no heading"),
@@ -95,6 +106,8 @@ def test_a_filter_does_not_hide_what_0_0_means(save):
         ("time (MJD)", ["59470.5"]),
         ("YearDay,Time", ["2021256,1200"]),
         ("time (UTC+5:30)", ["2021-09-13 17:30"]),
+        ("time (UTC+5.5)", ["2021-09-13 17:30"]),
+        ("time (+0800)", ["2021-09-13 20:00"]),
         ("time (UTC+8)", ["2021-09-13T20:00+08:00"]),
         ("date (GMT-13),time (GMT-13)", ["2021-09-12,23:00"]),
     ],
@@ -190,3 +203,20 @@ def test_a_satellite_lost_to_a_shared_number_is_named(save):
     path = save(json.dumps([first, first | {"OBJECT_NAME": "TWO", "EPOCH": "2026-07-02"}]))
     with pytest.warns(BlastoffWarning, match=r"ONE \(number 99999\) was left out"):
         assert [orbit.name for orbit in read_orbits(path)] == ["TWO"]
+
+
+def test_decimal_degrees_among_rows_with_minutes(save):
+    sites = read_sites(save("lat_deg,lat_min,lon_deg,lon_min", "37,30,-78,15", "37.25,,-78.5,"))
+    assert (sites.lat_deg.tolist(), sites.lon_deg.tolist()) == ([37.5, 37.25], [-78.25, -78.5])
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "Pacific", "UTC+5.3"])
+def test_a_zone_that_is_not_converted_is_named(save, zone):
+    notes = read_targets(save(f"lat,lon,time ({zone})", "38,140,2021-09-13 12:00")).notes
+    assert "was read as UTC" in notes[1]
+
+
+def test_a_whole_row_is_not_left_out_in_silence(save):
+    fires = read_targets(save("name,lat,lon", "# a remark", "# 1,3,4", "A,5,6", "Total,8,10"))
+    assert fires.names == ("A",)
+    assert "comments: 1, from line 3" in fires.notes[1] and "Total" in fires.notes[2]

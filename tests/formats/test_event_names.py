@@ -37,3 +37,25 @@ def test_a_storm_that_is_over_is_refused_with_its_dates(tmp_path):
     (path := tmp_path / "storms.txt").write_text(STORMS)
     with pytest.raises(blastoff.InputError, match="AL142024, begins at 2024-10-05T12:00:00Z"):
         blastoff.respond(targets=path, half_angle=30, gravity="j2")
+
+
+@pytest.mark.parametrize("wanted", ["AL142024", "Milton", "invest"])
+def test_a_storm_in_a_table_is_picked_by_its_id_or_its_later_name(tmp_path, wanted):
+    text = """sid,name,time,lat,lon,wind_kt
+AL132024,LESLIE,2024-10-05,10,-30,50
+AL142024,INVEST,2024-10-05,20,-90,30
+AL142024,MILTON,2024-10-06,21,-89,90
+"""
+    assert names(tmp_path, text, wanted) == ("INVEST",)
+
+
+def test_ids_and_hyphens(tmp_path):
+    assert names(tmp_path, "id,lat,lon\nx1,1,2\nx2,3,4\n", "X2") == ("x2",)
+    assert names(tmp_path, FIRES + "Tamarack-Dixie,40,-121\n", "Dixie") == ("Tamarack-Dixie",)
+
+
+def test_a_name_that_picks_nothing_is_reported_although_another_does(tmp_path):
+    (path := tmp_path / "storms.txt").write_text(STORMS)
+    notes = read_targets(path, TargetFilters(event=("Milton", "Lesley"))).notes
+    assert "No event there is named Lesley. Did you mean 'leslie'?" in notes
+    assert notes[0].count("name = ") == 1

@@ -97,6 +97,9 @@ def _is_signed(table: Table, axis: str) -> bool:
 
 
 def _is_whole(table: Table, axis: str) -> bool:
+    """Whether the degrees are, in the rows that have minutes if there is such a column."""
+    if (minutes := f"{axis} minutes") in table:
+        table = table.take(table.cells[minutes] != "")
     fractions = (cell.replace(",", ".").partition(".")[2] for cell in table.text(axis))
     return not any(fraction.strip("0") for fraction in fractions)
 
@@ -122,7 +125,8 @@ def _holds_sides(table: Table, axis: str) -> bool:
         return False
     if fold(table.headings[key]) == "hemisphere" and _is_signed(table, axis):
         return False  # it only sorts the rows, as by the hemisphere in which a storm began
-    return any(_letter(word) in _SIDES[axis] for word in set(table.text(key)) - {""})
+    letters = {*_SIDES[axis], "O"}  # O is west or east by the language, so its row is refused
+    return any(_letter(word) in letters for word in set(table.text(key)))
 
 
 def _letter(word: str) -> str:
@@ -135,5 +139,7 @@ def _written(side: str, degrees: str, *finer: str) -> str:
     letter = "" if side.lower() in BLANKS else _letter(side)
     if letter in ("S", "W"):  # a minus sign only says the same again
         degrees = degrees.removeprefix("-")
+    if not any(finer):  # the degrees may then have decimals
+        finer = ()
     parts = ("0" if part.lower() in BLANKS else part for part in (degrees, *finer))
     return " ".join([*(part.removesuffix(".0") for part in parts), letter]).strip()

@@ -11,6 +11,8 @@ from blastoff.formats.tables.columns import Table
 from blastoff.formats.tables.header import fold
 
 _CATEGORY_KT = (0, 64, 83, 96, 113, 137)  # where each Saffir-Simpson category starts
+PEAK_NAME = "peak name"  # a storm may start as INVEST or FOURTEEN, and be named later
+_LABELS = ("name", "track", "id", PEAK_NAME)
 _IN_ACRES = ("firesize", "incidentsize", "attrincidentsize", "incidentsi")  # FPA FOD and WFIGS
 
 
@@ -65,17 +67,32 @@ class Selection:
         present = "" if fits.any() else f" (it has {', '.join(sorted(set(cells.tolist()))[:15])})"
         self.drop(~fits, f"with {key} other than {' or '.join(wanted)}{present}")
 
-    def named(self, cells: np.ndarray, wanted: tuple[str, ...]) -> None:
-        """A whole name, or else whole words of one: Camp is Camp Creek only if there is no Camp."""
+    def named(self, table: Table, wanted: tuple[str, ...]) -> None:
+        """A whole name or id, or else whole words of a name: Camp is Camp Creek only if there is
+        no Camp."""
         self.used.append("name")
-        names, fits = np.strings.lower(cells), np.zeros(len(cells), bool)
-        padded = np.strings.add(np.strings.add(" ", names), " ")
-        for name in (name.strip().lower() for name in wanted):
-            exact = names == name
-            fits |= exact if exact.any() else np.strings.find(padded, f" {name} ") >= 0
-        known = {word for name in names[:5000].tolist() for word in (name, *name.split())}
-        near = "" if fits.any() else suggest(wanted[0].lower(), known)
+        labels = [np.strings.lower(table.cells[key]) for key in _LABELS if key in table]
+        words, fits, absent = _spaced(labels[0]), np.zeros(len(table), bool), []
+        for name in wanted:
+            lower = name.strip().lower()
+            found = np.any([column == lower for column in labels], axis=0)
+            if not found.any():
+                found = np.strings.find(words, str(_spaced(np.array(lower)))) >= 0
+            fits |= found
+            absent += [name] * (not found.any())
+        known = {word for name in labels[0][:5000].tolist() for word in (name, *name.split())}
+        near = suggest(absent[0], known) if absent else ""
+        if absent and fits.any():
+            table.remarks.append(f"No event there is named {' or '.join(absent)}.{near}")
+            near = ""
         self.drop(~fits, f"not named {' or '.join(wanted)}" + f" ({near.strip()})" * bool(near))
+
+
+def _spaced(names: np.ndarray) -> np.ndarray:
+    """With a space on each side of every word."""
+    for mark in "-_/,()":
+        names = np.strings.replace(names, mark, " ")
+    return np.strings.add(np.strings.add(" ", names), " ")
 
 
 def select(table: Table, filters: TargetFilters, times: np.ndarray, winds: np.ndarray) -> Selection:
@@ -86,8 +103,8 @@ def select(table: Table, filters: TargetFilters, times: np.ndarray, winds: np.nd
         chosen.among("agency", table.cells["agency"], filters.agency)
     if "type" in present:
         chosen.among("type", table.cells["type"], filters.event_type)
-    if "name" in present:
-        chosen.named(table.cells["name"], filters.event)
+    if filters.event and any(key in table for key in _LABELS):
+        chosen.named(table, filters.event)
     if "size" in present:
         acres = table.numbers("size", blank=np.nan, units=ACRES)
         heading = table.headings["size"]

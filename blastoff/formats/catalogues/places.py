@@ -103,7 +103,8 @@ def names_in(table: Table, keys: Sequence[str]) -> list[str]:
 
 
 def columns_used(table: Table, keys: Iterable[str]) -> str:
-    return ", ".join(f"{key} = {table.headings[key]}" for key in keys if key in table)
+    present = (key for key in dict.fromkeys(keys) if key in table)
+    return ", ".join(f"{key} = {table.headings[key]}" for key in present)
 
 
 def unused_columns(table: Table, keys: Iterable[str]) -> list[str]:

@@ -176,6 +176,8 @@ def _storms(
     fixes = fixes_by_storm(table, times, lat_deg, lon_deg)
     first, peak = np.array([rows[0] for rows in fixes], dtype=int), _strongest(fixes, winds)
     heads = table.take(first)
+    if "name" in table:
+        heads.cells[events.PEAK_NAME] = table.cells["name"][peak]
     moves = np.full(len(fixes), any(len(rows) > 1 for rows in fixes))  # or it is a plain list
     if "stationary" in table:
         moves &= heads.cells["stationary"] == ""

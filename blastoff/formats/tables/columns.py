@@ -137,10 +137,14 @@ class Table:
             stated = convention(heading, unit, hemispheres)
         except ValueError as error:
             raise InputError(f"{self.path}: the heading {heading!r} {error}.") from None
-        if stated.reversed and not stated.signed:
-            side = unit or hemispheres[1]
-            self.reject(degrees < 0, key, f"is negative or lettered under the unit {side!r}")
-        return -degrees if stated.reversed else degrees
+        if not stated.reversed:
+            return degrees
+        cells = self.cells[key]
+        lettered = np.strings.strip(cells, hemispheres + hemispheres.lower()) != cells
+        doubtful = lettered if stated.signed else lettered | (degrees < 0)
+        side = unit or hemispheres[1]
+        self.reject(doubtful, key, f"is negative or lettered under the unit {side!r}")
+        return -degrees
 
     def _floats(
         self, key: str, parse: Callable[[str], float], blank: float | None, angle: bool = False

@@ -13,7 +13,12 @@ _WORDS = {
 }
 LETTERS = {word: letter for letter, words in _WORDS.items() for word in words}
 _SIGNS = {"positive": 1, "pos": 1, "plus": 1, "negative": -1, "neg": -1, "minus": -1}
-_DASH = re.compile(r"(?<=[a-z])-(?=[a-z])")
+# A dash is a minus sign only where it is not part of a number or a range, and joins no words.
+_NUMBER = re.compile(r"[-+]?\d[\d.]*(?![\d.]| ?=)")
+_HYPHEN = re.compile(r"(?<=[a-z])-(?=[a-z])")
+_SPACED_DASH = re.compile(r"(?<=[a-z°]) +- +(?!for |is |if )(?=[a-z])")
+_SECONDS = re.compile(r"\b(mm?|min)\W+s\b")
+_EITHER_SIGN = re.compile(r"\+/?-|-/?\+")
 _DEGREES = re.compile(r"^deg(rees?)?|º|^o(?=[nsew]$)")
 
 
@@ -32,7 +37,10 @@ def convention(heading: str, unit: str, hemispheres: str) -> Convention:
     if not sides or (len(set(sides)) > 1 and not signs):
         return Convention(reversed=False, signed=True)
     positive = not signs or signs[0] > 0
-    return Convention(reversed=(sides[0] == hemispheres[1]) == positive, signed=bool(signs))
+    is_reversed = (sides[0] == hemispheres[1]) == positive
+    if is_reversed and _EITHER_SIGN.search(unit):
+        raise ValueError("does not say which side is positive. Write it as (west positive)")
+    return Convention(reversed=is_reversed, signed=bool(signs))
 
 
 def _heading_words(heading: str) -> tuple[str, ...]:
@@ -42,5 +50,8 @@ def _heading_words(heading: str) -> tuple[str, ...]:
 
 
 def _unit_words(unit: str) -> tuple[str, ...]:
-    unit = _DASH.sub(" ", unit.lower()).replace("+", " plus ").replace("-", " minus ")
+    unit = _HYPHEN.sub(" ", _NUMBER.sub(" ", _SECONDS.sub(" ", unit.lower())))
+    if "+" not in unit:
+        unit = _SPACED_DASH.sub(" ", unit)
+    unit = unit.replace("+", " plus ").replace("-", " minus ")
     return words_of(_DEGREES.sub(" ", unit))

@@ -46,8 +46,10 @@ def table_of(source: Rows, path: Path | str, columns: Aliases, skip_bad_rows: bo
     headings = [heading.strip() for heading in headings]
     while not headings[-1]:
         headings.pop()
-    positions = single_positions(headings, columns, f"{path}, {source.place} {number}")
-    cells, numbers, overlong = _gather(source.rows, headings, list(positions.values()), path)
+    where = f"{path}, {source.place} {number}" if number > 0 else str(path)
+    positions = single_positions(headings, columns, where)
+    rows = _without_totals(_without_comments(source, len(headings)), source)
+    cells, numbers, overlong = _gather(rows, headings, list(positions.values()), path)
     units = {key: bracketed_unit(headings[position]) for key, position in positions.items()}
     if len(numbers) and is_unit_row(cells[0].tolist()):
         stated = zip(units.items(), cells[0].tolist(), strict=True)
@@ -99,16 +101,13 @@ def _gather(
 def _wanted(
     rows: Iterator[Row], headings: list[str], positions: list[int], path: Path | str
 ) -> Iterator[tuple[object, int, bool]]:
-    """Leave out blank rows, comments, and the repeated headings of files joined end to end."""
+    """Leave out blank rows, and the repeated headings of files joined end to end."""
     width, pick = len(headings), operator.itemgetter(*positions)
     repeated = pick(headings)
-    for number, cells in _without_totals(rows):
+    for number, cells in rows:
         if number > 2 * MOST_ROWS:
             raise _too_long(path)
-        start = cells[0]
-        if start[:1] == "#" and (start[1:2] in " #" or len(cells) < width) and start != "#":
-            continue
-        if not start.strip() and not "".join(cells).strip(" \t\xa0-="):
+        if not cells[0].strip() and not "".join(cells).strip(" \t\xa0-="):
             continue
         if len(cells) < width:
             cells = cells + [""] * (width - len(cells))
@@ -116,7 +115,25 @@ def _wanted(
             yield picked, number, len(cells) > width and bool("".join(cells[width:]).strip())
 
 
-def _without_totals(rows: Iterator[Row]) -> Iterator[Row]:
+def _without_comments(source: Rows, width: int) -> Iterator[Row]:
+    """A comment becomes a blank row. One with a cell for each heading may be a name such as # 1."""
+    whole = []
+    for row in source.rows:
+        number, cells = row
+        start = cells[0]
+        if start[:1] == "#" and (start[1:2] in " #" or len(cells) < width) and start != "#":
+            if len(cells) == width > 1:
+                whole.append(number)
+            row = number, [""]
+        yield row
+    if whole:
+        source.remarks.append(
+            f"Rows that start with # were left out as comments: {len(whole):,}, from "
+            f"{source.place} {whole[0]}."
+        )
+
+
+def _without_totals(rows: Iterator[Row], source: Rows) -> Iterator[Row]:
     """Only the last row can be a spreadsheet's totals. Elsewhere "Total" is a name."""
     held = None
     for row in rows:
@@ -127,6 +144,8 @@ def _without_totals(rows: Iterator[Row]) -> Iterator[Row]:
             held = row
         else:
             yield row
+    if held:
+        source.remarks.append(f"The last row, {held[1][0]}, was left out as a row of totals.")
 
 
 def _too_long(path: Path | str) -> InputError:

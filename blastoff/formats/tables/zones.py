@@ -2,15 +2,22 @@
 
 import re
 
-_OFFSET = re.compile(r"\b(?:UTC?|GMT) ?([-+\u2212]) ?(\d\d?)(?::?(\d\d))?(?![\d.])", re.IGNORECASE)
-_OTHER = re.compile(r"\b(?!GMT\b|UT\b)([A-Z]{1,4}T|TAI|GPS|TDB|LCL\w?|WI[BT]A?|MSK|(?i:local))\b")
+_OFFSET = re.compile(
+    r"(?:\b(?:UTC?|GMT) ?|^(?=.\d\d:?\d\d$))([-+\u2212]) ?(\d\d?(?:\.(?:5|75))?)(?::?(\d\d))?"
+    r"(?![\d.])",
+    re.IGNORECASE,
+)
+_OTHER = re.compile(
+    r"\b(?!GMT\b|UT\b)([A-Z]{1,4}T|TAI|GPS|TDB|LCL\w?|WI[BT]A?|MSK|(?i:(?:UTC?|GMT) ?[-+]\d+|local|"
+    r"pacific|mountain|central|eastern|alaska|hawaii|beijing|africa|america|asia|australia|europe))\b"
+)
 _OWN = re.compile(r"(Z|UTC|GMT|:\d\d([.,]\d+)? ?[-+]\d\d(:?\d\d)?)$", re.IGNORECASE)
 
 
 def minutes_ahead(unit: str) -> int:
     if not (match := _OFFSET.search(unit)):
         return 0
-    return (60 * int(match[2]) + int(match[3] or 0)) * (1 if match[1] == "+" else -1)
+    return round(60 * float(match[2]) + int(match[3] or 0)) * (1 if match[1] == "+" else -1)
 
 
 def is_other_zone(unit: str) -> bool:
