@@ -488,7 +488,7 @@ def saa(
     """
 
 def size(
-    study: SizeStudy | Path | str | None = None,
+    study: SizeStudy | Path | str | TableLike | None = None,
     /,
     *,
     targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
@@ -560,11 +560,12 @@ def size(
 ) -> SizeResult:
     """Find the fewest satellites that meet a deadline, or the best orbits for a given count.
 
-    Keywords are the flags of `blastoff size`. A requirement that no fleet can meet raises
-    `InfeasibleError`.
+    Keywords are the flags of `blastoff size`, and the targets may come first without theirs. A
+    requirement that no fleet can meet raises `InfeasibleError`.
 
     Args:
-        study: SizeStudy, or the path of a TOML study. Keywords override it.
+        study: SizeStudy, or the path of a TOML study. Keywords override it. Or the command's
+            own file, or an object in its place.
         targets: A catalogue of disasters. Default: synthetic US fires. In place of a file: a
             DataFrame or GeoDataFrame.
         within_h: The deadline, from the alarm to the picture.

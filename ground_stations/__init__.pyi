@@ -67,9 +67,8 @@ def access(
         days: Length of the search.
         min_elevation: Least elevation of a satellite, in degrees, at sites that state none.
         track_times: Fly storms on their own dates, or each from the start.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
-            place of a file: a result with orbits, a DataFrame of elements, or satellites from
-            read_orbits, sgp4 or Skyfield.
+        orbit: Any orbit file. Default: polar, 600 km. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -149,7 +148,7 @@ def score(
 
     Args:
         study: ScoreStudy, or the path of a TOML study. Keywords override it.
-        stations: A candidate to open.
+        stations: A candidate to open, by name. For a file, use --network.
         network: A file of sites, all to open. In place of a file: a DataFrame, a GeoDataFrame
             or a result with stations.
         buffer: What each satellite can store, in the rates' unit of data.
@@ -175,9 +174,8 @@ def score(
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
             file: a dict of the keywords of respond.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
-            place of a file: a result with orbits, a DataFrame of elements, or satellites from
-            read_orbits, sgp4 or Skyfield.
+        orbit: Any orbit file. Default: polar, 600 km. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -309,9 +307,8 @@ def solve(
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
             file: a dict of the keywords of respond.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
-            place of a file: a result with orbits, a DataFrame of elements, or satellites from
-            read_orbits, sgp4 or Skyfield.
+        orbit: Any orbit file. Default: polar, 600 km. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.
@@ -423,9 +420,8 @@ def sweep(
         manoeuvre: Let each disaster send the fleet over it daily, on these passes.
         manoeuvre_rules: A study of `blastoff respond` that sets the burn limits. In place of a
             file: a dict of the keywords of respond.
-        orbit: Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km. In
-            place of a file: a result with orbits, a DataFrame of elements, or satellites from
-            read_orbits, sgp4 or Skyfield.
+        orbit: Any orbit file. Default: polar, 600 km. In place of a file: a result with orbits,
+            a DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
         satellite: Name, pattern or catalogue number to use. Default: all.
         start: The start. Default: the orbits' latest epoch.
         max_range: The sensor's greatest slant range, in km.

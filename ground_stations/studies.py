@@ -1,12 +1,13 @@
 """The flags of each command."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
-from blastoff.core.study import Utc
+from blastoff.core.study import Utc, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.stochastic.sample_average.options import SamplingOptions
 
@@ -25,7 +26,7 @@ class VisibilityStudy(Sensor, TargetFilters):
 
     orbit: Path | None = Field(
         default=None,
-        description="Constellation, TLE, OMM, OEM or table of elements. Default: polar, 600 km.",
+        description="Any orbit file. Default: polar, 600 km.",
     )
     satellite: tuple[str, ...] = Field(
         default=(), description="Name, pattern or catalogue number to use. Default: all."
@@ -120,6 +121,16 @@ class NetworkStudy(VisibilityStudy):
         return self
 
     @model_validator(mode="after")
+    def _reports_keep_their_own_limits(self) -> Self:
+        if self.station_access:
+            warn_unused(self, ["station_elevation"], "on the windows of --station-access")
+        if self.target_access:
+            warn_unused(self, ["target_elevation"], "on the windows of --target-access")
+        if self.station_access and self.target_access:
+            warn_unused(self, ["orbit"], "when reports give every window")
+        return self
+
+    @model_validator(mode="after")
     def _deadline_can_be_met(self) -> Self:
         if self.deadline_min and self.holding_cost:
             raise ValueError("deadline-min and holding-cost are two prices on delay. Give one")
@@ -131,9 +142,20 @@ class NetworkStudy(VisibilityStudy):
 class ScoreStudy(NetworkStudy):
     """Find what a given network downloads. With no network named: NOAA's three stations."""
 
-    stations: tuple[str, ...] = Field(default=(), description="A candidate to open.")
+    stations: tuple[str, ...] = Field(
+        default=(), description="A candidate to open, by name. For a file, use --network."
+    )
     network: tuple[Path, ...] = Field(default=(), description="A file of sites, all to open.")
     buffer: _Amount = Field(default=500, description=_BUFFER)
+
+    @classmethod
+    def _own_keys(cls, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Stations that come as a result or a DataFrame bring their positions: a network."""
+        own = super()._own_keys(options)
+        has_positions = any(hasattr(own.get("stations"), mark) for mark in ("study", "columns"))
+        if has_positions and "network" not in own:
+            own["network"] = own.pop("stations")
+        return own
 
 
 class ChoiceStudy(NetworkStudy):

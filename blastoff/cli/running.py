@@ -26,12 +26,13 @@ RESUMABLE = "It can be stopped and resumed."
 @contextlib.contextmanager
 def plain_messages() -> Iterator[None]:
     """Show warnings and users' mistakes as single messages, and exit with their code."""
-    show = warnings.showwarning
+    show, said = warnings.showwarning, set()
 
     def show_ours(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
         if not issubclass(category, BlastoffWarning):
             show(message, category, *rest, **more)
-        elif ranks.is_root():
+        elif ranks.is_root() and str(message) not in said:  # a study may be validated again
+            said.add(str(message))
             print(f"warning: {message}", file=sys.stderr)
 
     with warnings.catch_warnings():

@@ -82,16 +82,26 @@ def as_file(value: Any, key: str, number: int | None = None) -> Any:
 
 
 def as_files(value: Any, key: str) -> list[Any]:
-    """For a key that pools files. A list of records, as JSON would hold, is one table."""
+    """For a key that pools files. A list of records, of rows or of shapes is one table."""
     if not isinstance(value, list | tuple):
         return [as_file(value, key)]
-    if value and all(isinstance(item, Mapping) and not _is_whole(item) for item in value):
+    value = [_as_record(item) for item in value]
+    if value and all(map(_is_one_place, value)):
         return [as_file(value, key)]
     return [as_file(item, key, k if value[1:] else None) for k, item in enumerate(value, 1)]
 
 
-def _is_whole(item: Mapping[str, Any]) -> bool:
-    return is_record(item) or "features" in item
+def _as_record(item: Any) -> Any:
+    """A row from a DataFrame's `iloc` or `itertuples` as a dict, and anything else as it is."""
+    if is_row(item):
+        return item.to_dict()
+    return item._asdict() if hasattr(item, "_asdict") else item
+
+
+def _is_one_place(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return not (is_record(item) or "features" in item)
+    return isinstance(getattr(item, "geom_type", None), str)  # a GeoDataFrame's is a Series
 
 
 def described(value: Any) -> str:

@@ -2,7 +2,8 @@
 
 import inspect
 import tomllib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from numbers import Number
 from pathlib import Path
@@ -20,7 +21,7 @@ from blastoff.core.annotations import (
 )
 from blastoff.core.box import Box, as_box
 from blastoff.core.datasets import content_digest
-from blastoff.core.errors import InputError, suggest
+from blastoff.core.errors import BlastoffWarning, InputError, suggest
 from blastoff.core.memory_file import MemoryFile
 from blastoff.core.objects import as_file, as_files, described, is_path, is_row
 from blastoff.core.stored import plain
@@ -129,6 +130,10 @@ class Study(BaseModel, metaclass=_StudyType):
         one with other keywords derives them afresh."""
         self.__dict__.update(defaults)
 
+    def _changed(self, keys: Iterable[str]) -> str | None:
+        """The flag of the first of these keys that is not at its default."""
+        return next(iter(changed_flags(self, keys)), None)
+
     @classmethod
     def of(cls, study: "Study | Path | str | None" = None, /, **overrides: Any) -> Self:
         """Build from a study, the path of a TOML study or nothing; keywords override it."""
@@ -233,6 +238,19 @@ def _keys_for_objects(kind: type[Study]) -> str:
 def own_keys(kind: type[Study]) -> list[str]:
     """The keys of `kind`, less those that every study has."""
     return [key for key in kind.model_fields if key not in Study.model_fields]
+
+
+def changed_flags(study: Study, keys: Iterable[str]) -> list[str]:
+    """Those that are not at their defaults. Whether one was typed must not matter."""
+    fields = type(study).model_fields
+    return [flag(key) for key in keys if getattr(study, key) != fields[key].default]
+
+
+def warn_unused(study: Study, keys: Iterable[str], when: str) -> None:
+    """Say which of these keys were set in vain. Refusing them would break scripts that run."""
+    if flags := changed_flags(study, keys):
+        subject = " and ".join(f"--{name}" for name in flags) + (" have" if flags[1:] else " has")
+        warnings.warn(f"{subject} no effect {when}.", BlastoffWarning, stacklevel=2)
 
 
 def inputs(study: Study) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from blastoff.astro.spacecraft import Drag, Propellant
-from blastoff.core.study import flag
+from blastoff.core.study import own_keys, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.manoeuvre.campaign import Campaign
 from blastoff.stochastic.sample_average.options import SamplingOptions
@@ -39,9 +39,9 @@ class Mission(Propellant, Drag):
     @model_validator(mode="after")
     def _mission_has_a_length(self) -> Self:
         keys = "campaigns_per_year", "mission_percentile", "disposal_years"
-        for key in (*keys, "area_m2", "drag_coefficient", "f107"):
-            if not self.mission_years and getattr(self, key) != Mission.model_fields[key].default:
-                raise ValueError(f"{flag(key)} is for a mission's budget. Give mission-years too")
+        given = self._changed([*keys, "area_m2", "drag_coefficient", "f107"])
+        if given and not self.mission_years:
+            raise ValueError(f"{given} is for a mission's budget. Give mission-years too")
         return self
 
 
@@ -83,8 +83,7 @@ class ConstellationStudy(Mission, Campaign):
                 f"latitudes-deg = {list(span)}: give the southern and then the northern limit, "
                 "short of the poles: above -90 and below 90, such as 85,89.9"
             )
-        usual_level = ConstellationStudy.model_fields["cvar_level"].default
-        if self.objective == "mean" and self.cvar_level != usual_level:
+        if self.objective == "mean" and self._changed(["cvar_level"]):
             raise ValueError("cvar-level needs --objective cvar")
         campaign_days = self.days + self.transition_days + 1
         if self.mission_years and self.campaigns_per_year * campaign_days > 366:
@@ -162,6 +161,13 @@ class DesignStudy(ConstellationStudy):
             )
         if self.value_of_information and self.objective == "cvar":
             raise ValueError("value-of-information is for the mean. Leave out --objective cvar")
+        if not self.has_sensor:
+            warn_unused(self, ["latitudes_deg"], "without --half-angle or --swath-km")
+        if self.design_period_min is not None:
+            keys = "method", "tolerance", "max_iterations", "plane_freedom_deg"
+            warn_unused(self, keys, "on a given design, which is only scored")
+        elif self.method == "extensive":
+            warn_unused(self, ["tolerance", "max_iterations"], "with --method extensive")
         return self
 
     @model_validator(mode="after")
@@ -203,6 +209,10 @@ class SaaStudy(TargetFilters, SamplingOptions, ConstellationStudy):
     def _can_be_sampled(self) -> Self:
         if self.region and not self.targets:
             raise ValueError("--region filters a file. Give --targets too, or --latitudes-deg")
+        if self.targets:
+            warn_unused(self, ["latitudes_deg"], "with --targets")
+        else:
+            warn_unused(self, own_keys(TargetFilters), "without --targets")
         if self.passes == "both" and self.days == 0:
             raise ValueError("both passes need days of 1 or more")
         largest = self.max_sample_size if self.target_gap else 0

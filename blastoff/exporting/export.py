@@ -136,7 +136,7 @@ def _written(contents: Contents, study: ExportStudy) -> ExportResult:
     if is_root():
         write_files(contents.files, force=study.force)
     return ExportResult(
-        study=study.of(study, days=contents.days),
+        study=study.of(study, days=contents.days) if study.has_span else study,
         status="complete",
         files=list(contents.files),
         tle_error_km=contents.tle_error_km,

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from blastoff.core.errors import InputError
-from blastoff.core.study import Study, Utc, flag
+from blastoff.core.study import Study, Utc, warn_unused
 
 MAP_SUFFIXES = (".czml", ".kml", ".geojson")
 SUFFIXES = (".json", ".csv", ".oem", ".opm", ".tle", *MAP_SUFFIXES)
@@ -16,10 +16,7 @@ _DESIGN_KEYS = ("epoch", "inclination", "raan_deg", "gravity", "name")
 
 
 class ExportStudy(Study):
-    """Write a result as orbit files, or as a map for Cesium, Google Earth or a GIS.
-
-    Example: blastoff export plan/result.json --to plan.czml
-    """
+    """Write a result as orbit files, or as a map for Cesium, Google Earth or a GIS."""
 
     result: Path | None = Field(
         default=None,
@@ -72,10 +69,13 @@ class ExportStudy(Study):
     def is_map(self) -> bool:
         return self.suffix in MAP_SUFFIXES
 
+    @property
+    def has_span(self) -> bool:
+        return self.is_map or self.suffix == ".oem"
+
     def refuse_design_flags(self, what: str) -> None:
-        for key in _DESIGN_KEYS:
-            if getattr(self, key) != ExportStudy.model_fields[key].default:
-                raise InputError(f"{flag(key)} is for a design, and {what} with its own.")
+        if given := self._changed(_DESIGN_KEYS):
+            raise InputError(f"{given} is for a design, and {what} with its own.")
 
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
@@ -86,4 +86,8 @@ class ExportStudy(Study):
                 raise ValueError(f"{key} = {moment:%Y-%m-%d}: the year must be from 1957 to 2199")
         if (self.start or self.satellite) and not self.is_map:
             raise ValueError(f"start and satellite are for a map: {', '.join(MAP_SUFFIXES)}")
+        if not self.has_span:
+            warn_unused(self, ["days", "step_s"], f"on a {self.suffix} file")
+        if self.suffix not in (".oem", ".opm"):
+            warn_unused(self, ["frame"], f"on a {self.suffix} file")
         return self

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.core.study import flag
-from blastoff.stochastic.sample_average.options import SamplingOptions
+from blastoff.core.study import flag, warn_unused
+from blastoff.stochastic.sample_average.options import SAMPLING_KEYS, SamplingOptions
 
 _MOST = 1 << 20
 
@@ -73,4 +73,19 @@ class ModelStudy(SamplingOptions):
         for key in ("start", "first_stage", "time_limit_s") if self.method == "saa" else ():
             if getattr(self, key) is not None:
                 raise ValueError(f"{flag(key)} does not apply to saa; use lshaped or extensive")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_are_used(self) -> Self:
+        if self.objective == "mean":
+            warn_unused(self, ["cvar_level"], "without --objective cvar")
+        if self.method == "saa":
+            warn_unused(self, ["tolerance", "max_iterations"], "with --method saa")
+            return self
+        warn_unused(self, SAMPLING_KEYS, "without --method saa")
+        if self.first_stage:
+            keys = "method", "tolerance", "max_iterations", "time_limit_s"
+            warn_unused(self, keys, "with --first-stage, which is only scored")
+        elif self.method == "extensive":
+            warn_unused(self, ["max_iterations"], "with --method extensive")
         return self

@@ -6,6 +6,7 @@ import json
 import warnings
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from blastoff.core.errors import BlastoffWarning, InputError
@@ -79,6 +80,7 @@ def _cells(column: pd.Series) -> pd.Series:
         column = column.astype(object).infer_objects()
     if column.dtype.kind == "f":
         known = column.dropna().to_numpy(float)
-        if (abs(known) < _LARGEST_EXACT).all() and (known == known.round()).all():
+        is_whole = (abs(known) < _LARGEST_EXACT) & (known == known.round())
+        if is_whole.all() and not np.signbit(known[known == 0]).any():  # -0° 30' is south
             return column.astype("Int64")
     return column

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from blastoff.core.errors import InputError
 from blastoff.core.stored import plain
@@ -19,6 +20,7 @@ from blastoff.report.result import Result
 
 _PLACES = ("targets", "stations", "area")
 _TABLES = (*_PLACES, "orbits", "windows", "drops")
+_SEQUENCES = list, tuple, np.ndarray, pd.Series
 
 
 def text_of(value: Any, content: str, name: str) -> str | bytes | None:
@@ -30,7 +32,7 @@ def text_of(value: Any, content: str, name: str) -> str | bytes | None:
     if content == "rules":
         return _toml(value, name) if isinstance(value, Mapping) else None
     if isinstance(value, Mapping):
-        return _json(value, name)
+        return _mapping_text(value, content, name)
     content = "orbits" if content == "result" else content  # a map is drawn from either
     if content not in _TABLES:
         return None
@@ -41,10 +43,29 @@ def text_of(value: Any, content: str, name: str) -> str | bytes | None:
     return satellites_text(value, name) if content == "orbits" else None
 
 
+def _mapping_text(value: Mapping[str, Any], content: str, name: str) -> str | None:
+    """A dict of satellites by name, of columns, or of one place; or else a JSON document."""
+    cells = list(value.values())
+    if content == "orbits" and (text := satellites_text(cells, name)):
+        return text
+    if content in ("targets", "stations") and cells and "geometry" not in value:
+        if all(map(is_scalar, cells)):
+            return _json([value], name)
+        if all(map(_is_column, cells)) and len(set(map(len, cells))) == 1:
+            return frame_text(pd.DataFrame({k: list(v) for k, v in value.items()}), name)
+    return _json(value, name)
+
+
+def _is_column(cells: Any) -> bool:
+    return isinstance(cells, _SEQUENCES) and all(map(is_scalar, cells))
+
+
 def _as_frame(value: Any, content: str, name: str) -> pd.DataFrame | None:
     if isinstance(value, pd.DataFrame):
         return value
-    items = list(value) if isinstance(value, list | tuple | np.ndarray | pd.Series) else [value]
+    if hasattr(value, "iter_rows"):  # a DataFrame of polars, whose to_pandas needs pyarrow
+        return pd.DataFrame(value.to_dict(as_series=False))
+    items = list(value) if isinstance(value, _SEQUENCES) else [value]
     if content in _PLACES and items and all(hasattr(item, "__geo_interface__") for item in items):
         is_series = isinstance(value, pd.Series)  # a GeoSeries knows its coordinate system
         return value.to_frame("geometry") if is_series else pd.DataFrame({"geometry": items})

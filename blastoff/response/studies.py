@@ -1,6 +1,6 @@
 """The studies of `blastoff respond` and `compare`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import ManoeuvreLimits, Spacecraft
-from blastoff.core.study import Study, Utc, flag, own_keys
+from blastoff.core.study import Study, Utc, own_keys, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.manoeuvre.campaign import Service, stored_constellation, stored_sensor
 from blastoff.manoeuvre.rules import RULE_KEYS, Rules
@@ -203,11 +203,6 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
         """Of the whole plan, with any return to the slots."""
         return self.horizon_s + self.return_to_slot * (self.return_days or self.days) * 86400.0
 
-    def _changed(self, keys: Iterable[str]) -> str | None:
-        """The flag of the first of these keys that is not at its default."""
-        fields = type(self).model_fields
-        return next((flag(key) for key in keys if getattr(self, key) != fields[key].default), None)
-
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:
         designed = self._take_design()
@@ -223,6 +218,8 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
             given := self._changed(["area_m2", "drag_coefficient", "f107"])
         ):
             raise ValueError(f"{given} sets the drag, which only --gravity full has")
+        if self.gravity != "full" and self.density_error:
+            warn_unused(self, ["density_error"], "without the drag of --gravity full")
         return self
 
     def _take_design(self) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from blastoff.core.keywords import study_keywords
+from blastoff.core.object_types import TableLike
 from blastoff.core.study import identity, own_keys
 from blastoff.design.studies import Mission
 from blastoff.runtime.checkpoint import Checkpoint
@@ -47,13 +48,13 @@ class _Findings:
 
 
 @study_keywords
-def size(study: SizeStudy | Path | str | None = None, /, **options: Any) -> SizeResult:
+def size(study: SizeStudy | Path | str | TableLike | None = None, /, **options: Any) -> SizeResult:
     """Find the fewest satellites that meet a deadline, or the best orbits for a given count.
 
-    Keywords are the flags of `blastoff size`. A requirement that no fleet can meet raises
-    `InfeasibleError`.
+    Keywords are the flags of `blastoff size`, and the targets may come first without theirs. A
+    requirement that no fleet can meet raises `InfeasibleError`.
     """
-    study = SizeStudy.of(study, **options)
+    study = SizeStudy.of_file("targets", study, **options)
     with stop_requests() as should_stop:
         scene = Scene.of(study)
         sampled.check_size(scene)

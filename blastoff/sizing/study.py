@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import ManoeuvreLimits
-from blastoff.core.study import Utc, flag
+from blastoff.core.study import Utc, flag, warn_unused
 from blastoff.design.studies import Mission
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.stochastic.sample_average.options import SamplingOptions
@@ -225,4 +225,13 @@ class SizeStudy(Launches, Downlink, Sensor, ManoeuvreLimits, Mission, TargetFilt
             raise ValueError("isp-s is for a mission's propellant. Give mission-years too")
         if self.start and not 1957 <= self.start.year <= 2199:
             raise ValueError(f"start = {self.start:%Y-%m-%d}: the year must be from 1957 to 2199")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_are_used(self) -> Self:
+        if not self.budget_m_s:
+            keys = "lead_time_min", "min_altitude_km", "campaigns_per_year", "mission_percentile"
+            warn_unused(self, keys, "without --dv-budget-m-s, since the fleet coasts")
+        if not self.isp_s and self.area_m2 is None:
+            warn_unused(self, ["dry_mass_kg"], "without --isp-s or --area-m2")
         return self

@@ -10,10 +10,12 @@ import numpy as np
 
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
+from blastoff.core.study import warn_unused
 from blastoff.runtime.progress import progress
 from blastoff.runtime.stopping import stop_requests
 from blastoff.stochastic.benders.monitor import watched
 from blastoff.stochastic.benders.problem import Solution
+from blastoff.stochastic.sample_average.options import SAMPLING_KEYS
 from blastoff.stochastic.sample_average.problem import SaaSolution
 from ground_stations.commands.results import SitingResult, SweepResult
 from ground_stations.constraints import Constraints
@@ -53,6 +55,7 @@ def solve(study: SitingStudy | Path | str | None = None, /, **options: Any) -> S
         solution, case, network = _choose_by_sampling(study, instance, constraints)
         limit = TimeLimit(study.time_limit_s)  # each sample had one of its own
     else:
+        warn_unused(study, [*SAMPLING_KEYS, "resume"], "without --method saa")
         solution, case, network = _choose_exactly(study, instance, constraints, limit)
     if solution.status == "interrupted":
         limit.expire()

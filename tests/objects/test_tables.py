@@ -210,7 +210,7 @@ def test_a_dataset_gives_the_currents_of_its_file(tmp_path):
         (blastoff.respond, {"orbit": []}, "not a list of nothing"),
         (blastoff.respond, {"orbit": {"a": object()}}, "not a number, a time or text"),
         (blastoff.respond, {"orbit": {"object": "/etc/x", "text": ""}}, "does not name an object"),
-        (ground_stations.score, {"stations": pd.DataFrame()}, "does not take.*objects: .*network"),
+        (ground_stations.score, {"existing": pd.DataFrame()}, "does not take.*objects: .*network"),
         (vlcga.rain, {"drops": [1, 2, 3]}, "not a list of int"),
     ],
 )
@@ -221,8 +221,50 @@ def test_a_wrong_object_is_refused(call, options, words):
 
 def test_a_first_argument_that_is_no_study_is_sent_to_the_keywords(fires):
     with pytest.raises(InputError, match=r"not this DataFrame of pandas\. These .*targets"):
-        blastoff.size(fires)
+        blastoff.saa(fires)
 
 
 def test_one_row_of_a_frame_is_one_target(fires):
     assert_same(targets_of(fires.iloc[3]), targets_of(fires.iloc[[3]]))
+
+
+PLACES = pd.DataFrame({"name": ["A", "B"], "lat": [37.2, -16.5], "lon": [-119.3, 179.9]})
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        PLACES.to_dict("list"),
+        dict(PLACES.items()),
+        list(PLACES.itertuples()),
+        [row for _, row in PLACES.iterrows()],
+    ],
+)
+def test_columns_and_rows_are_the_frame_that_they_came_from(given):
+    assert_same(targets_of(given), targets_of(PLACES))
+
+
+def test_a_polars_frame():
+    polars = pytest.importorskip("polars")
+    assert_same(targets_of(polars.DataFrame(PLACES.to_dict("list"))), targets_of(PLACES))
+
+
+def test_one_place_and_a_list_of_points():
+    assert targets_of({"lat": 37.2, "lon": -119.3}).lon_deg.tolist() == [-119.3]
+    points = targets_of(list(shapely.points(PLACES.lon, PLACES.lat)))
+    assert points.names == ("record 1", "record 2") and points.lat_deg.tolist() == [37.2, -16.5]
+
+
+def test_zero_degrees_south_keeps_its_sign():
+    quito = pd.DataFrame({"lat_deg": [-0.0], "lat_min": [15], "lon": [-78.5]})
+    assert targets_of(quito).lat_deg.tolist() == [-0.25]
+
+
+def test_stations_with_positions_are_a_network_and_names_are_not():
+    assert ground_stations.ScoreStudy(stations=PLACES) == ground_stations.ScoreStudy(network=PLACES)
+    assert ground_stations.ScoreStudy(stations=PLACES.name).stations == ("A", "B")
+
+
+def test_size_takes_its_targets_first():
+    with pytest.raises(InputError, match=r"no target is left\. <targets DataFrame>"):
+        blastoff.size(PLACES, region=(0, 0, 1, 1))

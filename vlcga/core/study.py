@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.core.study import ResumableStudy
+from blastoff.core.study import ResumableStudy, warn_unused
 
 MOST_POPULATION = 100_000
 # A checkpoint may be resumed with other values of these.
@@ -51,6 +51,8 @@ class SearchStudy(ResumableStudy):
     def _has_a_budget(self) -> Self:
         if self.generations is None and self.evaluations is None:
             self._derive(generations=self.usual_generations)
+        if not self.stall:
+            warn_unused(self, ["stall_tolerance"], "without --stall")
         return self
 
     @property

@@ -18,6 +18,18 @@ _DOT = "https://maps.google.com/mapfiles/kml/shapes/placemark_circle.png"
 _Look = tuple[str, float, bool]  # colour, width and whether there is a label
 
 
+class MultiGeometry(kml.MultiGeometry):
+    """fastkml builds every point anew to tell whether a shape is empty. The name is the tag."""
+
+    def __bool__(self) -> bool:
+        return bool(self.kml_geometries)
+
+
+class LineString(kml.LineString):
+    def __bool__(self) -> bool:
+        return bool(self.kml_coordinates)
+
+
 def format_kml(content: Map) -> str:
     looks = {
         look: f"style-{k}" for k, look in enumerate(dict.fromkeys(map(_look, content.features)))
@@ -84,8 +96,8 @@ def _geometry(content: Map, feature: Feature) -> Any:
         return gx.MultiTrack(
             tracks=[_track(content, line, mode) for line in lines], interpolate=True
         )
-    parts = [kml.LineString(tessellate=True, kml_coordinates=_coordinates(line)) for line in lines]
-    return kml.MultiGeometry(kml_geometries=parts)
+    parts = [LineString(tessellate=True, kml_coordinates=_coordinates(line)) for line in lines]
+    return MultiGeometry(kml_geometries=parts)
 
 
 def _track(content: Map, rows: np.ndarray, mode: AltitudeMode) -> Any:

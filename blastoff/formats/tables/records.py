@@ -20,7 +20,7 @@ _DEEPEST = 3
 # Readers list these first among their aliases, so that a geometry outranks a property.
 GEOMETRY = LONGITUDE, LATITUDE, HEIGHT = "geometry lon", "geometry lat", "geometry height"
 STATIONARY = "geometry is stationary"  # marks the events that stay put, in a file with tracks
-INSIDE_EACH = "Each polygon stands at a point inside it, and each line at its start."
+INSIDE_EACH = "Each polygon stands at a point inside it, and each line or MultiPoint at its start."
 _DRIFTING = ("severeStorms", "Severe Storms", "seaLakeIce", "Sea and Lake Ice")
 
 

@@ -1,10 +1,10 @@
 """The flags of sample average approximation, for any study that offers it."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from blastoff.core.study import ResumableStudy
+from blastoff.core.study import ResumableStudy, warn_unused
 
 _MOST_SAMPLES = 1 << 20
 
@@ -37,8 +37,18 @@ class SamplingOptions(ResumableStudy):
         description="The largest sample that --target-gap may lead to.",
     )
 
+    @model_validator(mode="after")
+    def _growth_has_a_target(self) -> Self:
+        if not self.target_gap:
+            warn_unused(self, ["max_sample_size"], "without --target-gap")
+        return self
+
+
+SAMPLING_KEYS = [
+    key for key in SamplingOptions.model_fields if key not in ResumableStudy.model_fields
+]
+
 
 def saa_keywords(study: SamplingOptions) -> dict[str, Any]:
     """The keywords for `blastoff.stochastic.saa`."""
-    keys = SamplingOptions.model_fields.keys() - {"checkpoint", "resume"}
-    return {key: getattr(study, key) for key in keys}
+    return {key: getattr(study, key) for key in (*SAMPLING_KEYS, "seed", "workers")}

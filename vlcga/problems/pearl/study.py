@@ -28,7 +28,7 @@ class PearlStudy(SearchStudy):
         default=None, description="Surface currents in NetCDF. Default: synthetic."
     )
     area: Path | None = Field(
-        default=None, description="A GeoJSON polygon to stay in. Default: a box round the voyage."
+        default=None, description="A file of polygons to stay in. Default: a box round the voyage."
     )
     avoid_land: bool = Field(default=True, description="Cut land out of the area.")
     orbit: Path | None = Field(default=None, description="Any orbit file. Default: synthetic.")

@@ -1,10 +1,11 @@
 """The options of `vlcga rain`."""
 
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from blastoff.core.study import warn_unused
 from vlcga.core.study import SearchStudy, generations_field
 
 MOST_DROPS = 2000
@@ -29,3 +30,9 @@ class RainStudy(SearchStudy):
     )
     usual_generations: ClassVar[int] = 400
     generations: int | None = generations_field(usual_generations)
+
+    @model_validator(mode="after")
+    def _keys_are_used(self) -> Self:
+        if self.drops:
+            warn_unused(self, ["drop_count", "drop_seed"], "with --drops")
+        return self

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from blastoff.astro.sensor import FieldOfRegard, Sensor
 from blastoff.astro.spacecraft import Spacecraft
 from blastoff.core.box import Box
-from blastoff.core.study import Utc
+from blastoff.core.study import Utc, flag, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from vlcga.core.study import SearchStudy
 from vlcga.fleets.study import Operations, StormTargets, shared_flag
@@ -108,5 +108,7 @@ class ReconStudy(FieldOfRegard, StormTargets, Operations, SearchStudy):
             raise ValueError("--satellite picks from a file. Give --constellation too")
         filters = TargetFilters.model_fields.keys() - SearchStudy.model_fields.keys() - {"region"}
         if not self.targets and (given := sorted(key for key in filters if getattr(self, key))):
-            raise ValueError(f"--{given[0].replace('_', '-')} filters a file. Give --targets too")
+            raise ValueError(f"--{flag(given[0])} filters a file. Give --targets too")
+        if self.targets:
+            warn_unused(self, ["sites", "site_seed"], "with --targets")
         return self

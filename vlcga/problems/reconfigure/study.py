@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from blastoff.astro.sensor import Sensor
 from blastoff.astro.spacecraft import Spacecraft
+from blastoff.core.study import warn_unused
 from vlcga.fleets.study import PlannerStudy, shared_flag
 
 MOST_SATELLITES = 10_000
@@ -78,4 +79,8 @@ class ReconfigureStudy(PlannerStudy):
             raise ValueError("--satellite picks from a file. Give --constellation too")
         if self.routine_targets and not self.targets:
             raise ValueError("--routine-targets needs the emergency's --targets too")
+        if self.algorithm != "moea-ai":
+            warn_unused(self, ["significance"], "without --algorithm moea-ai")
+        if self.algorithm != "vlcga" and self.responses:
+            warn_unused(self, ["responses"], f"with --algorithm {self.algorithm}")
         return self

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from blastoff.core.study import own_keys, warn_unused
 from vlcga.fleets.study import PlannerStudy, ScheduleRules
 
 
@@ -41,4 +42,8 @@ class RephaseStudy(ScheduleRules, PlannerStudy):
             )
         if self.algorithm != "vlcga" and self.population < 4:
             raise ValueError(f"{self.algorithm} needs a population of at least 4")
+        if self.metric != "schedule":
+            warn_unused(self, own_keys(ScheduleRules), "without --metric schedule")
+        if self.algorithm != "vlcga" and self.responses:
+            warn_unused(self, ["responses"], f"with --algorithm {self.algorithm}")
         return self

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from blastoff.core.study import Utc
+from blastoff.core.study import Utc, warn_unused
 from vlcga.core.study import SearchStudy, generations_field
 
 MOST_MEASUREMENTS = 1000
@@ -87,4 +87,8 @@ class TrackStudy(SearchStudy):
     def _consistent(self) -> Self:
         if self.satellite and not self.orbit:
             raise ValueError("--satellite picks from a file. Give --orbit too")
+        if "range" not in self.measure:
+            warn_unused(self, ["range_sigma_km"], "unless --measure has range")
+        if set(self.measure) == {"range"}:
+            warn_unused(self, ["angle_sigma_deg"], "unless --measure has an angle")
         return self
