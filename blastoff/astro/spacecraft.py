@@ -92,6 +92,24 @@ class ManoeuvreLimits(Study):
         return self
 
 
+class SlotReturn(Study):
+    return_to_slot: bool = Field(
+        default=False, description="Afterwards, put each satellite back where coasting would have."
+    )
+    return_days: float | None = Field(
+        default=None,
+        ge=1,
+        le=90,
+        description="The time allowed for the return to the slot. Default: days, and at least 1.",
+    )
+
+    @model_validator(mode="after")
+    def _days_have_a_return(self) -> Self:
+        if self.return_days and not self.return_to_slot:
+            raise ValueError("return-days needs --return-to-slot")
+        return self
+
+
 class Spacecraft(Propellant, Drag, ManoeuvreLimits):
     thrust_n: float | None = Field(
         default=None, gt=0, description="The engine's thrust. Default: burns take no time."

@@ -3,9 +3,8 @@
 import json
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.orbit import KeplerOrbit
@@ -16,12 +15,12 @@ from blastoff.core.keywords import study_keywords
 from blastoff.core.object_types import OrbitsLike
 from blastoff.core.stored import iso_utc, read_stored
 from blastoff.core.text import read_start, read_text
-from blastoff.exporting.contents import Contents, MapSummary
+from blastoff.exporting.contents import Contents
 from blastoff.exporting.fronts import is_front, plan_of_front, refuse_followed
 from blastoff.exporting.maps.subject import fleet_subject, has_own_map, plan_subject
 from blastoff.exporting.maps.writing import file_contents, map_contents, stored_contents
 from blastoff.exporting.messages import ephemerides, parameter_messages
-from blastoff.exporting.page import map_page, orbits_page
+from blastoff.exporting.result import ExportResult, records_frame
 from blastoff.exporting.study import ExportStudy
 from blastoff.exporting.trajectories import (
     Trajectory,
@@ -35,49 +34,13 @@ from blastoff.formats.ephemeris.constellation import (
     to_record,
 )
 from blastoff.formats.ephemeris.tle import format_tle
-from blastoff.formats.maps.features import Feature
 from blastoff.formats.tables.csv_out import to_csv
 from blastoff.manoeuvre.blueprint import Blueprint
 from blastoff.manoeuvre.campaign import USUAL_INCLINATION_DEG, Service
-from blastoff.report.page import Page
-from blastoff.report.result import Result
 from blastoff.runtime.ranks import is_root
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FIRST_NUMBER = 90001  # in the range that the catalogue leaves to analysts
 _DESIGN_DAYS = 7.0
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ExportResult(Result):
-    command = "blastoff export"
-    study: ExportStudy
-    files: list[Path]
-    tle_error_km: float | None  # the largest distance from the design over the first day
-    _records: list[dict[str, Any]]
-    _map: MapSummary | None = None
-    _features: Sequence[Feature] = ()  # of that map
-
-    def __repr__(self) -> str:
-        return f"<ExportResult: {len(self._records)} satellites in {self.files[0]}>"
-
-    def _payload(self) -> dict[str, Any]:
-        payload = {
-            "files": self.files,
-            "tle_error_km": self.tle_error_km,
-            "satellites": self._records,
-        }
-        return payload | ({"map": self._map._asdict()} if self._map else {})
-
-    def _tables(self) -> "dict[str, pd.DataFrame]":
-        return {"elements": _frame(self._records)}
-
-    def _page(self) -> Page:
-        if self._map:
-            return map_page(self._map, self._features, self.files[0])
-        return orbits_page(self._records, self.files, self.tle_error_km)
 
 
 @study_keywords
@@ -199,7 +162,7 @@ def _orbit_contents(
         case ".json":
             return Contents({study.to: format_constellation(orbits, designed)}, records, days)
         case ".csv":
-            return Contents({study.to: to_csv(_frame(records))}, records, days)
+            return Contents({study.to: to_csv(records_frame(records))}, records, days)
         case ".tle":
             fits = [fit_sgp4(orbit, number) for number, orbit in enumerate(orbits, _FIRST_NUMBER)]
             text, error_km = format_tle(fit for fit, _ in fits), max(error for _, error in fits)
@@ -260,9 +223,3 @@ def _warn_of_doubts(result: Mapping[str, Any], blueprint: Blueprint, study: Expo
         doubts.append("SGP4 includes J2, so a TLE cannot follow a two-body orbit closely.")
     for doubt in doubts:
         warnings.warn(doubt, BlastoffWarning, stacklevel=5)
-
-
-def _frame(records: list[dict[str, Any]]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(records)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
-from blastoff.astro.spacecraft import ManoeuvreLimits, Spacecraft
+from blastoff.astro.spacecraft import ManoeuvreLimits, SlotReturn, Spacecraft
 from blastoff.core.study import Study, Utc, own_keys, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from blastoff.manoeuvre.campaign import Service, stored_constellation, stored_sensor
@@ -92,7 +92,7 @@ class AlarmStudy(Study):
         return self
 
 
-class Requirement(Study):
+class Requirement(SlotReturn):
     """What the sensor's views must achieve, and how much the plan must allow for."""
 
     every_h: float | None = Field(
@@ -115,15 +115,6 @@ class Requirement(Study):
     )
     lead_time_min: float = Field(
         default=60.0, ge=0, description="From the alarm to the earliest burn."
-    )
-    return_to_slot: bool = Field(
-        default=False, description="Afterwards, put each satellite back where coasting would have."
-    )
-    return_days: float | None = Field(
-        default=None,
-        ge=1,
-        le=90,
-        description="The time allowed for the return to the slot. Default: days.",
     )
     margin_deg: float = Field(
         default=0.5, ge=0, le=20, description="How far inside the cone a planned view must be."
@@ -272,8 +263,6 @@ class RespondStudy(Requirement, Sensor, Spacecraft, AlarmStudy, TargetFilters):
             raise ValueError("days must be 1 or more, and longer than lead-time-min")
         if watch_h and self.first_within_h and self.first_within_h <= watch_h[0]:
             raise ValueError("first-within-h counts from the alarm, so must pass watch-h's start")
-        if self.return_days and not self.return_to_slot:
-            raise ValueError("return-days needs --return-to-slot")
         self._derive(passes=self.passes or "both", gravity=self.gravity or "full")
         if not (designed or self.every_h or self.first_within_h):
             self._derive(every_h=_DAILY_H)

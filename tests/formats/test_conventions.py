@@ -220,3 +220,9 @@ def test_a_whole_row_is_not_left_out_in_silence(save):
     fires = read_targets(save("name,lat,lon", "# a remark", "# 1,3,4", "A,5,6", "Total,8,10"))
     assert fires.names == ("A",)
     assert "comments: 1, from line 3" in fires.notes[1] and "Total" in fires.notes[2]
+
+
+def test_blank_minutes_are_noted(save):
+    fires = read_targets(save("lat_deg,lat_min,lon", "37,30,-78", "38,n/a,-78"))
+    assert fires.lat_deg.tolist() == [37.5, 38]
+    assert fires.notes[1] == "Blanks under lat_min were read as 0: 1, from line 3."

@@ -49,7 +49,8 @@ AL142024,MILTON,2024-10-06,21,-89,90
     assert names(tmp_path, text, wanted) == ("INVEST",)
 
 
-def test_ids_and_hyphens(tmp_path):
+def test_ids_hyphens_and_accents(tmp_path):
+    assert len(names(tmp_path, FIRES + "El Pen\u0303o\u0301n,-33,-70\n", "Peñón")) == 1
     assert names(tmp_path, "id,lat,lon\nx1,1,2\nx2,3,4\n", "X2") == ("x2",)
     assert names(tmp_path, FIRES + "Tamarack-Dixie,40,-121\n", "Dixie") == ("Tamarack-Dixie",)
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
-from blastoff.astro.spacecraft import Spacecraft
+from blastoff.astro.spacecraft import SlotReturn, Spacecraft
 from blastoff.core.study import Study, Utc, flag
 from blastoff.formats.catalogues.target_filters import TargetFilters
 from vlcga.core.study import SearchStudy
@@ -31,7 +31,7 @@ class StormTargets(TargetFilters):
     )
 
 
-class Operations(Spacecraft):
+class Operations(SlotReturn, Spacecraft):
     """The spacecraft, and when and how hard it may burn."""
 
     lead_time_min: float = Field(
@@ -42,22 +42,11 @@ class Operations(Spacecraft):
         ge=0.01,
         description="The largest single burn. Default: ten minutes of --thrust-n, or no limit.",
     )
-    return_to_slot: bool = Field(
-        default=False, description="Afterwards, put each satellite back where coasting would have."
-    )
-    return_days: float | None = Field(
-        default=None,
-        ge=1,
-        le=90,
-        description="The time allowed for the return to the slot. Default: days, or 1.",
-    )
 
     @model_validator(mode="after")
     def _can_burn(self) -> Self:
         if not self.dv_budget_m_s:
             raise ValueError("dv-budget-m-s is empty. Give one value, or one for each satellite")
-        if self.return_days and not self.return_to_slot:
-            raise ValueError("return-days needs --return-to-slot")
         return self
 
 

@@ -111,6 +111,7 @@ def _join(table: Table, axis: str) -> list[str]:
     keys = []
     if minutes in table and not is_range and _is_whole(table, axis):
         keys = [key for key in (minutes, seconds) if key in table]
+        _note_missing_minutes(table, axis)
     has_sides = _holds_sides(table, axis)
     if keys or has_sides:
         sides = table.text(side) if has_sides else [""] * len(table)
@@ -118,6 +119,18 @@ def _join(table: Table, axis: str) -> list[str]:
         texts = [_written(*row) for row in rows]
         table.cells[axis] = np.array(texts, dtype=np.dtypes.StringDType())
     return keys + [side] * has_sides
+
+
+def _note_missing_minutes(table: Table, axis: str) -> None:
+    """A blank may stand for 0, or for a position that is up to a degree away."""
+    key = f"{axis} minutes"
+    is_blank = np.isin(np.strings.lower(table.cells[key]), list(BLANKS))
+    rows = np.flatnonzero(is_blank & np.strings.isdigit(np.strings.lstrip(table.cells[axis], "-")))
+    if rows.size:
+        table.remarks.append(
+            f"Blanks under {table.headings[key]} were read as 0: {rows.size:,}, from "
+            f"{table.place} {table.lines[rows[0]]}."
+        )
 
 
 def _holds_sides(table: Table, axis: str) -> bool:

@@ -1,5 +1,6 @@
 """The choice of a catalogue's rows by their values."""
 
+import unicodedata
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -74,10 +75,12 @@ class Selection:
         labels = [np.strings.lower(table.cells[key]) for key in _LABELS if key in table]
         words, fits, absent = _spaced(labels[0]), np.zeros(len(table), bool), []
         for name in wanted:
-            lower = name.strip().lower()
-            found = np.any([column == lower for column in labels], axis=0)
+            # An accent may be stored as part of its letter, or after it.
+            forms = [unicodedata.normalize(form, name.strip().lower()) for form in ("NFC", "NFD")]
+            found = np.any([column == form for column in labels for form in forms], axis=0)
             if not found.any():
-                found = np.strings.find(words, str(_spaced(np.array(lower)))) >= 0
+                spaced = _spaced(np.array(forms)).tolist()
+                found = np.any([np.strings.find(words, form) >= 0 for form in spaced], axis=0)
             fits |= found
             absent += [name] * (not found.any())
         known = {word for name in labels[0][:5000].tolist() for word in (name, *name.split())}
