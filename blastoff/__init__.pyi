@@ -13,7 +13,7 @@ from blastoff.core.object_types import AreaLike, OrbitsLike, ResultLike, TableLi
 from blastoff.design.saa import SaaResult
 from blastoff.design.solve import DesignResult
 from blastoff.design.studies import DesignStudy, SaaStudy
-from blastoff.exporting.export import ExportResult
+from blastoff.exporting.result import ExportResult
 from blastoff.exporting.study import ExportStudy
 from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.modelling.solve import ModelResult
@@ -249,12 +249,12 @@ def respond(
     targets: str | PathLike[str] | TableLike | Iterable[str | PathLike[str] | TableLike] = (),
     track_times: Literal["actual", "from-start"] = "actual",
     lead_time_min: float = 60.0,
-    return_to_slot: bool = False,
-    return_days: float | None = None,
     margin_deg: float = 0.5,
     burn_error: float = 0.01,
     density_error: float = 0.3,
     front_points: int | None = None,
+    return_to_slot: bool = False,
+    return_days: float | None = None,
     max_range: float | None = None,
     daylight: bool = False,
     night: bool = False,
@@ -314,13 +314,13 @@ def respond(
             a DataFrame or GeoDataFrame.
         track_times: Follow storms on their own dates, or each from the alarm.
         lead_time_min: From the alarm to the earliest burn.
-        return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for the return to the slot. Default: days.
         margin_deg: How far inside the cone a planned view must be.
         burn_error: Standard deviation of each burn, as a share.
         density_error: Standard deviation of the air's density, as a share.
         front_points: Most other plans to set beside the answer. Default: 4, or 0 in a designed
             campaign.
+        return_to_slot: Afterwards, put each satellite back where coasting would have.
+        return_days: The time allowed for the return to the slot. Default: days, and at least 1.
         max_range: The sensor's greatest slant range, in km.
         daylight: The sensor needs the Sun up at the site.
         night: The sensor needs the Sun down at the site.

@@ -218,8 +218,8 @@ def pearl(
         study: PearlStudy, or the path of a TOML study. Keywords override it.
         currents: Surface currents in NetCDF. Default: synthetic. In place of a file: an xarray
             Dataset.
-        area: A GeoJSON polygon to stay in. Default: a box round the voyage. In place of a file:
-            a shapely polygon or a GeoDataFrame.
+        area: A file of polygons to stay in. Default: a box round the voyage. In place of a
+            file: a shapely polygon or a GeoDataFrame.
         avoid_land: Cut land out of the area.
         orbit: Any orbit file. Default: synthetic. In place of a file: a result with orbits, a
             DataFrame of elements, or satellites from read_orbits, sgp4 or Skyfield.
@@ -412,7 +412,7 @@ def recon(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for the return to the slot. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, and at least 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
@@ -559,7 +559,7 @@ def reconfigure(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for the return to the slot. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, and at least 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
@@ -699,7 +699,7 @@ def rephase(
         lead_time_min: From the start to the earliest burn.
         max_burn_m_s: The largest single burn. Default: ten minutes of --thrust-n, or no limit.
         return_to_slot: Afterwards, put each satellite back where coasting would have.
-        return_days: The time allowed for the return to the slot. Default: days, or 1.
+        return_days: The time allowed for the return to the slot. Default: days, and at least 1.
         thrust_n: The engine's thrust. Default: burns take no time.
         isp_s: Specific impulse, to turn delta-v into propellant.
         area_m2: A satellite's mean area facing the air.
