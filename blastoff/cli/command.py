@@ -97,8 +97,8 @@ def add_command(
         given = {key: value for key, value in flags.items() if value is not None and value != []}
         if argument and source and source.suffix.lower() != ".toml":
             source, given = None, {argument: source} | given
-        with plain_messages():
-            run(kind, solver, source, given, files)
+        with plain_messages() as warned:
+            run(kind, solver, source, given, files, warned)
 
     shown = f"{argument.upper()}|STUDY" if argument else "STUDY"
     about = "A TOML study, whose keys are the flags' names. A flag overrides it."

@@ -5,9 +5,13 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-# A key means the same in every command that has it. One that is not listed is part of the question.
+# A key means the same in every command that has it. They are shown in this order, and one that is
+# not listed comes at the end of the question.
 _GROUPS = {
-    "Question": "",
+    "Question": """
+        targets lat lon at within_h share every_h first_within_h deadline_min metric satellites
+        start days
+        """,
     "Orbits": """
         constellation orbit satellite as_designed walker altitude_km inclination inclination_deg
         sun_synchronous local_time max_planes plane_offsets_deg plane_freedom_deg revolutions
@@ -41,13 +45,14 @@ _GROUPS = {
     "Output": "to plan frame step_s verify trials value_of_information out force json check",
 }
 _GROUP_OF = {key: group for group, keys in _GROUPS.items() for key in keys.split()}
+_RANKS = {key: rank for rank, key in enumerate(_GROUP_OF)}
 _EXAMPLE_WIDTH = 76
 
 
 def grouped(command: Any) -> dict[str, list[Any]]:
     """A command's options under each heading that has any."""
     groups: dict[str, list[Any]] = {group: [] for group in _GROUPS}
-    for option in command.params:
+    for option in sorted(command.params, key=lambda each: _RANKS.get(each.name, len(_RANKS))):
         if option.param_type_name == "option":
             groups[_GROUP_OF.get(option.name, "Question")].append(option)
     return {group: options for group, options in groups.items() if options}

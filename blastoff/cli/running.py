@@ -8,15 +8,17 @@ import sys
 import time
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import typer
 
 from blastoff.cli import destination
-from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError
+from blastoff.core.errors import BlastoffError, BlastoffWarning, InputError, printable
 from blastoff.core.stored import to_json
 from blastoff.core.study import OUTPUT_KEYS, ResumableStudy, Study, read_study_file
+from blastoff.report.terminal import print_page
 from blastoff.runtime import ranks
 from blastoff.runtime.stopping import stop_requests
 
@@ -24,21 +26,25 @@ RESUMABLE = "It can be stopped and resumed."
 
 
 @contextlib.contextmanager
-def plain_messages() -> Iterator[None]:
-    """Show warnings and users' mistakes as single messages, and exit with their code."""
-    show, said = warnings.showwarning, set()
+def plain_messages() -> Iterator[list[str]]:
+    """Show warnings and users' mistakes as single messages, and exit with their code.
+
+    Yields a list that grows by each warning shown.
+    """
+    show = warnings.showwarning
+    warned: list[str] = []
 
     def show_ours(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
         if not issubclass(category, BlastoffWarning):
             show(message, category, *rest, **more)
-        elif ranks.is_root() and str(message) not in said:  # a study may be validated again
-            said.add(str(message))
+        elif ranks.is_root() and str(message) not in warned:  # a study may be validated again
             print(f"warning: {message}", file=sys.stderr)
+            warned.append(str(message))
 
     with warnings.catch_warnings():
         warnings.showwarning = show_ours
         try:
-            yield
+            yield warned
             return
         except BlastoffError as error:
             message, code = str(error), error.exit_code
@@ -54,7 +60,12 @@ def plain_messages() -> Iterator[None]:
 
 
 def run(
-    kind: type[Study], solver: str, source: Path | None, given: dict[str, Any], files: Sequence[str]
+    kind: type[Study],
+    solver: str,
+    source: Path | None,
+    given: dict[str, Any],
+    files: Sequence[str],
+    warned: Sequence[str],
 ) -> None:
     check = given.pop("check", False)
     out, force, as_json = _output_choices(source, given)
@@ -73,22 +84,42 @@ def run(
         with _stdout_to_stderr():
             result = pkgutil.resolve_name(solver)(study)
         if ranks.is_root():
-            _deliver(result, out, files, force, as_json)
+            _deliver(result, out, files, force, as_json, warned)
     ranks.from_root(None)  # a launcher kills rank 0 in mid-write if another exits with 3
     if result.status not in ("optimal", "complete"):
         raise typer.Exit(3)
 
 
 def _deliver(
-    result: Any, out: Path | None, files: Sequence[str], force: bool, as_json: bool
+    result: Any,
+    out: Path | None,
+    files: Sequence[str],
+    force: bool,
+    as_json: bool,
+    warned: Sequence[str],
 ) -> None:
     with stop_requests():  # a signal now would lose the finished result
         try:  # printed first, so that a disk that fills up does not lose the answer
-            print(to_json(result.to_dict()), end="") if as_json else result.show()
+            print(to_json(result.to_dict()), end="") if as_json else _show(result, warned)
             sys.stdout.flush()
         finally:
             if out:
                 destination.save(result, out, files, force)
+
+
+def _show(result: Any, warned: Sequence[str]) -> None:
+    """A summary that goes elsewhere than the warnings did must repeat them."""
+    page = result._page()
+    if _share_a_screen():
+        page = replace(page, notes=[note for note in page.notes if printable(note) not in warned])
+    print_page(page, result.status)
+
+
+def _share_a_screen() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):  # a stream with no file
+        return False
 
 
 @contextlib.contextmanager

@@ -85,7 +85,7 @@ def _much_fuel(
     campaign_m_s = max(fuel.p95_dv_m_s for fuel in cheapest.fuel)
     cure = "Name the sensor, as with --half-angle 30"
     if study.has_sensor:
-        cure = "Try a wider cone or more transition-days"
+        cure = "Try a wider cone or more --transition-days"
     if campaign_m_s > _MUCH_FOR_A_CAMPAIGN_M_S:
         return (
             f"One campaign in twenty takes a satellite {campaign_m_s:,.0f} m/s of fuel or more. "
@@ -99,7 +99,7 @@ def _much_fuel(
     cures = [
         (most.campaigns_m_s + most.returns_m_s, f"{cure}, or answer fewer disasters"),
         (most.drag_m_s, "Drag takes the most: fly higher, or with less area"),
-        (most.disposal_m_s, "Disposal takes the most: fly lower, or allow more disposal-years"),
+        (most.disposal_m_s, "Disposal takes the most: fly lower, or allow more --disposal-years"),
     ]
     return (
         f"The mission takes a satellite {most.total_m_s:,.0f} m/s of fuel. {_CARRIED}. "
@@ -139,13 +139,13 @@ def _miss_advice(study: ConstellationStudy, misses: Misses) -> str:
     room_min = min(repeat - study.shortest_period_min, study.longest_period_min - repeat)
     if study.burn_limit_min < needed_min:
         cure = (
-            f"The burn limit of {study.burn_limit_min:g} min is too small: raise burn-limit-min "
-            f"to {needed_min:.2g}, or allow more transition-days."
+            f"The burn limit of {study.burn_limit_min:g} min is too small: raise --burn-limit-min "
+            f"to {needed_min:.2g}, or allow more --transition-days."
         )
     elif room_min < repeat / count:
         cure = f"Widen the period bounds to {repeat / count:.2g} min either side of {repeat:.2f}."
     else:
-        cure = "Raise burn-limit-min, or allow more transition-days."
+        cure = "Raise --burn-limit-min, or allow more --transition-days."
     return (
         f"A flyover is missed in {100 * misses.probability:.3g}% of scenarios, by up to "
         f"{misses.worst_min:.3g} min, and the cost includes the penalty for that. {cure}"

@@ -72,7 +72,7 @@ def saa_page(result: SaaRecord) -> Page:
     if result.status == "interrupted":
         notes.append("Stopped early. Run the same command with --resume to go on.")
     if result.status == "sample limit":
-        notes.append("The target gap was not met. Raise max-sample-size or replications.")
+        notes.append("The target gap was not met. Raise --max-sample-size or --replications.")
     return Page("Orbit design by sampling", _answer(result), facts, sections, notes)
 
 

@@ -29,7 +29,7 @@ def ephemerides(
     if steps * len(trajectories) > _MOST_STATES:
         raise InputError(
             f"that ephemeris would hold {steps * len(trajectories):,} states, past the limit of "
-            f"{_MOST_STATES:,}. Use fewer days or a longer step-s."
+            f"{_MOST_STATES:,}. Use fewer --days or a longer --step-s."
         )
     bodies = [
         "".join(

@@ -18,6 +18,7 @@ from blastoff.report.wording import counted, fuel, number, sentences, shortened
 _Record = dict[str, Any]
 
 _MOST_BARS = 30
+_TRACKS = "ground track", "target track", "platform track"  # cut in pieces, so not counted
 _HEADINGS = {
     "name": "Satellite",
     "semi_major_axis_km": "Mean radius (km)",
@@ -53,11 +54,11 @@ def orbits_page(records: list[_Record], files: list[Path], tle_error_km: float |
 
 def map_page(summary: MapSummary, features: Sequence[Feature], path: Path) -> Page:
     hours = f"{number(24 * summary.days, 4)} h"
-    shown = ", ".join(counted(count, kind) for kind, count in summary.features.items())
+    counts = [counted(n, kind) for kind, n in summary.features.items() if kind not in _TRACKS]
     facts = [("Wrote", str(path)), ("Start", summary.start_utc), ("Span", hours)]
     caption = "Some inputs are synthetic." * summary.synthetic
     plot = Plot(summary.title, partial(_draw_features, features), caption, 4.8, name="map")
-    answer = f"Wrote a map of {hours} to {path}. It has {shown}."
+    answer = f"Wrote a map of {hours} to {path}. It has {', '.join(counts)}."
     return Page(f"Map: {summary.title}", answer, facts, [plot], summary.notes)
 
 

@@ -12,15 +12,16 @@ from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatter
 
-from blastoff.report.figures import COLOURS, WIDTH_IN
+from blastoff.report.figures import COLOURS, WIDTH_IN, is_too_wide
 from blastoff.report.fonts import add_fallbacks
 from blastoff.report.page import Plot
 
 _DPI = 150
 _TITLE_IN, _LINE_IN, _MARGIN_IN = 0.26, 0.17, 0.1
-_TITLE_LETTERS, _CAPTION_LETTERS = 80, 130
+_MOST_LETTERS = 140  # in a line of a caption
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -43,6 +44,24 @@ def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+class _Layout(ConstrainedLayoutEngine):
+    """Finds the margins as if maps could stretch.
+
+    Matplotlib counts the room beside a map of fixed shape as margin, and then lets the map grow
+    into it, which pushes its labels off the figure.
+    """
+
+    def execute(self, fig: Figure) -> Any:
+        aspects = {axes: axes.get_aspect() for axes in fig.axes}
+        for axes in aspects:
+            axes.set_aspect("auto")
+        try:
+            return super().execute(fig)
+        finally:
+            for axes, aspect in aspects.items():
+                axes.set_aspect(aspect)
 
 
 class ReportFigure(Figure):
@@ -78,22 +97,37 @@ class ReportFigure(Figure):
 
 def to_figure(plot: Plot, headed: bool = False) -> ReportFigure:
     """If `headed`, the figure holds its title and caption, to be understood away from its page."""
-    title = textwrap.wrap(plot.title, _TITLE_LETTERS) * headed
-    caption = textwrap.wrap(plot.caption, _CAPTION_LETTERS) * headed
-    title_in = _MARGIN_IN * headed + _TITLE_IN * len(title)
-    height_in = plot.height_in + title_in + _LINE_IN * len(caption)
-    layout = ConstrainedLayoutEngine(rect=(0, 0, 1, plot.height_in / height_in))
     with _styled():
-        figure = ReportFigure(figsize=(WIDTH_IN, height_in), layout=layout)
+        figure = ReportFigure(figsize=(WIDTH_IN, plot.height_in), layout=_Layout())
         FigureCanvasAgg(figure)
+        if headed:
+            _add_heading(figure, plot)
         plot.draw(figure)
         _plain_log_ticks(figure)
-        if headed:
-            top, below = 1 - _MARGIN_IN / height_in, 1 - title_in / height_in
-            figure.suptitle("\n".join(title), y=top, size=13, weight="bold", in_layout=False)
-            figure.text(0.5, below, "\n".join(caption), ha="center", va="top", size=9, alpha=0.75)
         figure.missing_letters = add_fallbacks(figure)
     return figure
+
+
+def _add_heading(figure: Figure, plot: Plot) -> None:
+    """The figure grows by the lines that it takes."""
+    title = figure.suptitle(plot.title, size=13, weight="bold", in_layout=False)
+    caption = figure.text(0.5, 0, plot.caption, ha="center", va="top", size=9, alpha=0.75)
+    title_in = _MARGIN_IN + _TITLE_IN * _wrap(title)
+    height_in = plot.height_in + title_in + _LINE_IN * _wrap(caption)
+    title.set_y(1 - _MARGIN_IN / height_in)
+    caption.set_y(1 - title_in / height_in)
+    figure.set_figheight(height_in)
+    figure.set_layout_engine(_Layout(rect=(0, 0, 1, plot.height_in / height_in)))
+
+
+def _wrap(text: Text) -> int:
+    """Break a text until it fits, and count its lines. Letters differ too much to count them."""
+    words = text.get_text()
+    for letters in range(min(len(words), _MOST_LETTERS), 0, -5):
+        text.set_text(textwrap.fill(words, letters))
+        if not is_too_wide(text):
+            break
+    return len(text.get_text().splitlines())
 
 
 def _plain_log_ticks(figure: Figure) -> None:

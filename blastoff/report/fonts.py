@@ -6,12 +6,12 @@ from typing import Any
 _USUAL = "DejaVu Sans"
 
 
-def add_fallbacks(figure: Any) -> str:
+def add_fallbacks(artist: Any) -> str:
     """Let each text fall back on installed fonts. Returns the letters that no font has."""
     from matplotlib.font_manager import findfont
     from matplotlib.text import Text
 
-    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    texts = [text for text in artist.findobj(Text) if not text.get_text().isascii()]
     letters = {letter for text in texts for letter in text.get_text() if letter.isprintable()}
     families, missing = _families_for(frozenset(letters - _letters_in(findfont(_USUAL), letters)))
     for text in texts:

@@ -33,6 +33,7 @@ def draw_map(axes: "Axes", extent: Extent = WORLD) -> None:
     axes.set(xlim=(west, east), ylim=(south, north), facecolor=_SEA)
     axes.set_aspect(_stretch(south, north))
     axes.locator_params("x", nbins=int(np.clip(5 / height_over_width(extent), 2, 8)))
+    axes.locator_params("y", nbins=int(np.clip(11 * height_over_width(extent), 2, 7)))
     axes.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
     axes.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))
 

@@ -9,13 +9,16 @@ from blastoff.response.records import Plan, first_and_count
 from blastoff.response.studies import RespondStudy
 
 _BUNCHED_S = 60.0
+_LOW_SUN_DEG = 10.0
 _MUCH_FOR_ONE_M_S, _MUCH_FOR_ALL_M_S = 100.0, 200.0
 _TRY_A_SENSOR = "Name the sensor, as with --half-angle 30 --daylight"
 
 
 def cautions(study: RespondStudy, orbits: Sequence[Orbit], plans: Sequence[Plan]) -> list[str]:
     found = [_stand_in(study), _guessed_drag(study, orbits), _much_fuel(study, plans)]
-    if not (study.daylight or study.night):
+    if study.daylight:
+        found.append(_dim(study, plans))
+    elif not study.night:
         found.append(_dark(study, plans))
     if not study.names_a_sensor:
         found.append(_bunched(plans))
@@ -61,6 +64,17 @@ def _dark(study: RespondStudy, plans: Sequence[Plan]) -> str:
         other = "descending" if study.passes == "ascending" else "ascending"
         cure = f"{_TRY_A_SENSOR}, or try --passes {other}"
     return f"{lit.count(False)} of {len(lit)} flyovers are in the dark. {cure}."
+
+
+def _dim(study: RespondStudy, plans: Sequence[Plan]) -> str:
+    """Unless told otherwise, daylight begins at sunrise, which is too dim for most cameras."""
+    low = [flyover.sun_elevation_deg < _LOW_SUN_DEG for plan in plans for flyover in plan.flyovers]
+    if study.sun_elevation or not any(low):
+        return ""
+    return (
+        f"The Sun is under {_LOW_SUN_DEG:g} degrees up in {sum(low)} of {len(low)} views. If the "
+        f"sensor needs more light, add --sun-elevation {_LOW_SUN_DEG:g}."
+    )
 
 
 def _bunched(plans: Sequence[Plan]) -> str:

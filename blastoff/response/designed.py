@@ -40,7 +40,8 @@ def sensor_notes(study: RespondStudy) -> list[str]:
     )
     if all(getattr(study, key) == getattr(sized, key) for key in own_keys(Sensor)):
         return [f"The sensor is the one that the fleet was sized for: {flags}."]
-    return [f"The fleet was sized for another sensor: {flags}."]
+    light = ", in any light" * (not (sized.daylight or sized.night))
+    return [f"The fleet was sized for another sensor: {flags}{light}."]
 
 
 def with_designed_limits(study: RespondStudy, fleet: Fleet) -> RespondStudy:

@@ -108,7 +108,6 @@ class ResponseRecord:
     refusals: dict[str, str]  # satellites with no plan, and why
     notes: list[str]
     first_view_h: float | None
-    cautions: Sequence[str] = ()  # those of the notes that were also raised as warnings
     longest_gap_h: float | None = None
     targets: list[Target] = field(default_factory=list)
     coasting: Service | None = None

@@ -39,7 +39,7 @@ def respond(
     for doubt in doubts:
         warnings.warn(doubt, BlastoffWarning, stacklevel=2)
     notes = [*record.notes, *doubts, *fleet.notes]
-    return Response(**vars(replace(record, satellites=plans, notes=notes, cautions=doubts)))
+    return Response(**vars(replace(record, satellites=plans, notes=notes)))
 
 
 def _plan_overhead(study: RespondStudy, fleet: Fleet) -> ResponseRecord:

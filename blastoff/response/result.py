@@ -1,6 +1,6 @@
 """The result of `blastoff respond`."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,10 +25,6 @@ class Response(ResponseRecord, Result):
     def __repr__(self) -> str:
         count, total = len(self.satellites), self.total_dv_m_s
         return f"<Response {self.status}: {count} satellites, {total:.1f} m/s>"
-
-    def show(self) -> None:
-        """Print the summary that the command prints, less the notes that were warnings."""
-        Result.show(replace(self, notes=[n for n in self.notes if n not in self.cautions]))
 
     def export(self, path: Path | str, **options: Any) -> Path:
         """Write the flown orbits as .oem or .opm, or as a map. See `blastoff export --help`."""

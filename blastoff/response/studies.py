@@ -102,7 +102,7 @@ class Requirement(SlotReturn):
         "--first-within-h.",
     )
     first_within_h: float | None = Field(
-        default=None, gt=0, description="The longest wait for a first view. Default: every-h."
+        default=None, gt=0, description="The longest wait for a first view. Default: --every-h."
     )
     watch_h: tuple[float, ...] = Field(
         default=(), description="FROM,TO: count only the views between these hours after the alarm."

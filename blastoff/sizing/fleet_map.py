@@ -12,7 +12,7 @@ from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.sun import sun_elevation_deg
 from blastoff.astro.time import days_since_j2000, later
 from blastoff.astro.visibility.cone import central_angle_rad, swath_half_angle_rad
-from blastoff.report.figures import BLUE, GREEN, ORANGE, WIDTH_IN, add_legend, label_points
+from blastoff.report.figures import BLUE, GREEN, ORANGE, WIDTH_IN, add_legend, label_points, lay_out
 from blastoff.report.maps import Extent, draw_map, extent_of, height_over_width, on_map, track_xy
 from blastoff.report.page import Plot
 from blastoff.report.wording import counted, percent, sentences
@@ -31,6 +31,7 @@ _STEP_S = 10.0
 _MOST_SATELLITE_HOURS = 600.0  # more would be a solid mat of lines
 _GRID = 400  # points across the map at which the swaths are found
 _MOST_TIMED_PASSES = 24
+_TIME_SIZE_PT = 36.0, 16.0  # the room that the time of a pass takes
 _DARK = "#1f2933"
 
 
@@ -49,8 +50,8 @@ def fleet_plot(record: SizeRecord) -> Plot:
         f"within {counted(study.within_h, 'hour')} of the alarm"
     )
     caption = sentences(
-        f"The fleet's passes in the {counted(_drawn_hours(record), 'hour')} after a typical alarm, "
-        "as if it were raised at every place at once.",
+        f"The fleet's passes{_light(study)} in the {counted(_drawn_hours(record), 'hour')} after a "
+        "typical alarm, as if it were raised at every place at once.",
         "A picture is late until it reaches a station." * bool(scene.sites),
         "A satellite may burn to reach a place beside its track." * bool(study.budget_m_s),
         f"The {_disasters(study)} are synthetic." * scene.targets.synthetic,
@@ -77,6 +78,10 @@ def stations_deg(record: SizeRecord) -> np.ndarray:
 
 def _disasters(study: SizeStudy) -> str:
     return "disasters" if study.targets else "fires"
+
+
+def _light(study: SizeStudy) -> str:
+    return " by day" * study.daylight + " by night" * study.night
 
 
 def _drawn_hours(record: SizeRecord) -> float:
@@ -117,46 +122,71 @@ def _draw(record: SizeRecord, extent: Extent, figure: "Figure") -> None:
         label = "Pass of a satellite" + " already in orbit" * existing
         x, y = track_xy(lat_deg, lon_deg, extent)
         axes.plot(x, y, "--" if existing else "-", color=BLUE, lw=0.7, zorder=0.8, label=label)
-    _shade_unseen(axes, record, extent, times_s, tracks_deg)
-    _mark_passes(axes, extent, (times_s - alarm.time_s) / HOUR_S, tracks_deg)
+    _shade_unseen(axes, record, extent, tracks_deg)
     _draw_targets(axes, scene, alarm, extent)
     stations = draw_stations(axes, record, extent)
     when = f"Alarm at {later(scene.start, alarm.time_s):%Y-%m-%d %H:%M} UTC"
     axes.set_title(when, loc="right", size=8, alpha=0.75, pad=3)
     add_legend(figure, 3 if scene.existing or stations else 4)
     label_points(axes, stations)
+    _mark_passes(axes, extent, (times_s - alarm.time_s) / HOUR_S, tracks_deg)
 
 
 def _track_deg(scene: Scene, orbit: KeplerOrbit, times_s: np.ndarray) -> np.ndarray:
+    """Latitudes and longitudes, which are NaN where the light is wrong."""
+    study, days = scene.study, days_since_j2000(scene.start, times_s)
     states = replace(orbit, gravity="secular-j2").states(scene.start, times_s)
-    position_km = teme_to_ecef(states[:, :3], days_since_j2000(scene.start, times_s))
-    return np.array(geodetic(position_km)[:2])
+    lat_deg, lon_deg = geodetic(teme_to_ecef(states[:, :3], days))[:2]
+    above_deg = sun_elevation_deg(lat_deg, lon_deg, days) - study.sun_elevation
+    wrong = (study.daylight & (above_deg < 0)) | (study.night & (above_deg > 0))
+    return np.where(wrong, np.nan, [lat_deg, lon_deg])
 
 
 def _mark_passes(
     axes: Any, extent: Extent, hours: np.ndarray, tracks_deg: list[np.ndarray]
 ) -> None:
-    """An arrow and a time where each pass crosses one parallel, if there is room."""
-    west, east, south, north = extent
-    parallel, margin, marks = south + 0.68 * (north - south), 0.03 * (east - west), []
-    for lat_deg, lon_deg in tracks_deg:
-        x = on_map(lon_deg, extent)
-        crossings = np.flatnonzero(np.diff(lat_deg > parallel))
-        marks += [
-            ((x[k], lat_deg[k]), (x[k + 1], lat_deg[k + 1]), hours[k])
-            for k in crossings
-            if west + margin < x[k] < east - margin
-        ]
-    if len(marks) > _MOST_TIMED_PASSES:
+    """An arrow and a time on each pass, wherever along it there is most room."""
+    from matplotlib.transforms import Bbox
+
+    passes = [rows for track in tracks_deg for rows in _passes(extent, hours, *track)]
+    if len(passes) > _MOST_TIMED_PASSES:
         return
+    lay_out(axes)
+    taken = [text.get_window_extent() for text in axes.texts]
+    dots = [each.get_offsets() for each in axes.collections if hasattr(each, "get_sizes")]
+    dots_px = axes.transData.transform(np.concatenate(dots))
+    half_px = np.array(_TIME_SIZE_PT) / 2 * axes.figure.dpi / 72
     arrow = {"arrowstyle": "-|>", "color": BLUE, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-    last_x = -np.inf
-    for start, end, after_h in sorted(marks):
-        axes.annotate("", end, start, arrowprops=arrow, size=13, zorder=0.9, in_layout=False)
-        if start[0] - last_x > 2 * margin:
-            style = {"color": BLUE, "size": 8, "in_layout": False, "clip_on": True}
-            axes.annotate(f"{after_h:.1f} h", end, (5, -3), textcoords="offset points", **style)
-            last_x = start[0]
+    backing = {"facecolor": "white", "edgecolor": BLUE, "lw": 0.4, "boxstyle": "round,pad=0.15"}
+    for rows in passes:
+        centres = axes.transData.transform(rows[:, :2])
+        boxes = [Bbox([centre - half_px, centre + half_px]) for centre in centres]
+        free = [k for k, box in enumerate(boxes[:-1]) if not box.count_overlaps(taken)]
+        if not free:
+            continue
+        hidden = (np.abs(centres[:, None] - dots_px) < half_px).all(axis=2).sum(axis=1)
+        k = min(free, key=lambda k: (hidden[k], -rows[k, 1]))
+        taken.append(boxes[k])
+        onward = centres[k + 1] - centres[k]
+        onward /= np.hypot(*onward)
+        tip_px = centres[k] + onward * (0.7 * half_px[1] + np.abs(onward) @ half_px)
+        tip = axes.transData.inverted().transform(tip_px)
+        axes.annotate("", tip, rows[k, :2], arrowprops=arrow, size=13, in_layout=False)
+        style = {"color": BLUE, "size": 8, "ha": "center", "va": "center", "in_layout": False}
+        axes.text(*rows[k, :2], f"{rows[k, 2]:.1f} h", bbox=backing, **style)
+
+
+def _passes(
+    extent: Extent, hours: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray
+) -> list[np.ndarray]:
+    """Rows of x, y and hours for each stretch of a track that is well inside the map."""
+    west, east, south, north = extent
+    x = on_map(lon_deg, extent)
+    inside = np.abs(x - (west + east) / 2) < 0.45 * (east - west)
+    inside &= np.abs(lat_deg - (south + north) / 2) < 0.43 * (north - south)
+    steps = np.flatnonzero(inside)
+    stretches = np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1)
+    return [np.c_[x, lat_deg, hours][stretch] for stretch in stretches if len(stretch) > 1]
 
 
 def _draw_targets(axes: Any, scene: Scene, alarm: _Alarm, extent: Extent) -> None:
@@ -172,19 +202,17 @@ def _draw_targets(axes: Any, scene: Scene, alarm: _Alarm, extent: Extent) -> Non
 
 
 def _shade_unseen(
-    axes: Any, record: SizeRecord, extent: Extent, times_s: np.ndarray, tracks_deg: list[np.ndarray]
+    axes: Any, record: SizeRecord, extent: Extent, tracks_deg: list[np.ndarray]
 ) -> None:
     """Found on a grid, which needs no care at the poles or the date line."""
     from scipy.spatial import KDTree
 
-    scene, study = record._scene, record._scene.study
+    study = record._scene.study
     lon_deg, lat_deg = np.meshgrid(np.linspace(*extent[:2], _GRID), np.linspace(*extent[2:], _GRID))
-    grid_km, days = site_ecef_km(lat_deg, lon_deg), days_since_j2000(scene.start, times_s)
+    grid_km = site_ecef_km(lat_deg, lon_deg)
     below_km: dict[int, list[np.ndarray]] = {}  # by the reach, which most satellites share
     for orbit, (lat, lon) in zip(record.orbits, tracks_deg, strict=True):
-        above_deg = sun_elevation_deg(lat, lon, days) - study.sun_elevation
-        usable = ((above_deg >= 0) | (not study.daylight)) & ((above_deg <= 0) | (not study.night))
-        reach_km = round(_reach_km(study, orbit.elements[0]))
+        usable, reach_km = ~np.isnan(lat), round(_reach_km(study, orbit.elements[0]))
         below_km.setdefault(reach_km, []).append(site_ecef_km(lat[usable], lon[usable]))
     beyond_km = np.full(lat_deg.shape, 200.0)
     for reach_km, points_km in below_km.items():
@@ -193,8 +221,7 @@ def _shade_unseen(
         beyond_km = np.minimum(beyond_km, distance_km - reach_km)
     if beyond_km.max() > 0:
         axes.contourf(lon_deg, lat_deg, beyond_km, [0, 201], colors=_DARK, alpha=0.2, zorder=0.6)
-        light = " by day" * study.daylight + " by night" * study.night
-        axes.fill([], [], color=_DARK, alpha=0.2, lw=0, label=f"Ground not seen{light}")
+        axes.fill([], [], color=_DARK, alpha=0.2, lw=0, label=f"Ground not seen{_light(study)}")
 
 
 def _reach_km(study: SizeStudy, radius_km: float) -> float:

@@ -11,7 +11,7 @@ _LITTLE = 0.5  # of a satellite
 def setting_notes(scene: Scene, most: Ceiling) -> list[str]:
     study, notes = scene.study, []
     if most.causes:
-        notes.append(f"No fleet can pass {min(most.share, 0.999):.1%}: {most.causes}.")
+        notes.append(f"No fleet can serve every alarm: {most.causes}.")
     if not (study.daylight or study.night):
         notes.append("Pictures count in any light. An optical sensor needs --daylight.")
     if not scene.sites:

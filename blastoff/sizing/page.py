@@ -8,6 +8,7 @@ import numpy as np
 from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend, label_points
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.sensor import sensor_text
 from blastoff.report.wording import counted, fuel, if_stopped, listed, number, percent, sentences
 from blastoff.sizing.fleet_map import draw_stations, fleet_plot, stations_deg
 from blastoff.sizing.orbits import descending_node_h, planes_of, rows_of
@@ -152,6 +153,7 @@ def _facts(record: SizeRecord) -> list[tuple[str, str]]:
     if walker.satellite_count:
         shape = f"{walker.pattern}, {walker.inclination_deg:.1f}°"
         facts["Best Walker pattern"] = f"{walker.share:.1%} with {walker.satellite_count} ({shape})"
+    facts["Sensor"] = sensor_text(study, study.target_elevation)
     facts["Targets"] = f"{len(scene.targets):,}" + " (synthetic)" * scene.targets.synthetic
     facts["Alarms"] = f"over {study.days:g} d from {scene.start:%Y-%m-%d %H:%M} UTC"
     return list(facts.items())

@@ -101,6 +101,8 @@ class SitingResult(_NetworkResult, Mappable):
             flows["mean_latency_s"] = flows.pop("waiting_s") / flows["download"]
         scenarios = {"name": targets.names, "lat_deg": targets.lat_deg, "lon_deg": targets.lon_deg}
         scenarios |= {"probability": targets.probabilities, **flows}
+        if self.outcome.share_in_time is not None:
+            scenarios["share_in_time"] = self.outcome.scenario_objectives
         if self._case.dv_m_s is not None:
             scenarios["dv_m_s"] = self._case.dv_m_s
         return self._frames(stations=stations, scenarios=scenarios)

@@ -44,11 +44,11 @@ def siting_page(
         ),
         *_timeline(setting, case, outcome),
         Table("Order of building", ["Stations", "Added", label, "Of ceiling", "Chosen"], steps),
-        summary.flow_table(outcome, bool(case.recourse.holding_per_s)),
+        summary.flow_table(case, outcome),
     ]
     facts, notes = (
         summary.network_facts(case, outcome),
-        summary.network_notes(outcome, solution is not None),
+        summary.network_notes(case, outcome, solution is not None),
     )
     if isinstance(solution, Solution):
         bound = max(solution.upper_bound, outcome.objective)
@@ -121,11 +121,16 @@ def _map(setting: Setting, case: Case, outcomes: list[Outcome]) -> list[Plot]:
     if np.isnan(setting.sites.lat_deg).any():
         return []
     chosen = np.any([outcome.network for outcome in outcomes], axis=0)
-    download = outcomes[-1].by_scenario.download
+    last = outcomes[-1]
+    shading = plots.Shading(last.by_scenario.download, f"Download ({summary.DATA_UNIT})")
+    if case.recourse.deadline_s:
+        shading = plots.Shading(
+            100 * last.scenario_objectives, summary.objective_heading(case), (0, 100)
+        )
     caption = "Stars are chosen in some case; colours are for the last." * (len(outcomes) > 1)
 
     def draw(figure: Any) -> None:
-        plots.network_map(figure, setting.sites, chosen, case.targets, download)
+        plots.network_map(figure, setting.sites, chosen, case.targets, shading)
 
     return [Plot("Stations and disasters", draw, caption, 5.0, name="map")]
 

@@ -1,7 +1,7 @@
 """The pictures in the reports. Each function fills an empty figure."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,15 @@ MOST_CHART_ROWS = 40
 _MOST_TRACKS = 400
 
 
-def _places(
-    figure: Any, places: Sites | Targets, colours: np.ndarray, label: str, extent: maps.Extent
-) -> Any:
+class Shading(NamedTuple):
+    """What the colour of each place on a map stands for."""
+
+    values: np.ndarray
+    label: str
+    limits: tuple[float | None, float | None] = None, None
+
+
+def _places(figure: Any, places: Sites | Targets, shading: Shading, extent: maps.Extent) -> Any:
     axes = figure.subplots()
     maps.draw_map(axes, extent)
     for track in list(filter(None, getattr(places, "tracks", ())))[:_MOST_TRACKS]:
@@ -36,25 +42,28 @@ def _places(
     if not np.isnan(places.lat_deg).any():
         size = float(np.clip(4000 / len(places), 4, 30))
         x = maps.on_map(places.lon_deg, extent)
-        dots = axes.scatter(x, places.lat_deg, size, colours, cmap="viridis", linewidths=0)
-        figure.colorbar(dots, label=label + "\n(synthetic places)" * places.synthetic, shrink=0.7)
+        dots = axes.scatter(x, places.lat_deg, size, shading.values, cmap="viridis", linewidths=0)
+        dots.set_clim(*shading.limits)
+        figure.colorbar(
+            dots, label=shading.label + "\n(synthetic places)" * places.synthetic, shrink=0.7
+        )
     return axes
 
 
 def time_in_view(figure: Any, sites: Sites | Targets, seen_s: np.ndarray) -> None:
     extent = maps.extent_of(sites.lat_deg, sites.lon_deg)
-    _places(figure, sites, seen_s / 60, "Time in view, all satellites (min)", extent)
+    _places(figure, sites, Shading(seen_s / 60, "Time in view, all satellites (min)"), extent)
 
 
 def network_map(
-    figure: Any, sites: Sites, chosen: np.ndarray, targets: Targets, download: np.ndarray
+    figure: Any, sites: Sites, chosen: np.ndarray, targets: Targets, shading: Shading
 ) -> None:
     lat_deg, lon_deg = (
         np.append(sites.lat_deg, targets.lat_deg),
         np.append(sites.lon_deg, targets.lon_deg),
     )
     extent = maps.extent_of(lat_deg[~np.isnan(lat_deg)], lon_deg[~np.isnan(lon_deg)])
-    axes = _places(figure, targets, download, f"Download ({DATA_UNIT})", extent)
+    axes = _places(figure, targets, shading, extent)
     x, y = maps.on_map(sites.lon_deg, extent), sites.lat_deg
     for mask, label, marker, size, colour in (
         (~chosen, "Candidate", "^", 26, "white"),

@@ -4,6 +4,7 @@ import numpy as np
 
 from blastoff.astro.constants import DAY_S
 from blastoff.report.page import Table
+from blastoff.report.sensor import sensor_text
 from blastoff.report.wording import number
 from ground_stations.siting.records import MOST_TIES, Case, Outcome, Setting
 
@@ -72,17 +73,12 @@ def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
     reached = share(outcome.objective, outcome.ceiling)
     facts = {
         "Stations": ", ".join(outcome.stations) or "none",
-        "Expected download": data_text(outcome.expected_download),
         objective_label(case): objective_text(case, outcome.objective),
-        "With all stations": f"{objective_text(case, outcome.ceiling)} ({reached} reached)",
+        "With all stations": objective_text(case, outcome.ceiling),
     }
-    if outcome.mean_latency_s is not None:
-        facts["Mean latency"] = f"{outcome.mean_latency_s / 60:,.1f} min"
-    if outcome.latency_percentiles_s:
-        facts["Data down within"] = ", ".join(
-            f"{time_s / 60:,.1f} min ({name.removeprefix('p')}%)"
-            for name, time_s in outcome.latency_percentiles_s.items()
-        )
+    if not case.recourse.deadline_s:
+        facts["With all stations"] += f" ({reached} reached)"
+        facts |= _download_facts(outcome)
     if outcome.cost is not None:
         facts["Cost of new stations"] = number(outcome.cost, 6)
     if outcome.information:
@@ -91,28 +87,44 @@ def network_facts(case: Case, outcome: Outcome) -> list[tuple[str, str]]:
     return list(facts.items())
 
 
+def _download_facts(outcome: Outcome) -> dict[str, str]:
+    facts = {"Expected download": data_text(outcome.expected_download)}
+    if outcome.mean_latency_s is not None:
+        facts["Mean latency"] = f"{outcome.mean_latency_s / 60:,.1f} min"
+    if outcome.latency_percentiles_s:
+        facts["Data down within"] = ", ".join(
+            f"{time_s / 60:,.1f} min ({name.removeprefix('p')}%)"
+            for name, time_s in outcome.latency_percentiles_s.items()
+        )
+    return facts
+
+
 def setting_facts(setting: Setting, case: Case) -> list[tuple[str, str]]:
     facts = [
         ("Scenarios", f"{setting.scenario_count:,}" + " (synthetic)" * setting.synthetic_targets),
         ("Satellites", f"{len(setting.satellites):,}"),
         ("Horizon", f"{setting.horizon_s / DAY_S:.4g} d from {setting.start:%Y-%m-%d %H:%M} UTC"),
-        (
-            "Data unit",
-            f"that of the rates: imaging makes {number(case.recourse.collect_rate, 6)} a second",
-        ),
     ]
+    if not setting.study.target_access:
+        facts.append(("Sensor", sensor_text(setting.study, setting.study.target_elevation)))
+    if not case.recourse.deadline_s:
+        rate = number(case.recourse.collect_rate, 6)
+        facts.append(("Data unit", f"that of the rates: imaging makes {rate} a second"))
     if case.dv_m_s is not None:
         facts.append(("Fleet's mean delta-v", f"{case.expected_dv_m_s:.1f} m/s"))
     return facts
 
 
-def network_notes(outcome: Outcome, chosen: bool) -> list[str]:
+def network_notes(case: Case, outcome: Outcome, chosen: bool) -> list[str]:
     notes = []
+    if case.recourse.deadline_s and not case.recourse.min_contact_s:
+        notes.append(
+            "Any contact counts, however brief. --min-contact-s sets what a picture takes."
+        )
     if outcome.share_of_download_in_time is not None:
         notes.append(
             "The share in time is for a picture that goes ahead of any backlog. Sent first in, "
-            f"first out, {outcome.share_of_download_in_time:.1%} of the download is in time, and "
-            "the latencies are for that order."
+            f"first out, {outcome.share_of_download_in_time:.1%} of the download is in time."
         )
     if outcome.ties:
         ours = set(outcome.stations)
@@ -127,7 +139,8 @@ def network_notes(outcome: Outcome, chosen: bool) -> list[str]:
     return notes
 
 
-def flow_table(outcome: Outcome, holding: bool) -> Table:
+def flow_table(case: Case, outcome: Outcome) -> Table:
+    holding = bool(case.recourse.holding_per_s)
     flows = {
         "Downloaded": outcome.expected_download,
         "Still aboard at the end": outcome.expected_aboard_at_end,
@@ -137,4 +150,9 @@ def flow_table(outcome: Outcome, holding: bool) -> Table:
         "All that was in view": outcome.expected_in_view,
     }
     rows = [(name, value, share(value, outcome.expected_in_view)) for name, value in flows.items()]
-    return Table("Where the data goes", ["Data", f"Expected ({DATA_UNIT})", "Share"], rows)
+    return Table(
+        "Where the data goes",
+        ["Data", f"Expected ({DATA_UNIT})", "Share"],
+        rows,
+        in_terminal=not case.recourse.deadline_s,
+    )

@@ -49,6 +49,7 @@ class Instance:
                 "picture falls due. Raise --days."
             )
         self.setting = Setting(
+            study=study,
             sites=self.sites,
             scenario_count=len(self.targets),
             synthetic_targets=self.targets.synthetic,

@@ -27,7 +27,8 @@ def describe(
     weights = case.recourse.probabilities
     flows, latencies = accounts(evaluator, network)
     built, deadline_s = network & ~constraints.existing, case.recourse.deadline_s
-    objective = evaluator.expected(network)
+    values = evaluator.values(network)
+    objective = float(weights @ values)
     means: dict[str, Any] = {
         key: float(weights @ column) for key, column in flows._asdict().items()
     }
@@ -51,6 +52,7 @@ def describe(
         ties=[instance.names_of(other) for other in itertools.islice(tied, MOST_TIES)],
         network=network,
         by_scenario=flows,
+        scenario_objectives=values,
     )
 
 

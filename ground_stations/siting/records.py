@@ -11,14 +11,16 @@ from blastoff.formats.catalogues.sites import Sites
 from blastoff.formats.catalogues.targets import Targets
 from ground_stations.recourse.accounts import Accounts
 from ground_stations.recourse.segments import RecourseData
+from ground_stations.studies import NetworkStudy
 
 MOST_TIES = 8
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Setting:
-    """What a study's files held."""
+    """A study, and what its files held."""
 
+    study: NetworkStudy
     sites: Sites
     scenario_count: int  # all that were read, even if only a sample was solved
     synthetic_targets: bool
@@ -70,8 +72,9 @@ class Outcome:
     information: dict[str, Any] | None = None
     network: np.ndarray = field(repr=False, compare=False)
     by_scenario: Accounts = field(repr=False, compare=False)
+    scenario_objectives: np.ndarray = field(repr=False, compare=False)
 
     def record(self) -> dict[str, Any]:
-        hidden = ("information", "network", "by_scenario")
+        hidden = ("information", "network", "by_scenario", "scenario_objectives")
         shown = {key: value for key, value in vars(self).items() if key not in hidden}
         return shown | (self.information or {})

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import sys
+import warnings
 
 import pandas as pd
 import pytest
@@ -14,12 +15,24 @@ from hypothesis import strategies as st
 
 import blastoff
 from blastoff import DesignStudy, InputError, RespondStudy
+from blastoff.cli.main import app
 from blastoff.formats.tables.csv_out import to_csv, unguard
 from blastoff.report.html import to_html
 from blastoff.report.page import Page, Plot, Table
 from tests.processes import run
 
 TINY = "satellites = 2\ndays = 1\ngrid-step = 180\n"
+
+
+def test_a_warning_is_not_repeated_on_the_same_screen(monkeypatch, tmp_path):
+    (tmp_path / "tiny.toml").write_text(TINY + "mission-years = 1\n")
+    with (tmp_path / "screen").open("w") as screen, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", screen)
+        patch.setattr(sys, "stderr", screen)
+        warnings.simplefilter("always", blastoff.BlastoffWarning)
+        app(["solve", str(tmp_path / "tiny.toml"), "--workers", "1"], standalone_mode=False)
+    shown = (tmp_path / "screen").read_text()
+    assert shown.count("drag is a guess") == 1 and "Note: " in shown
 
 
 def test_help_imports_no_solver():

@@ -51,6 +51,12 @@ def test_flags_are_under_the_heading_where_a_user_would_look():
         assert f"  {flag} " in sections[heading]
 
 
+def test_the_flags_that_matter_most_come_first():
+    text = help_of("blastoff respond")
+    assert re.search(r"Question:\s+--targets .*Sensor:\s+--half-angle ", text, re.S)
+    assert text.index("\n  --lat ") < text.index("\n  --passes ")
+
+
 def test_every_grouped_key_is_a_flag():
     keys = {each.name for command in COMMANDS.values() for each in command.params}
     assert grouping._GROUP_OF.keys() - keys == set()

@@ -112,7 +112,7 @@ def test_scoring_a_design_and_sizing_its_tanks():
 def test_a_small_burn_limit_is_named_and_the_advice_works(cli):
     flags = "solve", "--satellites", 2, "--days", 2, "--grid-step", 15, "--burn-limit-min"
     done = cli("blastoff", *flags, 0.01, exit_code=3)
-    advised = re.search(r"too small: raise burn-limit-min to ([\d.]+),", done.stderr)[1]
+    advised = re.search(r"too small: raise --burn-limit-min to ([\d.]+),", done.stderr)[1]
     assert "infeasible" in done.stdout
     assert cli("blastoff", *flags, advised, "--json")["misses"]["probability"] == 0
 

@@ -51,6 +51,19 @@ def test_the_network_is_the_best_by_brute_force(minutes, contact_s, method):
     assert result.status == "optimal" and 0.2 < result.outcome.share_in_time < 1
     assert result.outcome.share_in_time == pytest.approx(max(shares.values()), abs=2e-3)
     assert shares[frozenset(result.stations)] == pytest.approx(max(shares.values()), abs=2e-3)
+    chosen = [names.index(name) for name in result.stations]
+    each = [table[:, chosen].any(axis=1).mean() for table in tables]
+    assert list(result.to_frame("scenarios").share_in_time) == pytest.approx(each, abs=0.01)
+
+
+def test_a_deadline_is_shown_in_shares_and_not_in_data(capsys):
+    result = ground_stations.solve(**CASE, deadline_min=4, build=1)
+    result.show()
+    assert "data units" not in capsys.readouterr().out
+    axes, bar = result.plot().axes
+    (dots,) = [each for each in axes.collections if each.get_array() is not None]
+    assert bar.get_ylabel().startswith("Share down within 4 min (%)")
+    assert dots.get_array().mean() == pytest.approx(100 * result.outcome.share_in_time)
 
 
 @pytest.fixture

@@ -25,6 +25,7 @@ def check_presentation(result):
     assert len(figures) + len(tables) == len(page.sections), "two plots share a name"
     assert len({table.title for table in tables}) == len(tables)
     assert not [axes for figure in figures for axes in figure.axes if axes.get_legend()]
+    assert [text for figure in figures for text in clipped(figure)] == []
     words = [
         page.answer,
         *(text for fact in page.facts for text in fact),
@@ -37,6 +38,20 @@ def check_presentation(result):
         for column in zip(*cells.rows, strict=True):
             numbers = [text for text in column if re.fullmatch(r"[-+]?[\d,]+(\.\d+)?", text)]
             assert len({len(text.partition(".")[2]) for text in numbers}) <= 1, table.title
+
+
+def clipped(figure, dpi=90):
+    """The parts that pass the figure's edge, when it is saved."""
+    figure.set_dpi(dpi)
+    figure.draw_without_rendering()
+    boxes = {part: part.get_window_extent() for part in [*figure.texts, *figure.legends]}
+    boxes |= {axes: axes.get_tightbbox() for axes in figure.axes}
+    edge = figure.bbox.padded(0.5)
+    return [
+        part
+        for part, box in boxes.items()
+        if box.width and not all(edge.contains(*corner) for corner in box.get_points())
+    ]
 
 
 def _labels(figure):

@@ -9,11 +9,15 @@ import numpy as np
 import pytest
 
 import blastoff
+from blastoff.modelling.pages import model_page
 from blastoff.response.pages.comparison import comparison_page
 from blastoff.response.pages.parts import Drawn
 from blastoff.response.records import COASTING, ONCE, TWICE, ComparisonRecord, FleetViews
+from blastoff.stochastic import Solution
 from tests.report.rules import check_presentation
 from vlcga.report.quantities import keyed_table, quantity
+
+SMALL = {"effort": 0.01, "evaluation_size": 256, "sample_size": 8, "replications": 2}
 
 
 @pytest.mark.parametrize(
@@ -48,6 +52,12 @@ def test_a_response_draws_its_first_and_its_best_satellite_before_the_dearest():
     assert len(drawn.plans) == 10
 
 
+def test_a_model_with_no_feasible_point_is_not_said_to_have_a_gap():
+    nothing = Solution("time limit", np.inf, {}, 1.0, np.inf)
+    page = model_page(blastoff.ModelStudy(), "", nothing, 3, False)
+    assert page.notes == ["Raise --time-limit-s, or give a feasible first stage with --start."]
+
+
 def test_the_planners_keys_become_words_and_hours():
     table = keyed_table("", [{"coverage_s": 1_230_355.0, "dv_m_s": 3.0, "own_mass_kg": 2.0}])
     assert table.columns == ["Coverage (h)", "Delta-v (m/s)", "Own mass (kg)"]
@@ -57,9 +67,8 @@ def test_the_planners_keys_become_words_and_hours():
 
 @pytest.fixture(scope="module")
 def sized():
-    small = {"effort": 0.01, "evaluation_size": 256, "sample_size": 8, "replications": 2}
     tanks = {"mission_years": 5, "isp_s": 220, "dry_mass_kg": 100}
-    return blastoff.size(satellites=1, slots=0, within_h=12, workers=1, **small, **tanks)
+    return blastoff.size(satellites=1, slots=0, within_h=12, workers=1, **SMALL, **tanks)
 
 
 def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
@@ -70,6 +79,19 @@ def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
     assert stated_kg == pytest.approx(sized.tanks[0].propellant_kg, rel=0.005)
     assert replace(sized, status="infeasible")._answer().startswith("No fleet of up to 100")
     assert replace(sized, status="interrupted")._answer().startswith("The run was interrupted")
+
+
+def test_a_daylight_fleets_map_has_only_lit_passes_with_their_times_apart():
+    west = {"region": (-125, 31, -100, 49.5), "local_time": "10:30", "daylight": True}
+    fleet = blastoff.size(satellites=3, slots=0, within_h=24, workers=1, **SMALL, **west)
+    assert dict(fleet._page().facts)["Sensor"] == "30° half-angle, Sun above 0°"
+    figure = fleet.plot()
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    for _, lat_deg in (line.get_data() for line in axes.lines):
+        assert (np.diff(lat_deg)[np.abs(lat_deg[1:] - 40) < 10] < 0).all()  # by day it flies south
+    boxes = [text.get_window_extent() for text in axes.texts if text.get_text()]
+    assert len(boxes) > 3 and all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 def test_the_fleets_map_shades_just_the_ground_where_fires_wait(sized):

@@ -12,13 +12,13 @@ from blastoff import InputError
 from blastoff.core.errors import BlastoffWarning
 from blastoff.report.columns import column_text
 from blastoff.report.display import Displayed
-from blastoff.report.figures import label_points
+from blastoff.report.figures import add_legend, label_points
 from blastoff.report.maps import draw_map
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.wording import listed, number, percent, shortened
 from blastoff.stochastic import InformationValue, SaaSolution, Solution
 from blastoff.stochastic.sample_average.problem import Interval
-from tests.report.rules import check_presentation
+from tests.report.rules import check_presentation, clipped
 
 IN_NO_FONT = "\U00030edd\U00031349"  # among the rarest of Chinese characters
 
@@ -110,6 +110,20 @@ def test_long_names_leave_a_map_its_own_labels():
     assert min(label.get_window_extent().x0 for label in axes.get_yticklabels()) >= 0
     corners = [corner for text in axes.texts for corner in text.get_window_extent().get_points()]
     assert len(corners) == 4 and all(axes.bbox.contains(*corner) for corner in corners)
+
+
+@pytest.mark.parametrize("dpi", [50, 90, 300])
+def test_nothing_is_clipped_from_a_wide_map_with_long_words(dpi):
+    def draw(figure):
+        draw_map(axes := figure.subplots(), (-192, -61, 12, 71))
+        for k in range(4):
+            dots = axes.scatter([-100], [40], c=[k], label="W" * 20 + str(k))
+        figure.colorbar(dots, label="Two\nlines", shrink=0.7)
+        add_legend(figure)
+
+    shown = Named("")
+    shown._page = lambda: Page("", "", [], [Plot("WW " * 26, draw, "W" * 200, 5.0, name="map")])
+    assert clipped(shown.plot(), dpi) == []
 
 
 SOLVED = Solution("optimal", -9.0, {"x": 2.0, "y": 0.0}, -9.0, -9.0, [(-20, 0), (-9, -9)], {"a": 1})

@@ -3,6 +3,7 @@
 import itertools
 import warnings
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from blastoff.astro.constants import J2
 from blastoff.astro.elements import period_s
 from blastoff.astro.propagation.orbit import NumericalOrbit
 from blastoff.astro.visibility.access import Ground, Limits, find_windows
+from blastoff.response.cautions import cautions
 from blastoff.response.requirement import search
 from tests import simulator
 from tests.response.fleets import assert_views_hold, fleet_file, longest_gap_h
@@ -306,12 +308,24 @@ def test_no_fuel_is_spent_while_a_geostationary_satellite_watches(tmp_path):
     assert 8 < respond(path, every_h=12, days=2).longest_gap_h < 10  # a July night at 40 N
 
 
-def test_a_caution_is_shown_once_and_kept_in_the_result(cli, pair, tmp_path):
+def test_a_caution_is_kept_wherever_the_result_goes(cli, pair, tmp_path):
     warnings.simplefilter("always", blastoff.BlastoffWarning)
     words = "--lat 39.8 --lon -121.4 --days 3 --half-angle 45 --every-h 70 --gravity j2"
     run = cli("blastoff", "respond", pair, *words.split(), "--front-points", 0, "--out", tmp_path)
-    assert "in the dark" in run.stderr and "in the dark" not in run.stdout
+    assert "in the dark" in run.stderr and "in the dark" in run.stdout
     assert all("in the dark" in (tmp_path / f).read_text() for f in ("result.json", "report.html"))
+
+
+def test_views_at_dawn_are_warned_of_unless_the_light_was_chosen():
+    plans = [SimpleNamespace(flyovers=[SimpleNamespace(sun_elevation_deg=x) for x in (3, 40)])]
+    plans[0].total_dv_m_s = 0.0
+
+    def said(**light):
+        study = blastoff.RespondStudy(half_angle=30, daylight=True, **light)
+        return " ".join(cautions(study, [], plans))
+
+    assert "under 10 degrees up in 1 of 2 views" in said()
+    assert "degrees up" not in said(sun_elevation=2)
 
 
 def test_the_answer_does_not_depend_on_workers_and_replays(pair, usual):

@@ -11,6 +11,7 @@ from blastoff.core.stored import iso_utc
 from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Plot
+from blastoff.report.sensor import sensor_text
 from blastoff.report.wording import shortened
 from vlcga.fleets import windows as w
 from vlcga.fleets.metrics import Coverage
@@ -30,21 +31,8 @@ def campaign(study: FleetStudy, scene: Scene, satellites: int) -> list[tuple[str
     size = ", ".join(f"{count:,g} {noun}{'s' * (count != 1)}" for count, noun in counts)
     return [
         ("Campaign", f"{size} from {iso_utc(scene.start)}"),
-        ("Sensor", _sensor(study)),
+        ("Sensor", sensor_text(study, study.min_elevation)),
     ]
-
-
-def _sensor(study: FleetStudy) -> str:
-    limits = {
-        "{:g}° half-angle": study.half_angle,
-        "{:g} km swath": study.swath_km,
-        "within {:g} km": study.max_range,
-        "for {:g} s or more": study.min_duration_s,
-    }
-    parts = [text.format(value) for text, value in limits.items() if value]
-    light = f"Sun {'above' if study.daylight else 'below'} {study.sun_elevation:g}°"
-    light = light if study.daylight or study.night else "in any light"
-    return ", ".join([*parts, f"above {study.min_elevation:g}° elevation", light])
 
 
 def darkness_notes(study: FleetStudy, scene: Scene, windows: np.ndarray) -> list[str]:

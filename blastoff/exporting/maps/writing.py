@@ -99,6 +99,6 @@ def _days(whole: float, satellites: int, study: ExportStudy) -> tuple[float, lis
     if days * daily > _MOST_POSITIONS:
         raise InputError(
             f"that map would hold {days * daily:,.0f} positions, past the limit of "
-            f"{_MOST_POSITIONS:,}. Use fewer days or a longer step-s, or choose with --satellite."
+            f"{_MOST_POSITIONS:,}. Use fewer --days or a longer --step-s, or pick a --satellite."
         )
     return days, notes

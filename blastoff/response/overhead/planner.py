@@ -101,7 +101,7 @@ class Planner:
         if not any(True for _ in self._repeats(rules, approach)):
             return InfeasibleError(
                 f"no daily repeat orbit near its period of {approach.period_min:.1f} min lies "
-                "within the period bounds. Widen shortest-period-min and longest-period-min."
+                "within the period bounds. Widen --shortest-period-min and --longest-period-min."
             )
         return InfeasibleError(
             f"{OUT_OF_REACH} {'both passes' if self.both else 'the flyovers'} with a burn limit "

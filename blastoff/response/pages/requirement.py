@@ -7,6 +7,7 @@ import numpy as np
 
 from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend
 from blastoff.report.page import Page, Plot, Table
+from blastoff.report.sensor import sensor_text
 from blastoff.report.wording import fuel, sentences, shortened
 from blastoff.response.pages import parts
 from blastoff.response.pages.parts import clock, local_clock
@@ -27,6 +28,7 @@ def requirement_page(result: ResponseRecord) -> Page:
         ("Coasting", _service(result, result.coasting)),
         *parts.fuel_facts(result),
         *_risk_facts(result),
+        ("Sensor", sensor_text(result.study)),
         *parts.setting(where, result.epoch_utc, result.study.physics),
     ]
     sections: list[Table | Plot] = [_timeline(result, drawn)]

@@ -16,7 +16,7 @@ def plan_notes(scene: Scene, flown: Flown) -> list[str]:
         notes.append("The search was limited, so a cheaper plan may exist.")
     notes += _unseen(scene, flown)
     if scene.required.first_is_exempt:
-        notes.append("first-within-h is longer than every-h, so gaps count from the first view.")
+        notes.append("--first-within-h exceeds --every-h, so gaps count from the first view.")
     if fixed := [t.satellite.name for t in flown.fleet if not t.satellite.can_move]:
         notes.append(
             f"{first_and_count(fixed)} can only coast: "
@@ -36,12 +36,12 @@ def _shortfall(scene: Scene, flown: Flown) -> str:
     if study.passes != "both":
         cures.append("--passes both")
     if study.dv_budget_m_s:
-        cures.append("a larger dv-budget-m-s")
+        cures.append("a larger --dv-budget-m-s")
     if study.return_to_slot:
-        cures.append("more return-days")
+        cures.append("more --return-days")
     starts_late = any(gap.start_s == 0 for gap in scene.required.open_gaps(flown.views))
     if starts_late and study.lead_time_min:
-        cures.append("a shorter lead-time-min")
+        cures.append("a shorter --lead-time-min")
     return (
         f"No plan was found that meets the requirement, with the satellites within {budget}. "
         f"This is the nearest. Burns shift a pass, but not the times at which a target lies under "

@@ -1,0 +1,17 @@
+"""A study's sensor in words, since its defaults decide the answer as much as its flags do."""
+
+from blastoff.astro.sensor import Sensor
+
+
+def sensor_text(sensor: Sensor, mask_deg: float = 0.0) -> str:
+    limits = {
+        "{:g}° half-angle": sensor.half_angle,
+        "{:g} km swath": sensor.swath_km,
+        "within {:g} km": sensor.max_range,
+        "for {:g} s or more": sensor.min_duration_s,
+        "above {:g}° elevation": mask_deg,
+    }
+    parts = [text.format(value) for text, value in limits.items() if value]
+    light = f"Sun {'above' if sensor.daylight else 'below'} {sensor.sun_elevation:g}°"
+    light = light if sensor.daylight or sensor.night else "in any light"
+    return ", ".join([*(parts or ["sees to the horizon"]), light])
