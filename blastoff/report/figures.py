@@ -20,6 +20,7 @@ GREY = "#7b8794"
 WIDTH_IN = 9.0
 _MOST_LABELS = 15
 _LABEL_WIDTH = 28
+_LEAST_DOT = 25
 _WIDEST = 0.94  # of the figure, since letters are a little wider at some resolutions
 
 
@@ -31,6 +32,9 @@ def add_legend(figure: Any, columns: int = 4) -> None:
         handles |= dict(zip(labels, found, strict=True))
     for count in range(min(columns, len(handles)), 0, -1):
         legend = figure.legend(handles.values(), handles, loc="outside lower center", ncols=count)
+        for handle in legend.legend_handles:
+            if hasattr(handle, "set_sizes"):  # a crowded map's dots are too small to tell apart
+                handle.set_sizes(handle.get_sizes().clip(min=_LEAST_DOT))
         if count == 1 or not is_too_wide(legend):
             return
         legend.remove()

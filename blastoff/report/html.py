@@ -1,6 +1,7 @@
 """A page as an HTML file or as a notebook's output, with no script and nothing to fetch."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
@@ -11,6 +12,7 @@ from blastoff.report.page import Page, Plot, Table
 
 _MOST_ROWS = 300
 _LONG_CELL = 36
+_FLAG = re.compile(r"(?<![\w-])--[a-z][\w-]*")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2933;background:#f5f7fa;margin:0}
@@ -27,7 +29,7 @@ dd,aside,h1,h2,figcaption,.answer{overflow-wrap:anywhere}figure{margin:0}img{wid
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums;font-size:14px}
 th,td{padding:4px 10px;text-align:left;border-bottom:1px solid #e4e7eb}
 th{position:sticky;top:0;background:#fff}.n{text-align:right}
-td{white-space:nowrap}.long{white-space:normal}
+td{white-space:nowrap}.long{white-space:normal;min-width:16em}code{white-space:nowrap}
 """
 # Every rule is under one class, and sets no colour of text, so a notebook keeps its own theme.
 _FRAGMENT_STYLE = """
@@ -45,7 +47,8 @@ _FRAGMENT_STYLE = """
 .blastoff .scroll table{margin:0}
 .blastoff .scroll th,.blastoff .scroll td{text-align:left;padding:3px 10px}
 .blastoff .scroll .n{text-align:right}
-.blastoff td:not(.long){white-space:nowrap}
+.blastoff td:not(.long),.blastoff code{white-space:nowrap}
+.blastoff .long{min-width:16em}
 """
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or MathJax would typeset a name with dollar signs
 
@@ -90,8 +93,13 @@ def _facts(page: Page) -> str:
     return f"<dl>{''.join(cards)}</dl>"
 
 
+def _with_code(text: str) -> str:
+    """Flags are marked, or a line would break at their hyphens."""
+    return _FLAG.sub(r"<code>\g<0></code>", escape(text))
+
+
 def _notes(page: Page) -> str:
-    notes = "".join(f"<p>{escape(note)}</p>" for note in dict.fromkeys(page.notes))
+    notes = "".join(f"<p>{_with_code(note)}</p>" for note in dict.fromkeys(page.notes))
     return f"<aside>{notes}</aside>" * bool(notes)
 
 

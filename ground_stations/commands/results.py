@@ -114,7 +114,7 @@ class SitingResult(_NetworkResult, Mappable):
             self._case,
             self.outcome,
             self.status,
-            None if given else self._curve[0][1],
+            None if given else self._curve,
         )
 
     def _page(self) -> Page:

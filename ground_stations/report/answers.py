@@ -1,25 +1,31 @@
 """What a network, or a sweep of networks, comes to in a few sentences."""
 
+import numpy as np
+
 from blastoff.astro.constants import DAY_S
 from blastoff.report.wording import counted, duration, fuel, if_stopped, listed, percent, sentences
-from ground_stations.report.summary import data_text, objective_text
+from ground_stations.report.summary import data_text
 from ground_stations.siting.records import Case, Outcome, Setting
 
-_NEARLY_ALL = 0.99  # of the best case in a sweep
+_NEARLY_ALL = 0.99  # of what a larger network gives
 
 
 def network_answer(
-    setting: Setting, case: Case, outcome: Outcome, status: str, unbuilt: float | None
+    setting: Setting,
+    case: Case,
+    outcome: Outcome,
+    status: str,
+    curve: list[tuple[str, float]] | None,
 ) -> str:
-    """`unbuilt` is the objective with no new station, or None if the network was given."""
+    """`curve` has the objective as each new station is added, or is None for a given network."""
     existing = len(outcome.stations) - len(outcome.new_stations)
     service, before = _service(setting, case, outcome), ""
-    if unbuilt is None:
+    if curve is None:
         opening = f"Through {listed(outcome.stations) or 'no station'}, {service}."
     elif outcome.new_stations:
         beside = f", beside {counted(existing, 'existing station')}" * bool(existing)
         opening = f"Build {listed(outcome.new_stations)}{beside}: {service}."
-        before = f"Building nothing gives {objective_text(case, unbuilt)}." * bool(existing)
+        before = _with_fewer(case, outcome, curve)
     else:
         opening = f"Build nothing: {service}."
     return sentences(
@@ -27,6 +33,7 @@ def network_answer(
         opening,
         before,
         _headroom(case, outcome),
+        _never_seen(case),
         _wait(case, outcome),
         _fuel(case),
     )
@@ -67,9 +74,34 @@ def _service(setting: Setting, case: Case, outcome: Outcome) -> str:
     )
 
 
+def _with_fewer(case: Case, outcome: Outcome, curve: list[tuple[str, float]]) -> str:
+    if len(outcome.stations) > len(outcome.new_stations):
+        return f"Building nothing gives {_amount(case, curve[0][1])}."
+    if (
+        len(outcome.stations) > 1
+        and len(curve) > 1
+        and curve[1][1] >= _NEARLY_ALL * outcome.objective
+    ):
+        return f"{curve[1][0]} alone gives {_amount(case, curve[1][1])}."
+    return ""
+
+
+def _amount(case: Case, objective: float) -> str:
+    return percent(objective) if case.recourse.deadline_s else data_text(objective)
+
+
+def _never_seen(case: Case) -> str:
+    """They count as late, and no station can help them."""
+    unseen = np.delete(case.recourse.probabilities, case.recourse.chains.scenario).sum()
+    text = f"The fleet never sees {percent(unseen)} of the disasters, which count as late."
+    return text * bool(unseen and case.recourse.deadline_s)
+
+
 def _headroom(case: Case, outcome: Outcome) -> str:
     if outcome.objective >= outcome.ceiling * (1 - 1e-9):
         return "More stations would add nothing."
+    if outcome.objective > outcome.ceiling * 0.999:
+        return "More stations would add almost nothing."
     if case.recourse.deadline_s:
         return f"With every station open, it would be {percent(outcome.ceiling)}."
     return (

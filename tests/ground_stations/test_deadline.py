@@ -1,8 +1,10 @@
 """Deadlines, latency percentiles and the shortest useful contact."""
 
+import io
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ground_stations
@@ -88,6 +90,16 @@ def test_latencies_and_the_shortest_contact_by_hand(reports):
     long = ground_stations.score(**reports, deadline_min=60, min_contact_s=30).outcome
     assert long.latency_percentiles_s["p50"] == pytest.approx(3650)
     assert long.share_in_time == pytest.approx(0.7)  # those of the first 30 s are down too late
+
+
+def test_the_answer_blames_the_fleet_for_what_it_never_sees():
+    fires = [{"lat": 40, "lon": -110, "weight": 3}, {"lat": 80, "lon": -110, "weight": 1}]
+    orbit = (
+        "name,epoch,altitude_km,e,inclination,raan,argp,mean_anomaly\nLOW,2026-01-01,550,0,45,0,0,0"
+    )
+    low = pd.read_csv(io.StringIO(orbit))
+    result = ground_stations.solve(orbit=low, targets=fires, deadline_min=30, days=1, workers=1)
+    assert "The fleet never sees 25% of the disasters" in result.to_dict()["answer"]
 
 
 def test_with_no_useful_contact_nothing_is_in_time(reports):

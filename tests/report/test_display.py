@@ -69,6 +69,10 @@ def test_a_notebook_gets_a_fragment_that_keeps_text_as_text_and_styles_only_itse
     assert html.count("<img") == 1 and "plot(&#x27;two&#x27;)" in html
 
 
+def test_a_flag_in_a_note_is_kept_whole():
+    assert "<p>&lt;Add <code>--area-m2</code>.</p>" in Named("<Add --area-m2.")._repr_html_()
+
+
 def test_a_figure_is_chosen_by_name_and_needs_no_pyplot():
     shown = Named("$x^{ $")
     figure, stream = shown.plot(), io.BytesIO()
