@@ -11,8 +11,9 @@ KERNELS := $(shell grep -rlE '^@(kernel|formula)' --include='*.py' blastoff grou
 demo: $(VENV)/.core $(VENV)/.kernels
 	$(BIN)/blastoff solve models/solve-case-01.toml --out out/demo --force
 	$(BIN)/blastoff size --within-h 6 --share 0.9 --half-angle 30 --out out/demo/fleet --force
-	$(BIN)/blastoff respond out/demo/fleet/constellation.json --lat 34.2 --lon -118.1 \
-		--days 3 --every-h 7 --dry-mass-kg 100 --isp-s 220 --area-m2 1 --out out/demo/plan --force
+	$(BIN)/blastoff respond out/demo/fleet/constellation.json --lat 32.8 --lon -116.7 --days 5 \
+		--every-h 26 --half-angle 30 --daylight --sun-elevation 10 \
+		--dry-mass-kg 100 --isp-s 220 --area-m2 1 --out out/demo/plan --force
 
 test: $(VENV)/.dev $(VENV)/.kernels
 	$(BIN)/$(PYTEST)

@@ -64,7 +64,7 @@ def size_page(record: SizeRecord) -> Page:
         rows = [(b, f"{s:.1%}", f"{saved:.2f}") for b, s, saved in record.manoeuvres.by_budget]
         columns = ["Budget (m/s)", "Share", "Satellites saved"]
         sections.append(Table("What fuel buys", columns, rows))
-    notes = _bound_notes(record) + record.notes
+    notes = [*_launch_notes(record), *record.notes, *_bound_notes(record)]
     return Page("Fleet size", _answer(record), _facts(record), sections, notes)
 
 
@@ -117,6 +117,14 @@ def _against_less(record: SizeRecord) -> list[str]:
             text += f"; with no burn, the share is {percent(record.manoeuvres.by_budget[0].share)}"
         found.append(f"{text}.")
     return found
+
+
+def _launch_notes(record: SizeRecord) -> list[str]:
+    note = (
+        f"These {record.plane_count} planes are as many launches. The search saves satellites and "
+        "not launches, so try --max-planes."
+    )
+    return [note] * (record.plane_count > 2 and not record._scene.study.max_planes)
 
 
 def _bound_notes(record: SizeRecord) -> list[str]:

@@ -175,7 +175,8 @@ def test_the_nearest_of_a_history_is_used_and_old_elements_warn(tmp_path):
     text = json.dumps([OMM, OMM | {"EPOCH": "2024-07-01T00:00:00"}])
     assert read(tmp_path, text, at=EPOCH + timedelta(3))[0].epoch == EPOCH
     with pytest.warns(BlastoffWarning, match="20 days from their epoch"):
-        read(tmp_path, text, at=EPOCH - timedelta(20))
+        stale = read(tmp_path, text, at=EPOCH - timedelta(20))
+    assert "20 days from their epoch" in stale.notes[0]  # so that a report keeps it
 
 
 def test_decayed_elements_are_refused_even_where_sgp4_recovers(tmp_path):

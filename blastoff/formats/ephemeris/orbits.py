@@ -76,7 +76,7 @@ def read_orbits(
     chosen.in_file, chosen.stored = in_file, stored
     by_name = {named[k] for wanted, found in picks.items() if "*" not in wanted for k in found}
     _leave_out_decayed(chosen, by_name, chosen.at if days else at, days, path)
-    _warn_of_stale([orbit for orbit in chosen if isinstance(orbit, Sgp4Orbit)], chosen.at, path)
+    _warn_of_stale(chosen, path)
     return chosen
 
 
@@ -238,14 +238,14 @@ def _fault(orbit: Orbit, at: datetime | None, times_s: np.ndarray) -> str:
     return ""
 
 
-def _warn_of_stale(orbits: list[Sgp4Orbit], at: datetime, path: Path | str) -> None:
-    ages = [(abs(orbit.epoch - at).days, orbit.name) for orbit in orbits]
+def _warn_of_stale(chosen: Orbits, path: Path | str) -> None:
+    ages = [(abs(o.epoch - chosen.at).days, o.name) for o in chosen if isinstance(o, Sgp4Orbit)]
     if stale := [age for age in ages if age[0] >= STALE_DAYS]:
         days, name = max(stale)
         others = f" (and of {len(stale) - 1} more, over {STALE_DAYS})" if len(stale) > 1 else ""
-        warnings.warn(
-            f"{path}: the elements of {name} are {days:,} days from their epoch{others}, so "
-            "positions may be far off. Use elements nearer the study's time.",
-            BlastoffWarning,
-            stacklevel=3,
+        note = (
+            f"{Path(path).name}: the elements of {name} are {days:,} days from their epoch"
+            f"{others}, so positions may be far off. Use elements nearer the study's time."
         )
+        chosen.notes += (note,)
+        warnings.warn(note, BlastoffWarning, stacklevel=3)

@@ -65,7 +65,7 @@ def _flyover_table(result: ResponseRecord) -> Table:
             plan.name,
             clock(f.time_utc),
             local_clock(f.local_time_h),
-            f"{f.sun_elevation_deg:.0f}",
+            f"{f.sun_elevation_deg:z.0f}",
             f.direction,
             f"{f.altitude_km:.1f}",
             f"{f.miss_km:.3f}",

@@ -90,8 +90,8 @@ def _hours(hours: float | None) -> str:
 
 def _service(result: ResponseRecord, service: Service) -> str:
     if service.first_view_h is None:
-        watch = _watch(result)
-        return f"a target is not seen {watch}" if watch else "a target is never seen"
+        which, watch = "a target" if len(result.targets) > 1 else "the target", _watch(result)
+        return f"{which} is not seen {watch}" if watch else f"{which} is never seen"
     return (
         f"first view after {service.first_view_h:.1f} h, longest gap {service.longest_gap_h:.1f} h"
     )
@@ -157,7 +157,7 @@ def _view_table(result: ResponseRecord) -> Table:
             *[f.target] * several,
             clock(f.time_utc),
             local_clock(f.local_time_h),
-            f"{f.sun_elevation_deg:.0f}",
+            f"{f.sun_elevation_deg:z.0f}",
             f"{f.off_nadir_deg:.1f}",
             _percent(f.chance),
         )
