@@ -130,6 +130,19 @@ def test_nothing_is_clipped_from_a_wide_map_with_long_words(dpi):
     assert clipped(shown.plot(), dpi) == []
 
 
+def test_a_map_that_just_fills_its_figure_keeps_its_latitudes():
+    def draw(figure):
+        draw_map(axes := figure.subplots(), (-192, -61, 12, 71))
+        dots = axes.scatter([-100], [40], c=[1], label="A")
+        figure.colorbar(dots, label="Two\nlines", shrink=0.7)
+        add_legend(figure)
+        label_points(axes, [("A", -100, 40)])
+
+    shown = Named("")
+    shown._page = lambda: Page("", "", [], [Plot("W", draw, "W", 5.0, name="map")])
+    assert clipped(shown.plot()) == []
+
+
 SOLVED = Solution("optimal", -9.0, {"x": 2.0, "y": 0.0}, -9.0, -9.0, [(-20, 0), (-9, -9)], {"a": 1})
 SAMPLED = SaaSolution(
     "complete", {"x": 2.0}, 5.0, Interval(5.4, 5.2, 5.6), Interval(5.0, 4.75, 5.25), 0.1, 0.0, 1024,
