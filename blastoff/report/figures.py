@@ -8,7 +8,7 @@ from blastoff.report.fonts import add_fallbacks
 from blastoff.report.wording import shortened
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PINK, SKY, AMBER = COLOURS = (
+BLUE, ORANGE, GREEN, _, SKY, _ = COLOURS = (
     "#0072b2",
     "#d55e00",
     "#009e73",

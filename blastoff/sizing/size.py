@@ -88,6 +88,8 @@ def _find(
     found.curve_counts = search.curve_counts()  # first, since a sketch can become the answer
     if len(search.answer().fleet):
         found.bound = _bound(scene, search, section("saa"))
+    if wants_fewest:
+        search.save_launches()
     if wants_fewest and scene.study.budget_m_s:
         with Search(scene.with_budget(0.0), section("coasting"), should_stop) as coasting:
             coasting.solve(polish=False)

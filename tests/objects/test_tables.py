@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import geopandas
 import numpy as np
 import pandas as pd
+import polars
 import pytest
 import shapely
 import xarray
@@ -245,7 +246,6 @@ def test_columns_and_rows_are_the_frame_that_they_came_from(given):
 
 
 def test_a_polars_frame():
-    polars = pytest.importorskip("polars")
     assert_same(targets_of(polars.DataFrame(PLACES.to_dict("list"))), targets_of(PLACES))
 
 

@@ -1,5 +1,6 @@
 """The best design for a count of satellites, and the least count that meets the requirement."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -9,9 +10,10 @@ import numpy as np
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
-from blastoff.sizing.orbits import NO_ORBITS
+from blastoff.sizing.orbits import NO_ORBITS, planes_of
 from blastoff.sizing.scene import Network, Scene
 from blastoff.sizing.search.jobs import Design, Job, Worker
+from blastoff.sizing.search.moves import merged_with_neighbour
 from blastoff.stochastic.sample_average.problem import t_interval
 
 _WORTH_POLISHING = 0.02  # a shortfall in share that more sweeps may close
@@ -34,6 +36,7 @@ class Search:
         self._saved = dict(checkpoint.load() or {})
         self._designs: dict[int, dict[str, Design]] = defaultdict(dict)
         self._refined: set[int] = set()
+        self._merged: Design | None = None
 
     def __enter__(self) -> "Search":
         return self
@@ -64,6 +67,8 @@ class Search:
 
     def best(self, count: int) -> Design:
         """The Walker pattern stands unless another is better by more than the sample's error."""
+        if self._merged is not None and len(self._merged.fleet) == count:
+            return self._merged
         best, walker = min(self._designs[count].values(), key=self._rank), self.known_walker(count)
         if walker is None or best.longest_gap_s is not None or self._gains_the_share(best, walker):
             return best
@@ -101,6 +106,19 @@ class Search:
     def consider(self, fleet: np.ndarray, network: Network) -> None:
         """Judge a design from elsewhere beside the others."""
         self._run([Job("judge", len(fleet), 0, Design(fleet, network, "", np.empty(0), None))])
+
+    def save_launches(self) -> None:
+        """Spend any share that the answer has to spare on merging planes that are neighbours."""
+        design, numbers = self.answer(), itertools.count(1)
+        count, walker = len(design.fleet), self.walker(len(design.fleet))
+        while design is not walker:
+            _, members = np.unique(planes_of(design.fleet), return_index=True)
+            fleets = [merged_with_neighbour(self._scene.space, design.fleet, k) for k in members]
+            starts = [replace(design, fleet=fleet) for fleet in fleets if fleet is not None]
+            judged = self._run(Job("judge", count, next(numbers), start) for start in starts)
+            if not (enough := [d for d in judged if self.meets(d) and d.cost < walker.cost]):
+                return
+            design = self._merged = min(enough, key=self._rank)
 
     def curve_counts(self) -> list[int]:
         """Sketch the designs on either side of the answer, and say which counts those are."""
