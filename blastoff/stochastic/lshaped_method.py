@@ -61,7 +61,7 @@ def lshaped(
         stabilisation: "in-out" evaluates between the master's answer and the best point.
         start: A first stage to try first, by name or in the order of its variables.
         tolerance: The gap at which to stop, relative to the objective less any constant.
-        max_iterations: Iterations after which to give the best point so far.
+        max_iterations: Iterations after which to give the best point so far. One always runs.
         time_limit_s: Seconds after which to give the best point so far.
         callback: Gets each iteration's number and bounds, and stops the run by returning True.
         checkpoint: Where the cuts are saved, and from which a run resumes.

@@ -34,7 +34,7 @@ LIMITS = {"tolerance": [None, -1, np.nan, np.inf], "time_limit_s": ["9", np.nan]
 RISK = {"cvar_level": [None, 1, "0.9"]}
 WORKERS = {"workers": [-1, 1.5, "2"]}
 BAD_NUMBERS = {
-    "lshaped": LIMITS | RISK | WORKERS | {"max_iterations": [0, None], "cuts": [0, 2.5, None]},
+    "lshaped": LIMITS | RISK | WORKERS | {"max_iterations": [-1, None], "cuts": [0, 2.5, None]},
     "extensive": LIMITS | RISK,
     "value_of_information": WORKERS,
     "saa": RISK

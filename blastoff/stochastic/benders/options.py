@@ -40,7 +40,7 @@ class Options:
             raise InputError(f"stabilisation is {self.stabilisation!r}. Use 'in-out' or 'none'.")
         wanted = "a relative gap, such as 1e-6"
         check_number("tolerance", self.tolerance, lambda gap: 0 <= gap < np.inf, wanted)
-        check_number("max_iterations", self.max_iterations, lambda n: n >= 1, "1 or more")
+        check_number("max_iterations", self.max_iterations, lambda n: n >= 0, "a count")
         if self.time_limit_s is not None:  # it may be negative, as what is left of a budget
             check_number("time_limit_s", self.time_limit_s, lambda _: True, "seconds, or None")
 
