@@ -304,3 +304,74 @@ def test_a_stations_id_names_it_before_what_it_may_share(save, other):
 )
 def test_units_of_heights(save, heading, height_m):
     assert read_sites(save(f"lat,lon,{heading}\n1,2,10")).height_m == approx([height_m])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Date(DD-MM-YYYY),Time (UTC)", "08-09-2017,0400"),
+        ("Date (UTC),Time (UTC)", "2017-09-08,04:00"),
+        ("Date,Time,UTC Date,UTC Time", "2017-09-07,23:00,2017-09-08,04:00"),
+        ("Fecha,Hora,Fecha UTC,Hora UTC", "2017-09-07,23:00,2017-09-08,04:00"),
+        ("Fecha,Hora", "2017-09-08,04:00:00"),
+        ("Date,time_utc", "2017-09-07,2017-09-08T04:00"),
+        ("Year,Month,Day,Time (UTC)", "2017,9,8,04"),
+        ("date,time", "2017-09-08,4"),
+        ("date,time (UTC+8)", "2017-09-08,12"),
+        ("date,hour (UTC+8)", "2017-09-08,12"),
+    ],
+)
+def test_a_date_and_its_time_of_day(read, headings, cells):
+    assert read(f"lat,lon,{headings}\n1,2,{cells}").times[0] == np.datetime64("2017-09-08T04:00")
+
+
+def test_minutes_that_have_lost_their_zeros_are_no_hours(read):
+    for text in (
+        "date,time\n1,2,2017-09-08,6\n1,3,2017-09-08,600",
+        "date,acq_time\n1,2,2017-09-08,6",
+    ):
+        assert read("lat,lon," + text).times[0] == np.datetime64("2017-09-08T00:06")
+    assert "matter: Local Time." in read("lat,lon,date,Local Time\n1,2,2017-09-08,4:00").notes[1]
+
+
+def test_australias_cyclones_are_tracks_with_winds_in_metres_a_second(read):
+    rows = (f"Zed,AU1,2011-02-01 {6 * k}:00,T,-14,{158 - k},{50 + k}" for k in range(3))
+    text = "\n".join(["NAME,DISTURBANCE_ID,TM,TYPE,LAT,LON,MAX_WIND_SPD", *rows])
+    (track,) = read(text, min_category=3).tracks
+    assert track.winds_kt == approx(np.array([50, 51, 52]) * 3600 / 1852)
+    assert "no time was found" in read(text.replace("TM", "T0").replace("SPD", "KT")).notes[1]
+
+
+def test_a_storm_of_nhcs_gis_files_keeps_its_number_as_its_name_changes(read):
+    names = enumerate(["INVEST", "FOURTEEN", "ZED"])
+    rows = (f"{name},20241005{6 * k:02},14,{30 + k},21,{k - 95}" for k, name in names)
+    storms = read("\n".join(["STORMNAME,DTG,STORMNUM,INTENSITY,LAT,LON", *rows]))
+    assert storms.names == ("ZED",) and storms.tracks[0].winds_kt.tolist() == [30, 31, 32]
+
+
+@pytest.mark.parametrize(
+    ("headings", "count"), [("storm_id,size", 2), ("track_id,wind", 2), ("track_id,size", 1)]
+)
+def test_a_storms_number_comes_round_each_year(read, headings, count):
+    rows = (f"AL01,50,{year}-06-0{day},20,-6{day}" for year in (2020, 2021) for day in (1, 2))
+    assert len(read("\n".join([f"{headings},time,lat,lon", *rows]))) == count
+
+
+def test_nines_are_no_wind_and_no_magnitude(read):
+    text = "name,lat,lon,wind,mag\nUnknown,1,2,999,99.9\nGreat,3,4,150,9.1"
+    assert read(text, min_category=3).names == read(text, min_magnitude=7).names == ("Great",)
+
+
+@pytest.mark.parametrize(
+    ("unit", "message"),
+    [("km", "projected"), ("dd.mm", "minutes among"), ("ddmm", "minutes among")],
+)
+def test_coordinates_that_are_not_degrees_are_refused(read, unit, message):
+    with pytest.raises(InputError, match=message):
+        read(f"x ({unit}),y ({unit})\n12.30,40.15")
+    assert read("x (dms),y (dms)\n12 30 0,40 15 0").lat_deg == approx([40.25])
+
+
+def test_a_mask_in_radians_and_a_height_above_the_sea(save):
+    sites = read_sites(save("lat,lon,mask (rad),elevation (ft AMSL)\n1,2,0.1,1000"))
+    assert (sites.min_elevation_deg[0], sites.height_m[0]) == approx((5.729578, 304.8))

@@ -46,7 +46,7 @@ AL132024,LESLIE,2024-10-05,10,-30,50
 AL142024,INVEST,2024-10-05,20,-90,30
 AL142024,MILTON,2024-10-06,21,-89,90
 """
-    assert names(tmp_path, text, wanted) == ("INVEST",)
+    assert names(tmp_path, text, wanted) == ("MILTON",)
 
 
 def test_ids_hyphens_and_accents(tmp_path):

@@ -12,7 +12,7 @@ from blastoff.formats.catalogues.places import POSITION, aliases
 from blastoff.formats.catalogues.tracks import find_tracks
 from blastoff.formats.tables import records
 from blastoff.formats.tables.columns import Table
-from blastoff.formats.tables.header import fold, match_columns
+from blastoff.formats.tables.header import fold, match_columns, words_of
 from blastoff.formats.tables.rows import open_rows
 from blastoff.formats.tables.table import table_of
 
@@ -29,13 +29,14 @@ _ALWAYS = POSITION | {
     ),
     "weight": aliases("weight probability prob weights"),
     "time": aliases(
-        "iso_time time_utc datetime_utc datetime timestamp fire_discovery_datetime discovery_date "
+        "iso_time time_utc datetime_utc utc_datetime utc_time hora_utc "
+        "datetime timestamp fire_discovery_datetime discovery_date "
         "rep_date ig_date date start_date start_utc ~discovery_datetime ~discovery_date firediscov "
         "~ignition_date ~ignition_datetime alarm_date ~started ~datetime ~date firedate "
         "~from_date ~report_date ~reported_date ~date_reported ~date_created acq_date "
-        "origin_time year_day data_hora data_hora_gmt fecha time ~time ~timestamp dtg begin"
+        "origin_time year_day data_hora data_hora_gmt fecha time ~time ~timestamp dtg begin began"
     ),
-    "clock": aliases("acq_time discovery_time time ~time hhmm"),
+    "clock": aliases("acq_time discovery_time time_utc utc_time hora_utc time ~time hhmm hora"),
     "year": aliases("fire_year year yr yyyy ~year archive_year"),
     "season": ["season"],
     "track": aliases("sid storm_id track_id storm atcf_id cyclone_id"),
@@ -66,6 +67,7 @@ _ON_DEMAND = {
         "nwcg_reporting_agency agency organization organizati poo_protecting_agency "
         "poo_jurisdictional_agency ~poo_protecting_agency src_agency ~agency"
     ),
+    "date": aliases("date_utc utc_date fecha_utc date ~date fecha"),  # if "time" is only a clock
     "month": aliases("month mo mon mm ~month month_name"),
     "day": aliases("day dy dd da ~day"),
     "day of year": aliases("doy day_of_year discovery_doy julian_day"),
@@ -85,6 +87,14 @@ REQUESTS = {
         "duration_s min_duration_s minimum_duration min_duration desired_duration duration_min"
     ),
 }
+# Headings that mean a column only beside their publisher's others, each with its unit.
+_PUBLISHERS = (
+    # The tropical cyclone database of Australia's Bureau of Meteorology
+    {"track": ("disturbance_id", ""), "time": ("tm", ""), "wind": ("max_wind_spd", "m/s")},
+    # The points of NHC's best tracks as GIS files, whose storms change their names
+    {"track": ("stormnum", ""), "time": ("dtg", ""), "wind": ("intensity", "kt")},
+)
+_PUBLISHED = {name: [name] for columns in _PUBLISHERS for name, _ in columns.values()}
 ACRES = {"acres": 1, "acre": 1, "ac": 1, "ha": 2.4710538, "hectares": 2.4710538, "km2": 247.10538}
 KNOTS = {"kt": 1, "kts": 1, "knots": 1, "kn": 1, "mph": 0.8689762, "km/h": 0.5399568}
 KNOTS |= {"kph": KNOTS["km/h"], "m/s": 1.9438445}
@@ -98,15 +108,22 @@ _SEVERITIES = {
 def open_events(path: Path, keys: Collection[str], requests: bool, skip_bad_rows: bool) -> Table:
     """A catalogue, with those of the optional columns `keys` that it has."""
     known = _ALWAYS | _ON_DEMAND | (REQUESTS if requests else {})
-    source = best_track_rows(path) or open_rows(path, known, list(POSITION))
+    source = best_track_rows(path) or open_rows(path, known | _PUBLISHED, list(POSITION))
+    published = _publishers_columns(source.headings())
+    known |= {key: [name] for key, (name, _) in published.items()}
     found = match_columns(source.headings(), known)
     wanted = {*_ALWAYS, *REQUESTS, *keys}
-    time = fold(source.headings()[found["time"][0]]) if "time" in found else "time"
-    if "hour" in found or (has_split_date(found) and time.endswith(("time", "acqdate"))):
+    time = source.headings()[found["time"][0]] if "time" in found else "time"
+    may_be_clock = bool({"time", "hora"} & set(words_of(time))) or fold(time).endswith("time")
+    if "hour" in found or (has_split_date(found) and (may_be_clock or fold(time) == "acqdate")):
         wanted |= set(PARTS)
+    if may_be_clock and len(found.get("date", ())) == 1:
+        wanted.add("date")
     if "severity unit" in found:
         wanted |= {"severity", "severity unit"}
     table = table_of(source, path, {k: v for k, v in known.items() if k in wanted}, skip_bad_rows)
+    for key, (_, unit) in published.items():
+        table.units[key] = table.units[key] or unit
     coordinates.join_coordinates(table)
     join_parts(table)
     find_tracks(table)
@@ -115,12 +132,19 @@ def open_events(path: Path, keys: Collection[str], requests: bool, skip_bad_rows
     return table
 
 
+def _publishers_columns(headings: list[str]) -> dict[str, tuple[str, str]]:
+    present = match_columns(headings, _PUBLISHED)
+    fitting = (each for each in _PUBLISHERS if all(name in present for name, _ in each.values()))
+    return next(fitting, {})
+
+
 def needs_event_reader(path: Path) -> bool:
     """Whether reading it as stations would lose its tracks, or take depths for heights."""
     if best_track_rows(path):
         return True
     known = _ALWAYS | _ON_DEMAND
-    found = match_columns(open_rows(path, known, list(POSITION)).headings(), known)
+    headings = open_rows(path, known | _PUBLISHED, list(POSITION)).headings()
+    found = match_columns(headings, known) | _publishers_columns(headings)
     dated = "time" in found or has_split_date(found)
     return "magnitude" in found or (dated and ("track" in found or "wind" in found))
 

@@ -9,7 +9,7 @@ import numpy as np
 from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
 from blastoff.formats.tables.dates import has_short_year
-from blastoff.formats.tables.header import words_of
+from blastoff.formats.tables.header import fold, words_of
 from blastoff.formats.tables.zones import is_other_zone
 
 PARTS = ("year", "month", "day", "day of year", "hour", "minute", "second")
@@ -18,6 +18,8 @@ _DATED = re.compile(r"\d[-/.]\w+[-/.]\d|\d{8}|\d{4}.*:")
 _SHORT_DATE = re.compile(r"(\d\d?)[-/.]\d\d?[-/.](\d\d)(?![\d:])", re.ASCII)
 _SERIAL = re.compile(r"\d{5}([.,]\d*)?", re.ASCII)
 _EXCEL_DAYS = range(25569, 54789)  # 1970 to 2049; a recent modified Julian date is larger
+_HOUR = re.compile(r"[01]?\d|2[0-4]", re.ASCII)
+_IN_MINUTES = re.compile("hhmm|acqtime|discoverytime")  # the last two are FIRMS's and FPA FOD's
 _DAY_FRACTION = re.compile(r"0([.,]\d+)?", re.ASCII)
 
 
@@ -27,6 +29,7 @@ def has_split_date(found: Mapping[str, object]) -> bool:
 
 def join_parts(table: Table) -> None:
     """Make the columns "time" and "clock" from a year, month, day and so on, where they lack."""
+    _take_date_for_bare_clock(table)
     if "clock" in table and _holds_dates(table, "clock"):
         del table.cells["clock"]
     # Beside a split date, ACQ_DATE is when Canada's fire database took the record in.
@@ -42,6 +45,33 @@ def join_parts(table: Table) -> None:
     if "time" in table and "hour" in table and "clock" not in table:
         clock = tuple(key for key in PARTS[4:] if key in table)
         _join(table, "clock", clock, [_clock(*parts) for parts in _parts(table, clock)])
+    elif "time" in table and "clock" in table:
+        _settle_whole_hours(table)
+
+
+def _take_date_for_bare_clock(table: Table) -> None:
+    """Time (UTC) is the best heading for a whole time, but may hold only the time of day."""
+    if "date" not in table:
+        return
+    cells, heading, unit = (part.pop("date") for part in (table.cells, table.headings, table.units))
+    sample = set(table.cells["time"][:200].tolist())
+    if not _holds_dates(table, "time") and any(_seconds_of_day(text) >= 0 for text in sample):
+        table.cells["clock"], table.cells["time"] = table.cells["time"], cells
+        table.headings["clock"], table.headings["time"] = table.headings["time"], heading
+        table.units["clock"], table.units["time"] = table.units["time"], unit
+
+
+def _settle_whole_hours(table: Table) -> None:
+    """0, 6, 12 and 18 are hours, but beside 600 a 6 is 00:06 that has lost its zeros."""
+    heading, cells = table.headings["clock"], table.cells["clock"]
+    if _IN_MINUTES.search(fold(heading)) or heading == table.headings["time"]:
+        return
+    if np.strings.str_len(cells).max() > 4:
+        return
+    texts = {text.removesuffix(".0") for text in set(cells.tolist()) if text.lower() not in BLANKS}
+    if all(map(_HOUR.fullmatch, texts)) and any(map(int, texts)):
+        _join(table, "clock", ("clock",), [_clock(hour) for (hour,) in _parts(table, ("clock",))])
+        table.remarks.append(f"{heading} was read as whole hours. If not, head it hhmm.")
 
 
 def _order_by_years(table: Table) -> str:
@@ -97,7 +127,8 @@ def _parts(table: Table, keys: tuple[str, ...]) -> list[tuple[str, ...]]:
 
 def _join(table: Table, key: str, parts: tuple[str, ...], texts: list[str]) -> None:
     table.cells[key] = np.array(texts, dtype=np.dtypes.StringDType())
-    table.headings[key], table.units[key] = " + ".join(table.headings[p] for p in parts), ""
+    table.headings[key] = " + ".join(table.headings[part] for part in parts)
+    table.units[key] = table.units[parts[0]] if key == "clock" else ""  # an hour's zone
 
 
 def _date(year: str, *rest: str) -> str:

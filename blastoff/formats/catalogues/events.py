@@ -12,6 +12,8 @@ from blastoff.formats.tables.columns import Table
 from blastoff.formats.tables.header import fold
 
 _CATEGORY_KT = (0, 64, 83, 96, 113, 137)  # where each Saffir-Simpson category starts
+_NO_WIND_KT = 500  # 999 km/h is over this
+_NO_MAGNITUDE = (9.99, 99, 99.9, 99.99, 999, 999.9, 9999)
 PEAK_NAME = "peak name"  # a storm may start as INVEST or FOURTEEN, and be named later
 _LABELS = ("name", "track", "id", PEAK_NAME)
 _IN_ACRES = ("firesize", "incidentsize", "attrincidentsize", "incidentsi")  # FPA FOD and WFIGS
@@ -34,10 +36,10 @@ def wanted_columns(filters: TargetFilters) -> dict[str, str]:
 
 
 def winds_kt(table: Table) -> np.ndarray:
-    """NaN where unknown, which catalogues write as a blank or a negative number."""
+    """NaN where unknown, which catalogues write as a blank, a negative number or 999."""
     first, other = (table.numbers(k, blank=np.nan, units=KNOTS) for k in ("wind", "other wind"))
-    winds = np.where(first >= 0, first, other)
-    return np.where(winds >= 0, winds, np.nan)
+    winds = np.where((first >= 0) & (first < _NO_WIND_KT), first, other)
+    return np.where((winds >= 0) & (winds < _NO_WIND_KT), winds, np.nan)
 
 
 @dataclass
@@ -118,6 +120,7 @@ def select(table: Table, filters: TargetFilters, times: np.ndarray, winds: np.nd
         chosen.within("size", acres, filters.min_acres, None)
     if "magnitude" in present:
         magnitudes = table.numbers("magnitude", blank=np.nan)
+        magnitudes[np.isin(magnitudes, _NO_MAGNITUDE)] = np.nan
         chosen.within("magnitude", magnitudes, filters.min_magnitude, None)
     if "wind" in present:
         least_kt = max(filters.min_wind_kt or 0, _CATEGORY_KT[filters.min_category or 0])

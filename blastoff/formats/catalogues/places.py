@@ -118,10 +118,12 @@ def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
     headings = unused_columns(table, keys)
     # Beside station_lat, an event_lat may be the one that was meant.
     qualified = any(whose(table.headings.get(key, "")) for key in POSITION)
+    lacks_clock = "time" in table and "clock" not in table and _holds_bare_dates(table)
     for heading in _left_over(table):
         words = set(words_of(heading))
         of_position = words & AXES and (words & _OF_A_POSITION or qualified)
         of_time = "time" in table and (words & {"tz", "timezone"} or {"time", "zone"} <= words)
+        of_time = of_time or (lacks_clock and words & {"time", "hour"} and "date" not in words)
         if of_position or of_time or fold(heading) in ("ns", "ew", "hemisphere"):
             headings.append(heading)
     listed = ", ".join(list(dict.fromkeys(headings))[:8])
@@ -130,6 +132,10 @@ def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
         "docs/tables.md lists the headings that are."
     )
     return [note] * bool(headings)
+
+
+def _holds_bare_dates(table: Table) -> bool:
+    return not any(re.search(r":|\d{10}", text) for text in table.cells["time"][:200].tolist())
 
 
 def _left_over(table: Table) -> list[str]:

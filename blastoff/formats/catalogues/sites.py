@@ -48,6 +48,7 @@ _COLUMNS = places.POSITION | {
     "synthetic": ["synthetic"],
 }
 _METRES = {"m": 1, "metres": 1, "meters": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+_METRES |= {unit + datum: _METRES[unit] for unit in ("m", "ft") for datum in ("asl", "amsl", "msl")}
 _NO = ["false", "no", "n", "0", ""]
 
 
@@ -107,7 +108,7 @@ def _read(
         "lat_deg": lat_deg,
         "lon_deg": lon_deg,
         "height_m": _heights_m(table),
-        "min_elevation_deg": table.numbers("mask", low=-10, high=90, blank=np.nan),
+        "min_elevation_deg": _masks_deg(table),
         "downlink_rate": table.numbers("rate", low=0, high=1e15, blank=np.nan),
         "cost": table.numbers("cost", low=0, high=1e15, blank=np.nan),
         "existing": _marked(table, "existing"),
@@ -136,9 +137,15 @@ def _read(
 def _heights_m(table: Table) -> np.ndarray:
     """Down to the deepest sea floor, since volcanoes are listed by their summits."""
     heights_m = table.numbers("height", low=-11_000, high=50_000, blank=0, units=_METRES)
-    if (unknown := np.isin(heights_m, (-999, -9999))).any():
+    if (unknown := np.isin(heights_m, (-999, -999.9, -9999))).any():
         table.remarks.append(f"{unknown.sum():,} heights of -999 or -9999 were taken as 0.")
     return np.where(unknown, 0, heights_m)
+
+
+def _masks_deg(table: Table) -> np.ndarray:
+    if "mask" in table and table.is_in_radians("mask"):
+        return np.degrees(table.numbers("mask", low=np.radians(-10), high=np.pi / 2, blank=np.nan))
+    return table.numbers("mask", low=-10, high=90, blank=np.nan)
 
 
 def _marked(table: Table, key: str) -> np.ndarray:

@@ -12,12 +12,13 @@ from blastoff.formats.catalogues import coordinates, events, places
 from blastoff.formats.catalogues.event_columns import REQUESTS, open_events
 from blastoff.formats.catalogues.event_times import event_times, times_if_readable, zone_notes
 from blastoff.formats.catalogues.target_filters import TargetFilters
-from blastoff.formats.catalogues.tracks import fixes_by_storm, has_tracks
+from blastoff.formats.catalogues.tracks import fixes_by_storm, has_tracks, may_be_storms
 from blastoff.formats.gis.region import Region
 from blastoff.formats.tables.columns import Table
 
 _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600}
 _BURNS = ["RX", "Prescribed Fire"]  # in WFIGS and MTBS
+_BEFORE_NAMING = ("INVEST", "GENESIS")  # what NHC calls a disturbance
 _PLAIN_HEADINGS = {"size": "acres or hectares", "wind": "wind_kt or wind_mph"}
 
 
@@ -173,7 +174,7 @@ def _storms(
     times, winds = event_times(table, optional=False), events.winds_kt(table)
     lat_deg, lon_deg = places.positions(table)
     table.reject(table.cells["track"] == "", "track", "is missing")
-    fixes = fixes_by_storm(table, times, lat_deg, lon_deg)
+    fixes = fixes_by_storm(table, times, lat_deg, lon_deg, winds)
     first, peak = np.array([rows[0] for rows in fixes], dtype=int), _strongest(fixes, winds)
     heads = table.take(first)
     if "name" in table:
@@ -190,6 +191,11 @@ def _storms(
         if moves.any():
             table.remarks.append("Each track runs from its first fix in the region to its last.")
     weights = _weights(heads, chosen)
+    if "name" in table:
+        first_names = np.strings.upper(heads.cells["name"])
+        for word in _BEFORE_NAMING:
+            unnamed = np.strings.startswith(first_names, word)
+            heads.cells["name"][unnamed] = heads.cells[events.PEAK_NAME][unnamed]
     names = tuple(places.names_in(heads, ["name", "track"]))
     tracks = tuple(
         Track(times[rows], lat_deg[rows], lon_deg[rows], winds[rows]) if moving else None
@@ -231,8 +237,17 @@ def _cautions(table: Table, chosen: events.Selection) -> list[str]:
     if typed and (burns := np.count_nonzero(np.isin(table.cells["type"][chosen.keep], _BURNS))):
         wild = "WF" if "RX" in table.cells["type"] else "Wildfire"
         cautions.append(f"{burns:,} targets are prescribed burns; --event-type {wild} drops them.")
-    if {"name", "time"} <= table.cells.keys() and not has_tracks(table):
-        names = [name for name in table.cells["name"][:300].tolist() if name]
-        if 3 * len(set(names)) <= len(names) > 0:
-            cautions.append("Names repeat. If rows are fixes on tracks, head that column track_id.")
+    if "time" not in table:
+        if _repeats(table, "track") or (_repeats(table, "name") and may_be_storms(table)):
+            cautions.append(
+                "Rows look like fixes on tracks, but no time was found, so each is a target of its "
+                "own. Head the column of times time."
+            )
+    elif _repeats(table, "name") and not has_tracks(table):
+        cautions.append("Names repeat. If rows are fixes on tracks, head that column track_id.")
     return cautions
+
+
+def _repeats(table: Table, key: str) -> bool:
+    labels = list(filter(None, table.cells[key][:300].tolist())) if key in table else []
+    return 3 * len(set(labels)) <= len(labels) > 0

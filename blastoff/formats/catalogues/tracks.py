@@ -22,6 +22,16 @@ def has_tracks(table: Table) -> bool:
     return "track" in table and "time" in table
 
 
+def _said(table: Table) -> set[str]:
+    return {word for heading in table.all_headings for word in words_of(heading)}
+
+
+def may_be_storms(table: Table) -> bool:
+    said = _said(table)
+    stormy = "wind" in table or said & (_STORM_WORDS | _PRESSURE_WORDS)
+    return bool(stormy) and not said & {"acres", "fire", "wildfire", "incident", "depth", "tornado"}
+
+
 def find_tracks(table: Table) -> None:
     """In a table of storms with no column for it, take the track from an id or a name.
 
@@ -29,11 +39,7 @@ def find_tracks(table: Table) -> None:
     and somewhere else. A weather station's rows are no track. Nor are a fire's daily reports, so
     unless a heading speaks of storms, it must have moved as fast as one.
     """
-    said = {word for heading in table.all_headings for word in words_of(heading)}
-    stormy = "wind" in table or said & (_STORM_WORDS | _PRESSURE_WORDS)
-    if "track" in table or "time" not in table or not stormy:
-        return
-    if said & {"acres", "fire", "wildfire", "incident", "depth", "tornado"}:
+    if "track" in table or "time" not in table or not may_be_storms(table):
         return
     times = times_if_readable(replace(table, remarks=[]))
     lenient = replace(table, skip_bad_rows=True, skipped={})
@@ -46,7 +52,7 @@ def find_tracks(table: Table) -> None:
         follows &= (steps > np.timedelta64(0, "s")) & (steps <= _NEXT_FIX)
         moved_deg = _steps_deg(lat_deg[order], lon_deg[order])
         least_deg = np.maximum(_SLOWEST_DEG_H * (steps / np.timedelta64(1, "h")), _LEAST_STEP_DEG)
-        follows &= moved_deg > (0 if said & _STORM_WORDS else least_deg)
+        follows &= moved_deg > (0 if _said(table) & _STORM_WORDS else least_deg)
         if 3 * np.count_nonzero(follows) >= len(table):
             table.cells["track"], table.headings["track"] = table.cells[key], table.headings[key]
             return
@@ -62,7 +68,7 @@ def _numbered(table: Table, key: str) -> np.ndarray:
 
 
 def fixes_by_storm(
-    table: Table, times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray
+    table: Table, times: np.ndarray, lat_deg: np.ndarray, lon_deg: np.ndarray, winds_kt: np.ndarray
 ) -> list[np.ndarray]:
     """Each storm's good rows in order of time, with storms in the order of the file."""
     storm = _numbered(table, "track")
@@ -79,9 +85,13 @@ def fixes_by_storm(
     table.take(rows).reject(again & (moved_deg > 0), "time", "puts one track in two places at once")
     rows = rows[~again]
     ends = np.diff(storm[rows]) != 0
-    if not {"id", "sid"} & set(words_of(table.headings["track"])):  # names come round again
-        ends |= np.diff(times[rows]) > _NAME_REUSED
-        ends |= _leaps(times[rows], lat_deg[rows], lon_deg[rows])
+    words, lapsed = set(words_of(table.headings["track"])), np.diff(times[rows]) > _NAME_REUSED
+    if not {"id", "sid"} & words:  # names come round again
+        ends |= lapsed | _leaps(times[rows], lat_deg[rows], lon_deg[rows])
+    elif words & {"sid", "atcf", *_STORM_WORDS}:  # and so do numbers such as AL01
+        ends |= lapsed
+    else:  # an iceberg, which has no wind, may go unseen for longer
+        ends |= lapsed & ~np.isnan(winds_kt[rows[1:]])
     fixes = np.split(rows, np.flatnonzero(ends) + 1) if len(rows) else []
     return sorted(fixes, key=min)
 

@@ -1,6 +1,7 @@
 """A table's columns as numbers, coordinates, times and text, with errors that name the line."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -18,6 +19,8 @@ from blastoff.formats.tables.zones import minutes_ahead, states_zone
 
 _BATCH = 1 << 16
 _DATUM_WORDS = ("wgs", "84", "nad", "83")
+_LENGTH = re.compile(r"k?m|(kilo)?met(er|re)s?|ft|feet|utm.*")
+_PACKED = re.compile(r"d{2,3}m{2,}s*|dms")  # 2830 or 28.30, for 28 degrees and 30 minutes
 _UNIX, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 
 
@@ -128,11 +131,24 @@ class Table:
             minutes[[states_zone(text) for text in self.cells[key].tolist()]] = 0
         return minutes.astype("timedelta64[m]")
 
+    def is_in_radians(self, key: str) -> bool:
+        words = set(words_of(self.headings[key]))
+        return fold(self.units[key]).startswith("rad") or bool({"rad", "radians"} & words)
+
     def _degrees(self, key: str, hemispheres: str) -> np.ndarray:
         degrees = self._floats(key, lambda text: parse_angle(text, hemispheres), None, angle=True)
         heading, unit = self.headings[key], self.units[key]
-        if fold(unit).startswith("rad") or {"rad", "radians"} & set(words_of(heading)):
+        if self.is_in_radians(key):
             degrees = np.degrees(degrees)
+        elif _LENGTH.fullmatch(fold(unit)):
+            raise InputError(
+                f"{self.path}: column {heading!r} is in {unit!r}, so it is projected. Convert it "
+                "to degrees, or save a GeoPackage, which names its projection."
+            )
+        elif _PACKED.fullmatch(fold(unit)):
+            plain = np.strings.strip(self.cells[key], "+-.,0123456789NSEW") == ""
+            reason = "has its minutes among its digits. Write it as 28.5 or 28 30 00"
+            self.reject(plain & (np.abs(degrees) > 0), key, reason)
         try:
             stated = convention(heading, unit, hemispheres)
         except ValueError as error:
