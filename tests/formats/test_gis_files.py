@@ -213,3 +213,23 @@ def test_json_perimeters_with_a_hole_or_across_the_date_line(tmp_path):
     assert shapely.contains_xy(shapely.Polygon(shell, [hole]), *position({"rings": [shell, hole]}))
     ring = [[179, 60], [-178, 60], [-178, 61], [179, 61], [179, 60]]
     assert position({"type": "Polygon", "coordinates": [ring]}) == (-179.5, 60.5)
+
+
+def test_a_perimeter_stands_in_its_largest_part(tmp_path):
+    parts = shapely.MultiPolygon([shapely.box(5, 5, 7, 5.01), shapely.box(10, 10, 11, 14)])
+    found = read_targets(write(tmp_path / "a.gpkg", [parts]))
+    assert (found.lon_deg[0], found.lat_deg[0]) == approx((10.5, 12))
+
+
+def test_a_picture_in_kml_is_no_place(tmp_path):
+    edges = "<north>10</north><south>0</south><east>10</east><west>0</west>"
+    overlay = f"<Icon><href>key.png</href></Icon><LatLonBox>{edges}</LatLonBox>"
+    text = KML.replace("</Folder>", f"<GroundOverlay>{overlay}</GroundOverlay></Folder>")
+    (tmp_path / "a.kml").write_text(text)
+    assert read_targets(tmp_path / "a.kml").names == ("Elm", "Oak")
+
+
+def test_earth_centred_coordinates_are_refused(tmp_path):
+    point = shapely.Point(4045456, 713323, 4862789)
+    with pytest.raises(InputError, match="Earth-centred"):
+        read_targets(write(tmp_path / "a.gpkg", [point], crs="EPSG:4978", kind="Point Z"))

@@ -44,4 +44,6 @@ def to_degrees(crs: str, path: Path | str) -> Callable[[np.ndarray], np.ndarray]
             f"{path} has crs {crs[:60]!r}, which cannot be placed on the Earth. Export it in "
             "WGS-84 degrees (EPSG:4326)."
         ) from None
+    if pyproj.CRS(crs).is_geocentric:
+        raise InputError(f"{path} is in Earth-centred x, y and z. Export it in WGS-84 degrees.")
     return lambda points: np.column_stack(transformer.transform(*points.T.tolist()))

@@ -37,13 +37,20 @@ def positions(shapes: np.ndarray, crs: str, path: Path | str) -> np.ndarray:
     for row in np.flatnonzero((shapely.get_type_id(shapes) > 0) & (kinds < 2)):
         points[row] = shapely.Point(shapely.get_coordinates(shapes[row])[0])
     for row in np.flatnonzero(kinds == 2):
-        points[row] = _across_date_line(shapes[row]).representative_point()
+        points[row] = _across_date_line(_largest_part(shapes[row])).representative_point()
     points[shapely.is_empty(points)] = None
     found = np.column_stack([get(points) for get in (shapely.get_x, shapely.get_y, shapely.get_z)])
     placed = ~np.isnan(found[:, 0])
     if placed.any():
         found[placed, :2] = to_degrees(crs, path)(found[placed, :2])
     return found
+
+
+def _largest_part(area: shapely.Geometry) -> shapely.Geometry:
+    """A perimeter comes with its spot fires, of which GEOS would take the widest."""
+    while hasattr(area, "geoms"):
+        area = max(area.geoms, key=lambda part: (part.area, part.length))
+    return area
 
 
 def _across_date_line(area: shapely.Geometry) -> shapely.Geometry:

@@ -15,6 +15,7 @@ from blastoff.core.errors import InputError, suggest
 from blastoff.core.lazy import require
 
 _BATCH = 100_000
+_OVERLAY_FIELDS = ("icon", "extrude")
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,14 @@ class Layer:
 
     def batches(self, fields: Sequence[str]) -> Iterator[tuple[np.ndarray, dict[str, np.ndarray]]]:
         """Shapes, and the values of `fields`, a part at a time."""
+        marks = _OVERLAY_FIELDS if self.dataset.suffix == ".kml" else ()
+        columns = [field for field in dict.fromkeys([*fields, *marks]) if field in self.fields]
         for start in range(0, self.count, _BATCH):
             with _gdal(self.path) as pyogrio:
                 about, _, binary, values = pyogrio.raw.read(
                     self.dataset,
                     layer=self.number,
-                    columns=[field for field in fields if field in self.fields],
+                    columns=columns,
                     skip_features=start,
                     max_features=_BATCH,
                     datetime_as_string=True,
@@ -43,7 +46,15 @@ class Layer:
                 shapes = shapely.from_wkb(binary, on_invalid="fix")
             if len(shapes) < min(_BATCH, self.count - start):
                 raise _damaged(self.path, "it has fewer features than it says")
-            yield shapes, dict(zip(about["fields"], values, strict=True))
+            found = dict(zip(about["fields"], values, strict=True))
+            kept = ~_is_overlay(found) if marks and set(marks) <= found.keys() else slice(None)
+            yield shapes[kept], {key: found[key][kept] for key in fields if key in found}
+
+
+def _is_overlay(values: dict[str, np.ndarray]) -> np.ndarray:
+    """GDAL gives a picture laid on the ground as a polygon, with no setting of a geometry."""
+    rows = zip(*(values[field].tolist() for field in _OVERLAY_FIELDS), strict=True)
+    return np.array([bool(icon) and extrude not in (0, 1) for icon, extrude in rows], bool)
 
 
 def layers_in(datasets: Sequence[Path], path: Path | str) -> list[Layer]:
