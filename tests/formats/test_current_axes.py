@@ -65,6 +65,33 @@ def test_a_jet_in_millimetres_is_no_fill_value(tmp_path):
     assert np.isnan(east).sum() == 2 and east[~np.isnan(east)] == approx(1.5)
 
 
-def test_winds_are_no_currents(tmp_path):
+@pytest.mark.parametrize(
+    "names", [{"long_name": "{} component of wind"}, {"standard_name": "sea_ice_{}_velocity"}]
+)
+def test_winds_and_ice_are_no_currents(tmp_path, names):
     with pytest.raises(InputError, match="has no currents"):
-        currents(tmp_path / "a.nc", *turned(0), 5, 2, {"long_name": "{} component of wind"})
+        currents(tmp_path / "a.nc", *turned(0), 5, 2, names)
+
+
+@pytest.mark.parametrize(("units", "m_s"), [("millimeters/second", 0.002), ("", 2)])
+def test_units_in_words_or_left_out(tmp_path, units, m_s):
+    found = currents(tmp_path / "a.nc", *turned(0), 2, 0, {}, units)
+    assert found.velocity_m_s[0, 0, 0] == approx(m_s)
+    assert ("states no unit" in found.source) == (not units)
+
+
+def test_levels_counted_upwards_and_a_rotated_pole(tmp_path):
+    axes = {"level": [1, 2, 3], "lat": [0, 1, 2], "lon": [0, 1, 2]}
+    with netCDF4.Dataset(path := tmp_path / "a.nc", "w") as dataset:
+        for name, values in axes.items():
+            dataset.createDimension(name, 3)
+            dataset.createVariable(name, "f8", [name])[:] = values
+        dataset["level"].positive = "up"
+        for name in "uv":
+            dataset.createVariable(name, "f8", list(axes))[:] = np.mgrid[:3, :3, :3][0]
+    arguments = path, (0, 0, 2, 2), datetime(2026, 1, 1, tzinfo=UTC)
+    assert read_currents(*arguments).velocity_m_s == approx(2)
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["lon"].standard_name = "grid_longitude"
+    with pytest.raises(InputError, match="rotated pole"):
+        read_currents(*arguments)

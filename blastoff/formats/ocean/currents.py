@@ -26,7 +26,11 @@ _PAIRS = (
 )
 _STANDARD_NAME = r"(surface_)?(geostrophic_)?{}ward_sea_water_velocity"
 _ALONG_GRID = r"(surface_|baroclinic_)?(geostrophic_)?({0}_sea_water|sea_water_{0})_velocity"
-_METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "mm": 0.001}
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001} | {
+    prefix + word: size
+    for prefix, size in (("", 1.0), ("centi", 0.01), ("milli", 0.001))
+    for word in ("meter", "metre")
+}
 _KNOT_M_S = 1852 / 3600
 _FASTEST_M_S = 15.0
 # A value of 999 or more is a fill value, declared or not, unless its unit makes it a likely speed.
@@ -65,6 +69,7 @@ def read_currents(path: Path | str, bounds: Bounds, at: datetime) -> Currents:
                 words.append("turned from the grid's axes to east and north")
             elif not is_eastward(east) and (axes[..., 0, 0] < np.cos(np.radians(2))).any():
                 words.append("taken as east and north, though the grid is turned")
+        words += ["taken as m/s, as it states no unit"] * (not attribute(east, "units"))
         names = f"{east.name} and {north.name}"
     grid = to_even_grid(points[0], points[1], velocity, wanted[box])
     if min(grid[2].shape[:2]) < 2 or np.isnan(grid[2]).all():
@@ -76,7 +81,7 @@ def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
     water = {
         name.lower(): variable
         for name, variable in dataset.variables.items()
-        if variable.ndim and not _is_wind(variable)
+        if variable.ndim and not _is_wind_or_ice(variable)
     }
     pairs = [[water.get(name) for name in pair.split()] for pair in _PAIRS.split(", ")]
 
@@ -101,11 +106,12 @@ def _velocities(dataset: Any, path: Path | str) -> tuple[Any, Any]:
     )
 
 
-def _is_wind(variable: Any) -> bool:
-    """Weather files also call their components u and v. A wind-driven current is no wind."""
+def _is_wind_or_ice(variable: Any) -> bool:
+    """Their files also call their components u and v. A wind-driven current is no wind."""
     title = attribute(variable, "long_name").lower()
     of_air = re.search(r"\bwind\b", title) and not re.search("current|water|ekman|drift", title)
-    return "wind" in attribute(variable, "standard_name") or bool(of_air)
+    of_ice = re.search(r"\bice (drift|[uvxy] )?velocity|\bice drift", title)
+    return bool(re.search("wind|sea_ice", attribute(variable, "standard_name")) or of_air or of_ice)
 
 
 def _coordinate(dataset: Any, velocity: Any, kind: str, path: Path | str) -> Any:
@@ -125,6 +131,11 @@ def _coordinate(dataset: Any, velocity: Any, kind: str, path: Path | str) -> Any
         raise InputError(f"{path} gives no {kind} for {velocity.name}. Add it, in degrees.")
     if attribute(best := max(found, key=lambda each: each.ndim), "units").startswith("rad"):
         raise InputError(f"{path}: {best.name} is in radians. Convert it to degrees.")
+    if attribute(best, "standard_name") == f"grid_{kind}":
+        raise InputError(
+            f"{path}: {best.name} is measured about a rotated pole. Add the true longitude and "
+            "latitude of each node."
+        )
     return best
 
 

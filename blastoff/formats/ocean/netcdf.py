@@ -63,7 +63,7 @@ def surface_index(
         elif size == 1:
             index[name] = 0
         elif axis is not None and _is_depth(axis):
-            index[name] = int(np.nanargmin(np.abs(floats(axis))))
+            index[name] = _shallowest(axis)
             words.append(f"the shallowest of {size} levels")
         else:
             raise InputError(
@@ -76,6 +76,14 @@ def surface_index(
 def _is_depth(axis: Any) -> bool:
     marked = attribute(axis, "axis").upper() == "Z" or attribute(axis, "positive")
     return bool(marked) or axis.name.lower().startswith(_DEPTH_NAMES)
+
+
+def _shallowest(axis: Any) -> int:
+    """The level nearest 0, unless levels are counted up from the sea floor."""
+    rises = attribute(axis, "positive").lower() == "up" and "dep" not in axis.name.lower()
+    is_length = attribute(axis, "units").lower().startswith(("m", "cm", "centi"))
+    values = floats(axis)
+    return int(np.nanargmax(values) if rises and not is_length else np.nanargmin(np.abs(values)))
 
 
 def _nearest_time(axis: Any, at: datetime, path: Path | str) -> tuple[int, str]:
