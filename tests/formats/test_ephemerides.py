@@ -248,3 +248,17 @@ def test_elements_of_another_theory_or_unit_are_refused(read):
     with pytest.raises(InputError, match=r"Is it in metres\? Then head it altitude \(m\)"):
         read(table)
     assert read(table.replace("altitude_km", "altitude (m)")).elements[0] == approx(6898.137)
+
+
+@pytest.mark.parametrize("burn_s", [600, 630])
+def test_a_stated_stk_boundary_whose_time_comes_once_or_not_at_all(read, burn_s):
+    after = flight(COAST(burn_s) + np.array([0, 0, 0, 0, 0, 0.1]), burn_s, 1300)
+
+    def path(times_s):
+        return np.array([(COAST if t <= burn_s else after)(t) for t in times_s])
+
+    times_s, between_s = np.arange(0, 1201, 60), np.array([510, 570, 650, 690])
+    keys = "CoordinateSystem TEMEOfDate", "DistanceUnit Kilometers"
+    block = "BEGIN SegmentBoundaryTimes", "0.0", f"  {burn_s:e}", "END SegmentBoundaryTimes"
+    orbit = read(stk("TimePosVel", np.c_[times_s, path(times_s)], *keys, *block))
+    assert orbit.states(START, between_s)[:, :3] == approx(path(between_s)[:, :3], abs=1e-3)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,9 @@ _FRAMES |= {
     for kind, frame in (("true", "TOD"), ("mean", "MOD"), ("teme", "TEME"))
     for when in ("date", "epoch")
 }
+_BOUNDARIES = re.compile(r"^[ \t]*BEGIN[ \t]+SegmentBoundaryTimes(.*?)\bEND\b", re.I | re.M | re.S)
+_SECONDS = re.compile(r"^[ \t]*([-+]?\d+(?:\.\d*)?(?:e[-+]?\d+)?)[ \t\r]*$", re.I | re.M)
+_SAME_S = 1e-6
 _KM = {"meters": 1e-3, "m": 1e-3, "kilometers": 1.0, "km": 1.0, "feet": 0.0003048}
 
 
@@ -56,14 +60,31 @@ def parse_stk_ephemeris(text: str, path: Path | str) -> list[TabulatedOrbit]:
             hermite=keys.get("interpolationmethod", "").lower().startswith("hermit"),
             points=int(number(order, f"{path}: InterpolationSamplesM1", 0, 100)) + 1,
         )
-        # A time comes twice at the boundary of two segments.
-        for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(elapsed_s) == 0) + 1)
-        if len(run) > 1
+        for run in _segments(elapsed_s, _boundaries_s(text))
     ]
     if not tables:
         raise InputError(f"{path}: an ephemeris needs at least two states.")
     advice = "Is DistanceUnit right? Without it, the file is in metres."
     return [tabulated_orbit(Path(path).name.split(".")[0] or "unnamed", tables, advice)]
+
+
+def _boundaries_s(text: str) -> list[float]:
+    block = _BOUNDARIES.search(text)
+    return [float(time) for time in _SECONDS.findall(block[1])] if block else []
+
+
+def _segments(elapsed_s: np.ndarray, boundaries_s: list[float]) -> list[np.ndarray]:
+    """The rows of each. A boundary's time usually comes twice; a single state serves both sides."""
+    found = []
+    for run in np.split(np.arange(len(elapsed_s)), np.flatnonzero(np.diff(elapsed_s) == 0) + 1):
+        times_s = elapsed_s[run]
+        if (np.diff(times_s) < 0).any():  # refused later, with its line
+            found.append(run)
+            continue
+        cuts_s = sorted(time for time in boundaries_s if times_s[0] < time < times_s[-1])
+        for start_s, stop_s in pairwise([-np.inf, *cuts_s, np.inf]):
+            found.append(run[(times_s > start_s - _SAME_S) & (times_s < stop_s + _SAME_S)])
+    return [run for run in found if len(run) > 1]
 
 
 def _sections(text: str, path: Path | str) -> tuple[dict[str, str], str, list[_Row]]:
