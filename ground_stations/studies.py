@@ -194,9 +194,9 @@ class _Sampling(SamplingOptions):
 
 
 class SitingStudy(_Sampling, ChoiceStudy):
-    """Choose the stations that bring down the most data, on average over the disasters.
+    """Choose the stations that bring down the most data, or the most pictures in time.
 
-    With --deadline-min, choose those that bring down the largest share of pictures in time.
+    Both are averages over the disasters. --deadline-min asks for the pictures.
     """
 
     build: _Count | None = Field(
