@@ -13,6 +13,7 @@ from blastoff.report.page import Page, Plot, Table
 _MOST_ROWS = 300
 _LONG_CELL = 36
 _FLAG = re.compile(r"(?<![\w-])--[a-z][\w-]*")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2933;background:#f5f7fa;margin:0}
@@ -29,7 +30,7 @@ dd,aside,h1,h2,figcaption,.answer{overflow-wrap:anywhere}figure{margin:0}img{wid
 table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums;font-size:14px}
 th,td{padding:4px 10px;text-align:left;border-bottom:1px solid #e4e7eb}
 th{position:sticky;top:0;background:#fff}.n{text-align:right}
-td{white-space:nowrap}.long{white-space:normal;min-width:16em}code{white-space:nowrap}
+td{white-space:nowrap}.long{white-space:normal;min-width:16em}code,time{white-space:nowrap}
 """
 # Every rule is under one class, and sets no colour of text, so a notebook keeps its own theme.
 _FRAGMENT_STYLE = """
@@ -47,7 +48,7 @@ _FRAGMENT_STYLE = """
 .blastoff .scroll table{margin:0}
 .blastoff .scroll th,.blastoff .scroll td{text-align:left;padding:3px 10px}
 .blastoff .scroll .n{text-align:right}
-.blastoff td:not(.long),.blastoff code{white-space:nowrap}
+.blastoff td:not(.long),.blastoff code,.blastoff time{white-space:nowrap}
 .blastoff .long{min-width:16em}
 """
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"  # or MathJax would typeset a name with dollar signs
@@ -89,7 +90,9 @@ def _section(part: Table | Plot) -> str:
 
 
 def _facts(page: Page) -> str:
-    cards = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in page.facts)
+    """A date is marked, or a line would break at its hyphens."""
+    facts = ((escape(k), _DATE.sub(r"<time>\g<0></time>", escape(v))) for k, v in page.facts)
+    cards = (f"<div><dt>{label}</dt><dd>{value}</dd></div>" for label, value in facts)
     return f"<dl>{''.join(cards)}</dl>"
 
 
@@ -118,12 +121,25 @@ def to_fragment(page: Page) -> str:
     )
 
 
+def _inputs(inputs: Mapping[str, Any]) -> str:
+    """By their keys in a study. Those that were left empty are left out."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return ", ".join(f"[{text(v)}]" if isinstance(v, list) else text(v) for v in value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+    given = [(key, text(named(value))) for key, value in inputs.items() if value not in (None, [])]
+    rows = "\n".join(f"<tr><td>{escape(k)}</td>{_cell('td', '', v)}</tr>" for k, v in sorted(given))
+    table = f"<table><tr><th>Key</th><th>Value</th></tr>\n{rows}</table>"
+    return f'<section><h2>Inputs</h2><div class="scroll">{table}</div></section>'
+
+
 def to_html(page: Page, document: Mapping[str, Any]) -> str:
     """Render `page`, closing with the inputs and versions of its result `document`."""
-    given = [
-        (key, str(named(value))) for key, value in document["inputs"].items() if value is not None
-    ]
-    sections = "\n".join(map(_section, [*page.sections, Table("Inputs", ["Key", "Value"], given)]))
+    sections = "\n".join([*map(_section, page.sections), _inputs(document["inputs"])])
     versions = ", ".join(f"{name} {number}" for name, number in document["versions"].items())
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

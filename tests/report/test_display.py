@@ -13,6 +13,7 @@ from blastoff.core.errors import BlastoffWarning
 from blastoff.report.columns import column_text
 from blastoff.report.display import Displayed
 from blastoff.report.figures import add_legend, label_points
+from blastoff.report.html import to_html
 from blastoff.report.maps import draw_map
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.wording import listed, number, percent, shortened
@@ -71,6 +72,24 @@ def test_a_notebook_gets_a_fragment_that_keeps_text_as_text_and_styles_only_itse
 
 def test_a_flag_in_a_note_is_kept_whole():
     assert "<p>&lt;Add <code>--area-m2</code>.</p>" in Named("<Add --area-m2.")._repr_html_()
+
+
+def test_a_date_on_a_card_is_kept_whole():
+    assert "<dd>&lt; <time>2026-01-02</time> UTC</dd>" in Named("< 2026-01-02 UTC")._repr_html_()
+
+
+def test_a_report_lists_the_inputs_that_were_given_as_a_study_would():
+    inputs = {"on": False, "km": [550.0, 0.5], "file": "v1.0", "pairs": [[1, 2], [3]], "zero": 0}
+    inputs |= {"unset": None, "empty": []}
+    document = {"command": "", "status": "", "inputs": inputs, "versions": {}}
+    html = to_html(Page("", "", [], []), document)
+    assert re.findall("<tr><td>(.*)</td><td>(.*)</td>", html) == [
+        ("file", "v1.0"),
+        ("km", "550, 0.5"),
+        ("on", "false"),
+        ("pairs", "[1, 2], [3]"),
+        ("zero", "0"),
+    ]
 
 
 def test_a_figure_is_chosen_by_name_and_needs_no_pyplot():
