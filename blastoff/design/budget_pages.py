@@ -8,7 +8,7 @@ from blastoff.design.mission import MissionBudget
 from blastoff.design.records import DesignRecord, Risk
 from blastoff.report.figures import add_legend
 from blastoff.report.page import Plot, Table
-from blastoff.report.wording import counted, fuel
+from blastoff.report.wording import counted, fuel, number
 
 _PARTS = {
     "campaigns_m_s": "Campaigns",
@@ -16,6 +16,14 @@ _PARTS = {
     "drag_m_s": "Drag",
     "disposal_m_s": "Disposal",
 }
+
+
+def budget_cell(budget: object, key: str) -> float | str:
+    """Propellant is left to its column's format, since a small tank holds only grams."""
+    value: float = getattr(budget, key)
+    if key == "lifetime_years" and value >= 1000:
+        return "over 1,000"
+    return value if key == "propellant_kg" else f"{value:,.1f}"
 
 
 def budget_answer(result: DesignRecord) -> str:
@@ -33,8 +41,8 @@ def budget_facts(result: DesignRecord) -> list[tuple[str, str]]:
     if not (mission := result.mission):
         return []
     study, most = result.study, max(mission.satellites, key=lambda budget: budget.total_m_s)
-    mass = "" if most.propellant_kg is None else f" ({most.propellant_kg:.2f} kg)"
-    lifetime = f"{mission.lifetime_years:.3g}" if mission.lifetime_years < 1000 else "over 1,000"
+    mass = "" if most.propellant_kg is None else f" ({number(most.propellant_kg)} kg)"
+    lifetime = budget_cell(mission, "lifetime_years")
     return [
         (
             "Mission",
@@ -78,7 +86,7 @@ def _mission_table(result: DesignRecord, mission: MissionBudget) -> Table:
     if result.study.isp_s:
         columns["propellant_kg"] = "Total (kg)"
     rows = [
-        [budget.satellite, *(f"{getattr(budget, key):.1f}" for key in columns)]
+        [budget.satellite, *(budget_cell(budget, key) for key in columns)]
         for budget in mission.satellites
     ]
     title = f"Delta-v (m/s) that covers {result.study.mission_percentile:g}% of missions"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from blastoff.design.budget_pages import budget_cell
 from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend, label_points
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Page, Plot, Table
@@ -121,8 +122,8 @@ def _against_less(record: SizeRecord) -> list[str]:
 
 def _launch_notes(record: SizeRecord) -> list[str]:
     note = (
-        f"These {record.plane_count} planes are as many launches. The search saves satellites and "
-        "not launches, so try --max-planes."
+        f"These {record.plane_count} planes are as many launches. The search saves satellites "
+        "before launches, so try --max-planes."
     )
     return [note] * (record.plane_count > 2 and not record._scene.study.max_planes)
 
@@ -207,7 +208,7 @@ def _tank_table(record: SizeRecord) -> Table:
         columns["propellant_kg"] = "Propellant (kg)"
     columns["lifetime_years"] = "Life with no burn (years)"
     keys = list(columns)[1:]
-    rows = [[t.satellite, *(f"{getattr(t, key):,.1f}" for key in keys)] for t in record.tanks]
+    rows = [[t.satellite, *(budget_cell(t, key) for key in keys)] for t in record.tanks]
     title = f"Delta-v (m/s) for {counted(study.mission_years or 0, 'year')}"
     return Table(title, list(columns.values()), rows)
 
@@ -260,7 +261,7 @@ def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
     extent = extent_of(np.r_[lat_deg, stations[0]], np.r_[lon_deg, stations[1]], 3.0)
     draw_map(axes, extent)
     late = 100 * (1 - shares)
-    most = np.quantile(late, 0.99, weights=chances, method="inverted_cdf")
+    most = max(np.quantile(late, 0.99, weights=chances, method="inverted_cdf"), 1.0)
     evenly_weighted = chances.min() > chances.max() / 2  # then every dot would be the largest
     largest = _LARGEST_DOT / 3 if evenly_weighted else _LARGEST_DOT
     dots = axes.scatter(
@@ -270,11 +271,12 @@ def _draw_failures(record: SizeRecord, figure: "Figure") -> None:
         c=late,
         cmap="YlOrRd",
         vmin=0,
-        vmax=max(most, 1.0),
+        vmax=most,
         edgecolors=GREY,
         linewidths=0.4,
     )
-    figure.colorbar(dots, label="Pictures that are late (%)", shrink=0.8)
+    beyond = "max" if late.max() > most else "neither"
+    figure.colorbar(dots, label="Pictures that are late (%)", shrink=0.8, extend=beyond)
     named = draw_stations(axes, record, extent)
     add_legend(figure)
     label_points(axes, named)

@@ -10,6 +10,7 @@ import pytest
 
 import blastoff
 from blastoff.modelling.pages import model_page
+from blastoff.report.columns import cells_of
 from blastoff.response.pages.comparison import comparison_page
 from blastoff.response.pages.parts import Drawn
 from blastoff.response.records import COASTING, ONCE, TWICE, ComparisonRecord, FleetViews
@@ -79,6 +80,21 @@ def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
     assert stated_kg == pytest.approx(sized.tanks[0].propellant_kg, rel=0.005)
     assert replace(sized, status="infeasible")._answer().startswith("No fleet of up to 100")
     assert replace(sized, status="interrupted")._answer().startswith("The run was interrupted")
+
+
+def test_a_tank_of_grams_and_a_life_of_ages_are_both_legible(sized):
+    tank = sized.tanks[0]._replace(propellant_kg=0.0123, lifetime_years=4.2e6)
+    (table,) = (t for t in replace(sized, tanks=[tank])._page().sections if "5 years" in t.title)
+    assert cells_of(table, 1).rows[0][-2:] == ("0.0123", "over 1,000")
+
+
+@pytest.mark.parametrize(("worst", "extend"), [(0.2, "max"), (0.9, "neither")])
+def test_the_scale_of_late_pictures_shows_when_places_lie_beyond_it(sized, worst, extend):
+    cells = [(40.0, -120.0, 0.999, 0.9), (45.0, -110.0, 0.001, worst)]
+    (dots,) = (
+        c for c in replace(sized, _cells=cells).plot("places").axes[0].collections if c.colorbar
+    )
+    assert dots.colorbar.extend == extend
 
 
 def test_a_daylight_fleets_map_has_only_lit_passes_with_their_times_apart():

@@ -222,10 +222,16 @@ def test_a_storm_is_followed_across_the_date_line(pair, tmp_path):
     rows += ["OLD,2020-01-01T00:00Z,10,10", "OLD,2020-01-02T00:00Z,11,10"]
     (tmp_path / "storms.csv").write_text("\n".join(["track_id,time,lat,lon", *rows]))
     storm = {"targets": tmp_path / "storms.csv", "lat": None, "lon": None, "days": 5}
-    printed = respond(pair, **storm, every_h=27).to_dict()
+    result = respond(pair, **storm, every_h=27)
+    printed = result.to_dict()
     assert printed["status"] == "complete" and printed["total_dv_m_s"] > 0
     assert [(t["name"], t["end_h"]) for t in printed["targets"]] == [("A", 72)]
     assert_views_hold(printed, lambda time_s: (0, 170 + 8 * time_s / 86400))
+    (axes,) = result.plot("tracks").axes
+    (lon_deg,) = (line.get_xdata() for line in axes.lines if line.get_label() == "Storm's track")
+    assert lon_deg % 360 == approx([170, 178, 186, 194])
+    assert axes.get_xlim()[0] < lon_deg.min() and lon_deg.max() < axes.get_xlim()[1]
+    assert dict(result._page().facts)["Forces"] == "J2, with no drag"
     with pytest.raises(blastoff.InputError, match="from-start"):
         respond(pair, **storm, at="2026-07-10")
 
@@ -236,6 +242,8 @@ def test_a_weak_engine_burns_in_arcs_and_spends_propellant(pair, usual):
     assert result.status == "complete" and result.total_dv_m_s > usual.total_dv_m_s
     assert [abs(b.dv_m_s) / b.duration_s for b in burns] == approx([2e-4] * len(burns))
     assert result.propellant_kg == approx(100 * result.total_dv_m_s / 14710, rel=2e-3)
+    masses_kg = [float(row[-1]) for row in result._page().sections[-1].rows]
+    assert sum(masses_kg) == approx(result.propellant_kg)
     assert_views_hold(result.to_dict())
 
 

@@ -19,10 +19,15 @@ from blastoff.response.records import Plan, ResponseRecord, flown
 
 _MOST_DRAWN = 24  # each must be flown again
 OTHERS = "Other satellites"
+_FORCES = {
+    "full": "20 by 20 gravity, Sun, Moon and drag",
+    "j2": "J2, with no drag",
+    "two-body": "two-body, with no drag",
+}
 
 
 def setting(target: str, at: datetime, gravity: str) -> list[tuple[str, str]]:
-    return [("Target", target), ("Alarm", clock(at)), ("Gravity", gravity)]
+    return [("Target", target), ("Alarm", clock(at)), ("Forces", _FORCES[gravity])]
 
 
 def clock(moment: datetime) -> str:
@@ -96,6 +101,8 @@ def track_plot(
     result: ResponseRecord, drawn: Drawn, places_deg: Sequence[tuple[float, float]], caption: str
 ) -> Plot:
     """Each pass for as long as it is a view or, with no sensor, for some minutes either side."""
+    storms_deg = _storm_tracks_deg(result)
+    caption += " A storm's star is where it starts." * bool(storms_deg)
 
     def draw(figure: Any) -> None:
         from blastoff.report.maps import draw_map, extent_of, on_map, track_xy
@@ -103,17 +110,32 @@ def track_plot(
         tracks = {plan.name: _tracks_deg(result, drawn, plan) for plan in drawn.plans}
         lat_deg, lon_deg = np.transpose(places_deg)
         seen_deg = [track[:, track.shape[1] // 2] for each in tracks.values() for track in each]
-        around = np.reshape([*seen_deg, *places_deg], (-1, 2))
+        fixes_deg = [fix for track in storms_deg for fix in track.T]
+        around = np.reshape([*seen_deg, *places_deg, *fixes_deg], (-1, 2))
         extent = extent_of(np.tile(around[:, 0], 2), np.add.outer([-6, 6], around[:, 1]), 4)
         draw_map(axes := figure.subplots(), extent)
         for k, (name, each) in enumerate(tracks.items()):
             width = 1.5 if result.coasting else max(3.5 / (k + 1), 0.6)  # these lie on each other
             for track in each:
                 axes.plot(*track_xy(track[0], track[1], extent), lw=width, **drawn.style(name))
+        for track in storms_deg:
+            axes.plot(*track_xy(track[0], track[1], extent), "k--", lw=1.2, label="Storm's track")
         axes.plot(on_map(lon_deg, extent), lat_deg, "k*", ms=12, label="Target")
         add_legend(figure)
 
     return Plot("Ground tracks at the flyovers", draw, caption + drawn.remark, 4.4, name="tracks")
+
+
+def _storm_tracks_deg(result: ResponseRecord) -> list[np.ndarray]:
+    """The latitudes and longitudes of each moving target, from the alarm until watching ends."""
+    found = []
+    for place in result._geography.targets if result._geography else ():
+        if place.track:
+            times_s, lon_deg, lat_deg = np.transpose(place.track)
+            watched_s = np.unique(np.clip(times_s, 0, result.study.horizon_s))
+            path_deg = lat_deg, np.unwrap(lon_deg, period=360)
+            found.append(np.array([np.interp(watched_s, times_s, each) for each in path_deg]))
+    return found
 
 
 def _tracks_deg(result: ResponseRecord, drawn: Drawn, plan: Plan) -> list[np.ndarray]:

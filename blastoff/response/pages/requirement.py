@@ -38,7 +38,7 @@ def requirement_page(result: ResponseRecord) -> Page:
     if result.total_dv_m_s:
         sections += [parts.burn_table(result), parts.altitude_plot(result, drawn)]
     places_deg = [(target.lat_deg, target.lon_deg) for target in targets]
-    caption = "Each line lasts as long as its view. A storm is marked where watching begins."
+    caption = "Each line lasts as long as its view."
     sections += [_view_table(result), parts.track_plot(result, drawn, places_deg, caption)]
     sections.append(_satellite_table(result))
     left_out = [f"{name} is left out: {reason}" for name, reason in result.refusals.items()]
@@ -176,7 +176,7 @@ def _satellite_table(result: ResponseRecord) -> Table:
             len(p.burns),
             f"{p.total_dv_m_s:.2f}",
             f"{p.lowest_altitude_km:.0f}",
-            f"{p.propellant_kg or 0:.3f}",
+            p.propellant_kg or 0.0,
         )[: len(columns)]
         for p in result.satellites
     ]
