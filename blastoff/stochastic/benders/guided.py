@@ -35,8 +35,11 @@ class GuidedSearch(Search):
     def step(self) -> bool:
         if self._tree is None:
             return super().step()
+        units = self._master.units
         if not self._tree.is_done and not self._cut_at(self._tree.x, force=False):
             self._tree.close_if_whole()
+        if self._master.units is not units:  # the tree's bounds were only as exact as those
+            self._relax(False)
         self._advance(self._tree)
         return not self._tree.is_done
 

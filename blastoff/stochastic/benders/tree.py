@@ -12,6 +12,7 @@ import numpy as np
 
 from blastoff.stochastic.benders.master import Master
 from blastoff.stochastic.lp.checks import untrusted
+from blastoff.stochastic.lp.highs import BreakdownError
 from blastoff.stochastic.lp.program import LinearProgram
 
 _WHOLE = 1e-9
@@ -58,7 +59,12 @@ class Tree:
         last = self.nodes + _NODES_A_STEP
         while not self.is_done:
             node = self._current = self._current or heapq.heappop(self._waiting)
-            if node.bound >= cutoff or (node := self._solved(node)).bound >= cutoff:
+            try:
+                node = node if node.bound >= cutoff else self._solved(node)
+            except BreakdownError:  # under steep cuts. Its bound stays, and keeps the gap open
+                self._close(node.bound)
+                continue
+            if node.bound >= cutoff:
                 self._close(node.bound)
                 continue
             self._current, x = node, self._master.x

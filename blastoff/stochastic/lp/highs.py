@@ -31,6 +31,10 @@ class LimitError(Exception):
         self.status = status
 
 
+class BreakdownError(BlastoffError):
+    """No method of HiGHS came to a conclusion."""
+
+
 def release_threads() -> None:
     """HiGHS keeps the thread count of its first run, and fails a run that asks for another."""
     highspy.Highs.resetGlobalScheduler(True)
@@ -200,7 +204,7 @@ class Solver:
             return "infeasible"
         if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
             return "unbounded"
-        raise BlastoffError(
+        raise BreakdownError(
             f"HiGHS stopped with '{self.highs.modelStatusToString(status)}'. The likely cause is "
             "coefficients of very different sizes; rescale the model."
         )

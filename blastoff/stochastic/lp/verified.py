@@ -13,8 +13,9 @@ from blastoff.stochastic.lp import checks
 from blastoff.stochastic.lp.batch import Batch
 from blastoff.stochastic.lp.highs import LimitError, Solver
 from blastoff.stochastic.lp.scaling import Units, scaled, units_of
+from blastoff.stochastic.lp.steep import SteepRows
 
-_MOST_BRANCHES = 200
+_MOST_BRANCHES, _MOST_REFITS = 200, 4
 Status = Literal["optimal", "infeasible", "unbounded", "time limit", "interrupted"]
 
 
@@ -119,14 +120,26 @@ class _Solve:
         raise checks.untrusted(f"it is not a whole number in {checks.largest_entry(batch, column)}")
 
     def _branch_and_bound(self, batch: Batch) -> Optimum:
-        units = self.units
+        """HiGHS's answer, in units that suit that answer."""
+        steep, start = SteepRows(batch, self.units), self.start
+        for _ in range(_MOST_REFITS):
+            found = self._branched(batch, steep.units, start)
+            if found.values is None or not steep.refit(found.values):
+                return found
+            if found.status != "optimal":
+                return found._replace(bound=-np.inf)
+            start = found.values
+        steepest = checks.largest_entry(batch, steep.steepest_column)
+        raise checks.untrusted(f"it changes with the unit of {steepest}")
+
+    def _branched(self, batch: Batch, units: Units, start: np.ndarray | None) -> Optimum:
         program = replace(scaled(batch, units).program(0), offset=self.offset / units.cost)
         solver = Solver(program)
         solver.set_option("mip_rel_gap", self.limits.gap / 2)
         if np.abs(program.matrix.data).max(initial=0.0) > 1e6:
             solver.set_option("presolve", "off")  # which can cut off the optimum of a big M model
-        if self.start is not None:
-            solver.suggest(self.start / units.columns[: len(self.start)])
+        if start is not None:
+            solver.suggest(start / units.columns[: len(start)])
         status = self._run(solver, units, branching=True)
         if status in ("infeasible", "unbounded"):
             return _without_point(status)
