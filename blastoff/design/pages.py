@@ -12,16 +12,16 @@ from blastoff.report.page import Page, Plot, Table
 from blastoff.report.wording import counted, fuel, if_stopped, number, percent, sentences
 
 _COST = "change of period"  # the model's cost, which stands in for fuel and is linear
-_HEADINGS = {
+_HEADINGS = {  # with no format, a column takes one that suits its numbers
     "satellite": ("Satellite", "d"),
     "plane_offset_deg": ("Plane (deg)", ".1f"),
     "lag_min": ("Lag (min)", ".2f"),
     "mean_dv_m_s": ("Mean (m/s)", ".1f"),
     "p95_dv_m_s": ("95% (m/s)", ".1f"),
     "worst_dv_m_s": ("Worst (m/s)", ".1f"),
-    "mean_propellant_kg": ("Mean (kg)", ".2f"),
-    "p95_propellant_kg": ("95% (kg)", ".2f"),
-    "worst_propellant_kg": ("Worst (kg)", ".2f"),
+    "mean_propellant_kg": ("Mean (kg)", ""),
+    "p95_propellant_kg": ("95% (kg)", ""),
+    "worst_propellant_kg": ("Worst (kg)", ""),
 }
 
 
@@ -146,7 +146,13 @@ def _design_facts(result: DesignRecord) -> list[tuple[str, str]]:
 
 def _satellite_table(result: DesignRecord) -> Table:
     rows = result._satellite_rows()
-    cells = [[format(value, _HEADINGS[key][1]) for key, value in row.items()] for row in rows]
+    cells = [
+        [
+            format(value, form) if (form := _HEADINGS[key][1]) else value
+            for key, value in row.items()
+        ]
+        for row in rows
+    ]
     return Table(
         "Satellites and their delta-v for one campaign",
         [_HEADINGS[key][0] for key in rows[0]],

@@ -10,7 +10,16 @@ from blastoff.report.figures import BLUE, GREY, ORANGE, add_legend, label_points
 from blastoff.report.maps import draw_map, extent_of, on_map
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.sensor import sensor_text
-from blastoff.report.wording import counted, fuel, if_stopped, listed, number, percent, sentences
+from blastoff.report.wording import (
+    counted,
+    decimals_for,
+    fuel,
+    if_stopped,
+    listed,
+    number,
+    percent,
+    sentences,
+)
 from blastoff.sizing.fleet_map import draw_stations, fleet_plot, stations_deg
 from blastoff.sizing.orbits import descending_node_h, planes_of, rows_of
 from blastoff.sizing.records import SizeRecord
@@ -92,7 +101,8 @@ def _answer(record: SizeRecord) -> str:
     else:
         opening = f"With {fleet}, {service}."
     at_least = "at least " * (record.share_past_max_wait > 0)
-    wait = f"The mean wait is {at_least}{number(record.mean_wait_h.mean, 2)} h."
+    decimals = max(decimals_for(record.mean_wait_h.mean, 2), 1)  # 13.7 is not "at least 14"
+    wait = f"The mean wait is {at_least}{record.mean_wait_h.mean:,.{decimals}f} h."
     return sentences(
         if_stopped(record.status), opening, wait, _tank(record), *_against_less(record)
     )

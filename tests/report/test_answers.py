@@ -15,6 +15,7 @@ from blastoff.response.pages.comparison import comparison_page
 from blastoff.response.pages.parts import Drawn
 from blastoff.response.records import COASTING, ONCE, TWICE, ComparisonRecord, FleetViews
 from blastoff.stochastic import Solution
+from blastoff.stochastic.sample_average.problem import Interval
 from tests.report.rules import check_presentation
 from vlcga.report.quantities import keyed_table, quantity
 
@@ -37,7 +38,9 @@ def test_compare_says_when_two_passes_cost_more_and_give_less(dv_m_s, seconds, w
     ]
     study = blastoff.CompareStudy(ranges_km=(600, 700))
     record = ComparisonRecord(study=study, epoch_utc=datetime.now(UTC), fleets=fleets, notes=[])
-    answer = comparison_page(record).answer
+    page = comparison_page(record)
+    answer = page.answer
+    assert ("Views counted", "in any light") in page.facts
     assert answer.endswith(words) and "With no burn there would be no view." in answer
 
 
@@ -80,6 +83,24 @@ def test_a_sized_fleet_is_stated_in_satellites_hours_and_kilograms(sized):
     assert stated_kg == pytest.approx(sized.tanks[0].propellant_kg, rel=0.005)
     assert replace(sized, status="infeasible")._answer().startswith("No fleet of up to 100")
     assert replace(sized, status="interrupted")._answer().startswith("The run was interrupted")
+
+
+def test_a_mean_wait_that_was_cut_short_is_not_rounded_up_to_the_hour(sized):
+    cut = replace(sized, mean_wait_h=Interval(13.7, 13.6, 13.8), share_past_max_wait=0.01)
+    assert "The mean wait is at least 13.7 h." in cut._answer()
+
+
+def test_a_design_shows_the_grams_that_an_ion_engine_spends():
+    craft = {"isp_s": 3000, "dry_mass_kg": 1, "area_m2": 0.01, "mission_years": 1}
+    design = blastoff.solve(satellites=1, days=1, grid_step=90, half_angle=30, workers=1, **craft)
+    masses_kg = [
+        float(text)
+        for table in design._page().brief_tables
+        for heading, text in zip(table.columns, cells_of(table, 1).rows[0], strict=True)
+        if heading in ("Mean (kg)", "Total (kg)")
+    ]
+    expected_kg = design.fuel[0].mean_propellant_kg, design.mission.satellites[0].propellant_kg
+    assert masses_kg == pytest.approx(expected_kg, rel=0.01)
 
 
 def test_a_tank_of_grams_and_a_life_of_ages_are_both_legible(sized):

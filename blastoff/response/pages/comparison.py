@@ -33,6 +33,7 @@ def comparison_page(result: ComparisonRecord) -> Page:
         return Table(title, ["Range (km)", *(fleet.name for fleet in fleets)], rows)
 
     facts = setting(place_name(*study.place), result.epoch_utc, study.gravity)
+    facts.append(("Views counted", "in any light"))
     facts += [(f"Delta-v: {f.name.lower()}", f"{f.dv_m_s:.1f} m/s") for f in fleets if f.dv_m_s]
     sections: list[Table | Plot] = [
         Plot("Views against range", draw, name="views"),
