@@ -80,9 +80,10 @@ def _answer(result: DesignRecord) -> str:
     design, study, count = result.design, result.study, len(result.fuel)
     orbit = f"{design.altitude_km:.0f} km"
     if design.inclination_deg is not None:
-        orbit += f", inclined at {design.inclination_deg:.1f}°"
+        orbit += f" and inclined at {design.inclination_deg:.1f}°"
     scored = getattr(study, "design_period_min", None) is not None
-    opening = "This design has {} at {}." if scored else "Launch {} to {}."
+    opening = "This design has {}, at {}." if scored else "Launch {}, at {}."
+    planes = len({round(offset_deg, 6) % 360 for offset_deg in design.plane_offsets_deg})
     mean_kg = None
     if study.isp_s:
         mean_kg = sum(each.mean_propellant_kg or 0.0 for each in result.fuel) / count
@@ -96,7 +97,7 @@ def _answer(result: DesignRecord) -> str:
     missed = result.misses.probability
     return sentences(
         if_stopped(result.status),
-        opening.format(counted(count, "satellite"), orbit),
+        opening.format(f"{counted(count, 'satellite')} in {counted(planes, 'plane')}", orbit),
         cost,
         f"For {percent(missed)} of disasters, a flyover is missed." * (missed > 0),
         budget_answer(result),

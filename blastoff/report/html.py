@@ -12,7 +12,7 @@ from blastoff.report.page import Page, Plot, Table
 
 _MOST_ROWS = 300
 _LONG_CELL = 36
-_FLAG = re.compile(r"(?<![\w-])--[a-z][\w-]*")
+_CODE = re.compile(r"`([a-z][\w =-]*)`|((?<![\w-])--[a-z][\w-]*)")  # a command, or a flag
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -97,8 +97,8 @@ def _facts(page: Page) -> str:
 
 
 def _with_code(text: str) -> str:
-    """Flags are marked, or a line would break at their hyphens."""
-    return _FLAG.sub(r"<code>\g<0></code>", escape(text))
+    """Commands and flags are marked, or a line would break at their hyphens."""
+    return _CODE.sub(r"<code>\1\2</code>", escape(text))
 
 
 def _notes(page: Page) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 
 from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
 from blastoff.astro.propagation.orbit import Orbit
@@ -15,7 +16,7 @@ _TRY_A_SENSOR = "Name the sensor, as with --half-angle 30 --daylight"
 
 
 def cautions(study: RespondStudy, orbits: Sequence[Orbit], plans: Sequence[Plan]) -> list[str]:
-    found = [_stand_in(study), _guessed_drag(study, orbits), _much_fuel(study, plans)]
+    found = [stand_in(study.constellation), _guessed_drag(study, orbits), _much_fuel(study, plans)]
     if study.daylight:
         found.append(_dim(study, plans))
     elif not study.night:
@@ -25,8 +26,8 @@ def cautions(study: RespondStudy, orbits: Sequence[Orbit], plans: Sequence[Plan]
     return [caution for caution in found if caution]
 
 
-def _stand_in(study: RespondStudy) -> str:
-    if study.constellation:
+def stand_in(constellation: Path | None) -> str:
+    if constellation:
         return ""
     return "No orbit file was given, so a built-in design of two satellites stands in for a fleet."
 

@@ -17,6 +17,7 @@ from blastoff.core.object_types import OrbitsLike
 from blastoff.formats.ephemeris.orbits import read_orbits
 from blastoff.report.page import Page
 from blastoff.report.result import Result
+from blastoff.response.cautions import stand_in
 from blastoff.response.overhead.responder import Responder, no_plan
 from blastoff.response.pages.comparison import comparison_page
 from blastoff.response.records import (
@@ -85,6 +86,7 @@ def compare(
     fleets = [_manoeuvring(ONCE, plans, once.at, study)]
     twice, refusals = Responder(study, "both").plan_all()
     notes = [f"Two flyovers a day are left out. {no_plan(refusals)}"] if refusals else []
+    notes += filter(None, [stand_in(study.constellation)])
     notes += [*once.fleet.notes, *getattr(passive, "notes", ())]
     if not refusals:
         fleets.insert(0, _manoeuvring(TWICE, twice, once.at, study))

@@ -103,6 +103,11 @@ def test_a_design_shows_the_grams_that_an_ion_engine_spends():
     assert masses_kg == pytest.approx(expected_kg, rel=0.01)
 
 
+def test_a_design_says_how_many_planes_it_takes():
+    design = blastoff.solve(satellites=3, plane_offsets_deg=(0, 0, 90), days=1, grid_step=180)
+    assert design._answer().startswith("Launch 3 satellites in 2 planes, at ")
+
+
 def test_a_tank_of_grams_and_a_life_of_ages_are_both_legible(sized):
     tank = sized.tanks[0]._replace(propellant_kg=0.0123, lifetime_years=4.2e6)
     (table,) = (t for t in replace(sized, tanks=[tank])._page().sections if "5 years" in t.title)

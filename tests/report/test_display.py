@@ -74,6 +74,11 @@ def test_a_flag_in_a_note_is_kept_whole():
     assert "<p>&lt;Add <code>--area-m2</code>.</p>" in Named("<Add --area-m2.")._repr_html_()
 
 
+def test_a_command_in_a_note_is_set_as_code():
+    html = Named("Run `saa --passes both` for O`Neill.")._repr_html_()
+    assert "<p>Run <code>saa --passes both</code> for O`Neill.</p>" in html
+
+
 def test_a_date_on_a_card_is_kept_whole():
     assert "<dd>&lt; <time>2026-01-02</time> UTC</dd>" in Named("< 2026-01-02 UTC")._repr_html_()
 

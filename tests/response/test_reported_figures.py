@@ -30,7 +30,9 @@ def test_a_flyovers_altitude_is_above_the_ellipsoid(response):
 
 
 def test_a_comparison_charges_a_fleet_for_every_satellites_burns(response):
-    dv_m_s = {fleet.name: fleet.dv_m_s for fleet in blastoff.compare(**ALARM).fleets}
+    comparison = blastoff.compare(**ALARM)
+    assert "a built-in design of two satellites stands in" in comparison.notes[0]
+    dv_m_s = {fleet.name: fleet.dv_m_s for fleet in comparison.fleets}
     burns = response.to_frame("burns")
     assert burns.satellite.nunique() == 2
     assert dv_m_s["One flyover a day"] == approx(burns.dv_m_s.abs().sum())
