@@ -1,5 +1,6 @@
 """The flags of each command."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -7,8 +8,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from blastoff.astro.sensor import Sensor
+from blastoff.core.errors import BlastoffWarning
 from blastoff.core.study import Utc, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
+from blastoff.manoeuvre.campaign import stored_constellation, stored_sensor
+from blastoff.report.sensor import sensor_flags
 from blastoff.stochastic.sample_average.options import SamplingOptions
 
 MOST_EXACT_SCENARIOS = 20_000
@@ -128,6 +132,25 @@ class NetworkStudy(VisibilityStudy):
             warn_unused(self, ["target_elevation"], "on the windows of --target-access")
         if self.station_access and self.target_access:
             warn_unused(self, ["orbit"], "when reports give every window")
+        return self
+
+    @model_validator(mode="after")
+    def _minds_the_fleets_own_sensor(self) -> Self:
+        """`respond` takes it from the file, so a user may well think that we do."""
+        stored = {} if self.target_access else stored_constellation(self.orbit)
+        sized = stored_sensor(stored, self.orbit) if "sized_for" in stored else None
+        if sized is None:
+            return self
+        any_light = (sized.daylight or sized.night) and not (self.daylight or self.night)
+        if any_light or not self.has_reach:
+            loose = ["at any angle from nadir"] * (not self.has_reach) + [
+                "in any light"
+            ] * any_light
+            message = (
+                f"The fleet was sized for {sensor_flags(sized)}. Give those flags here too, or "
+                f"pictures count {' and '.join(loose)}."
+            )
+            warnings.warn(message, BlastoffWarning, stacklevel=2)
         return self
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 """A study's sensor in words, since its defaults decide the answer as much as its flags do."""
 
 from blastoff.astro.sensor import Sensor
+from blastoff.core.study import flag, own_keys
 
 
 def sensor_text(sensor: Sensor, mask_deg: float = 0.0) -> str:
@@ -15,3 +16,11 @@ def sensor_text(sensor: Sensor, mask_deg: float = 0.0) -> str:
     light = f"Sun {'above' if sensor.daylight else 'below'} {sensor.sun_elevation:g}°"
     light = light if sensor.daylight or sensor.night else "in any light"
     return ", ".join([*(parts or ["sees to the horizon"]), light])
+
+
+def sensor_flags(sensor: Sensor) -> str:
+    return " ".join(
+        f"--{flag(key)}" + f" {value:g}" * (value is not True)
+        for key in own_keys(Sensor)
+        if (value := getattr(sensor, key))
+    )

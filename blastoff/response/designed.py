@@ -7,10 +7,11 @@ from blastoff.astro.propagation.dynamics import Dynamics
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.astro.sensor import Sensor
 from blastoff.core.errors import BlastoffWarning
-from blastoff.core.study import flag, own_keys
+from blastoff.core.study import own_keys
 from blastoff.manoeuvre.blueprint import Fleet
 from blastoff.manoeuvre.campaign import Campaign, stored_constellation, stored_sensor
 from blastoff.manoeuvre.schedule import schedule
+from blastoff.report.sensor import sensor_flags
 from blastoff.response.overhead.approach import Approach
 from blastoff.response.studies import MOST_DAYS, RespondStudy
 
@@ -33,11 +34,7 @@ def sensor_notes(study: RespondStudy) -> list[str]:
     sized = stored_sensor(stored, study.constellation) if "sized_for" in stored else None
     if sized is None:
         return []
-    flags = " ".join(
-        f"--{flag(key)}" + f" {value:g}" * (value is not True)
-        for key in own_keys(Sensor)
-        if (value := getattr(sized, key))
-    )
+    flags = sensor_flags(sized)
     if all(getattr(study, key) == getattr(sized, key) for key in own_keys(Sensor)):
         return [f"The sensor is the one that the fleet was sized for: {flags}."]
     light = ", in any light" * (not (sized.daylight or sized.night))
