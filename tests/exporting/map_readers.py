@@ -41,7 +41,11 @@ def czml_position_km(packet, moment):
     assert position["referenceFrame"] == "FIXED"
     samples = np.reshape(position["cartesian"], (-1, 4))
     time_s = (moment - datetime.fromisoformat(position["epoch"])).total_seconds()
-    assert samples[0, 0] <= time_s <= samples[-1, 0]
+    for side, past_s in ("backward", samples[0, 0] - time_s), ("forward", time_s - samples[-1, 0]):
+        if past_s > 0:  # by default there is then no position
+            assert position.get(f"{side}ExtrapolationType") == "HOLD"
+            assert past_s <= position[f"{side}ExtrapolationDuration"]
+    time_s = np.clip(time_s, samples[0, 0], samples[-1, 0])
     count = position["interpolationDegree"] + 1
     first = np.clip(np.searchsorted(samples[:, 0], time_s) - count // 2, 0, len(samples) - count)
     near = samples[first : first + count]

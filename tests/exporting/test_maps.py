@@ -75,6 +75,14 @@ def test_cesium_would_put_the_satellite_where_skyfield_does(iss, tmp_path):
         assert czml_position_km(packet, moment) == approx(true_km, abs=0.2)
 
 
+def test_a_satellite_is_there_at_both_ends_of_the_clock(iss, tmp_path):
+    path = exported(iss, tmp_path / "iss.czml", days=0.1)  # from an epoch with microseconds
+    (packet,) = packets(path, "satellite")
+    for moment in map(datetime.fromisoformat, packets(path)[0]["clock"]["interval"].split("/")):
+        true_km = ISS.at(CLOCK.from_datetime(moment)).frame_xyz(itrs).km
+        assert czml_position_km(packet, moment) == approx(true_km, abs=0.2)
+
+
 def test_a_released_response_is_drawn_as_scipy_flies_its_burns(tmp_path):
     response = json.loads((SAMPLES / "response.json").read_text())
     (plan,), start = response["satellites"], datetime.fromisoformat(response["epoch_utc"])
@@ -135,6 +143,20 @@ def test_a_ring_round_the_pole_goes_once_across_the_map():
     assert chords == approx(2 * np.sin(0.35 / 2))
     lines = flat_lines(np.column_stack([np.zeros(len(ring)), ring]))
     assert abs(sum(line[-1, 1] - line[0, 1] for line in lines)) == approx(360)
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".kml"])
+def test_no_line_is_too_short_for_a_gis(tmp_path, suffix):
+    (tmp_path / "fixed.csv").write_text(
+        "name,epoch_utc,semi_major_axis_km,eccentricity,inclination_deg,raan_deg,arg_perigee_deg,"
+        "mean_anomaly_deg,gravity\nFixed,2026-01-01,42164.1696,0,0,0,0,0,two-body\n"
+    )
+    site = {"lat": 52, "lon": 180}  # whose ring begins and ends on the date line
+    result = ground_stations.access(orbit=tmp_path / "fixed.csv", sites=site, days=0.1, workers=1)
+    path = result.export(tmp_path / f"map{suffix}", workers=1)
+    (track,), (ring,) = (gdal_features(path, kind) for kind in ("ground track", "station mask"))
+    assert track["geometry"].geom_type == "Point"
+    assert ring["geometry"].is_valid and ring["geometry"].length > 360
 
 
 NAMES = '<b>&"]]>', "<![CDATA[<img src=x>", "$[name] a#b.c\\", "東京 🔥", "&lt;"

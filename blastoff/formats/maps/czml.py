@@ -12,6 +12,14 @@ from blastoff.formats.maps.features import HEIGHT, LAT, LON, TIME, Feature, Map,
 _INSTANT_S = 60.0  # how long something that takes no time is shown
 _BURN_S = 600.0
 _SPEED = 120  # of the clock
+# Intervals are cut to the millisecond, so one can begin before its first sample. Cesium would then
+# have no position, and it opens paused at that very instant.
+_HELD_ENDS = {
+    "backwardExtrapolationType": "HOLD",
+    "backwardExtrapolationDuration": 0.01,
+    "forwardExtrapolationType": "HOLD",
+    "forwardExtrapolationDuration": 0.01,
+}
 
 
 def format_czml(content: Map) -> str:
@@ -72,6 +80,7 @@ def _position(content: Map, feature: Feature) -> dict[str, Any]:
         "referenceFrame": "FIXED",
         "interpolationAlgorithm": method,
         "interpolationDegree": degree,
+        **_HELD_ENDS,
         "cartesian": samples.ravel().tolist(),
     }
 

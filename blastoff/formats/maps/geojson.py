@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from blastoff.formats.maps.features import LAT, LON, Feature, Map, writable
-from blastoff.formats.maps.lines import flat_lines
+from blastoff.formats.maps.lines import DECIMALS, drawn_lines
 
 
 def format_geojson(content: Map) -> str:
@@ -23,12 +23,13 @@ def format_geojson(content: Map) -> str:
 def _feature(content: Map, feature: Feature) -> dict[str, Any]:
     """The colours are under the keys of Mapbox's simplestyle, which web viewers follow."""
     style: dict[str, Any]
-    if feature.shape == "line":
-        lines = [line[:, [LON, LAT]].round(5).tolist() for line in flat_lines(feature.rows)]
-        geometry = {"type": "MultiLineString", "coordinates": lines}
+    if feature.shape == "line" and (lines := drawn_lines(feature.rows)):
+        parts = [line[:, [LON, LAT]].round(DECIMALS).tolist() for line in lines]
+        geometry = {"type": "MultiLineString", "coordinates": parts}
         style = {"stroke": feature.colour, "stroke-width": feature.width}
     else:
-        geometry = {"type": "Point", "coordinates": feature.rows[0, [LON, LAT]].round(5).tolist()}
+        place = feature.rows[0, [LON, LAT]].round(DECIMALS).tolist()
+        geometry = {"type": "Point", "coordinates": place}
         style = {"marker-color": feature.colour}
     properties = {"name": writable(feature.name), **content.attributes(feature), **style}
     return {"type": "Feature", "properties": properties, "geometry": geometry}

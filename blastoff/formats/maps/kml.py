@@ -11,7 +11,7 @@ from pygeoif import Point
 
 from blastoff.astro.time import later
 from blastoff.formats.maps.features import HEIGHT, LON, TIME, Feature, Map, writable
-from blastoff.formats.maps.lines import flat_lines
+from blastoff.formats.maps.lines import DECIMALS, drawn_lines, flat_lines
 
 # Google Earth's stock dot is white, so it takes any colour. Its default pin is yellow.
 _DOT = "https://maps.google.com/mapfiles/kml/shapes/placemark_circle.png"
@@ -89,15 +89,13 @@ def _placemark(content: Map, feature: Feature, style: str) -> Any:
 def _geometry(content: Map, feature: Feature) -> Any:
     aloft = feature.kind in ("satellite", "burn")
     mode = AltitudeMode.absolute if aloft else AltitudeMode.clamp_to_ground
-    if feature.shape == "point":
-        return kml.Point(altitude_mode=mode, kml_coordinates=_coordinates(feature.rows))
-    lines = flat_lines(feature.rows)
     if feature.shape == "moving point":
-        return gx.MultiTrack(
-            tracks=[_track(content, line, mode) for line in lines], interpolate=True
-        )
-    parts = [LineString(tessellate=True, kml_coordinates=_coordinates(line)) for line in lines]
-    return MultiGeometry(kml_geometries=parts)
+        tracks = [_track(content, line, mode) for line in flat_lines(feature.rows)]
+        return gx.MultiTrack(tracks=tracks, interpolate=True)
+    if feature.shape == "line" and (lines := drawn_lines(feature.rows)):
+        parts = [LineString(tessellate=True, kml_coordinates=_coordinates(line)) for line in lines]
+        return MultiGeometry(kml_geometries=parts)
+    return kml.Point(altitude_mode=mode, kml_coordinates=_coordinates(feature.rows[:1]))
 
 
 def _track(content: Map, rows: np.ndarray, mode: AltitudeMode) -> Any:
@@ -113,7 +111,7 @@ def _coordinates(rows: np.ndarray) -> Any:
 
 
 def _places(rows: np.ndarray) -> list[Any]:
-    return np.column_stack([rows[:, LON:HEIGHT].round(5), rows[:, HEIGHT].round()]).tolist()
+    return np.column_stack([rows[:, LON:HEIGHT].round(DECIMALS), rows[:, HEIGHT].round()]).tolist()
 
 
 def _time(content: Map, time_s: float) -> Any:

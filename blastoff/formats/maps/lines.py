@@ -8,6 +8,7 @@ import numpy as np
 from blastoff.astro.frames import zenith_ecef
 from blastoff.formats.maps.features import LAT, LON
 
+DECIMALS = 5  # of a degree, which is a metre
 _LONGEST_STEP_DEG = 5.0
 _POLE_DEG = 89.9  # past this, 11 km from a pole, a line is broken and not led along the map's edge
 _MOST_HALVINGS = 16
@@ -25,6 +26,15 @@ def flat_lines(rows: np.ndarray) -> list[np.ndarray]:
     for line in lines:
         line[:, LON] = line[:, LON].clip(-180, 180)  # rounding can leave a cut just outside
     return lines
+
+
+def drawn_lines(rows: np.ndarray) -> list[np.ndarray]:
+    """The flat lines that have a length as they are written. A GIS calls any other invalid."""
+    return [
+        line
+        for line in flat_lines(rows)
+        if np.ptp(line[:, [LON, LAT]].round(DECIMALS), axis=0).any()
+    ]
 
 
 def split_at_date_line(rows: np.ndarray) -> list[np.ndarray]:
