@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from blastoff.core.errors import BlastoffWarning, InputError
 
@@ -78,6 +79,8 @@ def _cells(column: pd.Series) -> pd.Series:
     """One missing value turns a column of years, flags or ids into floats. Turn it back."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object).infer_objects()
+    if column.dtype.kind in "OS" and infer_dtype(column) == "bytes":  # as HDF and NetCDF hold text
+        return column.astype(object).str.decode("utf-8", errors="replace")
     if column.dtype.kind == "f":
         known = column.dropna().to_numpy(float)
         is_whole = (abs(known) < _LARGEST_EXACT) & (known == known.round())

@@ -1,7 +1,7 @@
 """Our own orbits, sgp4's records and Skyfield's satellites, as an orbit file."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from blastoff.astro.propagation.orbit import Orbit
@@ -16,8 +16,9 @@ def satellites_text(value: Any, name: str) -> str | None:
     if isinstance(value, Orbits) and _is_as_stored(value, name):
         chosen = {"chosen": [orbit.name for orbit in value]} if value != value.in_file else {}
         return json.dumps({**value.stored, **chosen})
-    items = list(value) if isinstance(value, Iterable) else [value]
-    found = [_orbit(item, f"{name}, satellite {k}") for k, item in enumerate(items, 1)]
+    items = value if isinstance(value, Iterable) else [value]
+    pairs = value.items() if isinstance(value, Mapping) else ((None, item) for item in items)
+    found = [_orbit(item, key, f"{name}, satellite {k}") for k, (key, item) in enumerate(pairs, 1)]
     orbits = [orbit for orbit in found if orbit is not None]
     return format_snapshot(orbits) if orbits and len(orbits) == len(found) else None
 
@@ -30,7 +31,8 @@ def _is_as_stored(orbits: Orbits, name: str) -> bool:
     return all((now.mean_elements(now.epoch) == then.elements).all() for now, then in pairs)
 
 
-def _orbit(item: Any, where: str) -> Orbit | None:
+def _orbit(item: Any, key: Any, where: str) -> Orbit | None:
+    """Its key in a dict names a satellite that has no name of its own."""
     if isinstance(item, Orbit):
         return item
     record = getattr(item, "model", item)  # Skyfield keeps sgp4's record there
@@ -38,5 +40,5 @@ def _orbit(item: Any, where: str) -> Orbit | None:
         return None
     is_filled = getattr(record, "no_kozai", 0) > 0
     catalogue = (is_filled and record.satnum) or None
-    name = getattr(item, "name", None) or catalogue or "unnamed"
+    name = getattr(item, "name", None) or (isinstance(key, str) and key) or catalogue or "unnamed"
     return sgp4_orbit(str(name), catalogue, record, where)

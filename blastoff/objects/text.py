@@ -1,15 +1,16 @@
 """The one way from an object to text, for whatever its file would hold."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_scalar
+from pandas.api.types import is_list_like, is_scalar
 
 from blastoff.core.errors import InputError
+from blastoff.core.objects import is_row
 from blastoff.core.stored import plain
 from blastoff.core.text import MOST_TEXT_BYTES
 from blastoff.objects.catalogues import catalogue_frame
@@ -19,7 +20,8 @@ from blastoff.objects.satellites import satellites_text
 from blastoff.report.result import Result
 
 _PLACES = ("targets", "stations", "area")
-_TABLES = (*_PLACES, "orbits", "windows", "drops")
+_ROWS = ("targets", "stations", "orbits", "windows")
+_TABLES = (*_ROWS, "area", "drops")
 _SEQUENCES = list, tuple, np.ndarray, pd.Series
 
 
@@ -31,6 +33,8 @@ def text_of(value: Any, content: str, name: str) -> str | bytes | None:
         return _netcdf(value, name) if content == "currents" else None
     if content == "rules":
         return _toml(value, name) if isinstance(value, Mapping) else None
+    if is_row(value) and content == "orbits":
+        value = value.to_dict()
     if isinstance(value, Mapping):
         return _mapping_text(value, content, name)
     content = "orbits" if content == "result" else content  # a map is drawn from either
@@ -39,25 +43,47 @@ def text_of(value: Any, content: str, name: str) -> str | bytes | None:
     if (frame := _as_frame(value, content, name)) is not None:
         return frame_text(frame, name, shapes_only=content == "area")
     if isinstance(value, list | tuple) and value and all(isinstance(v, Mapping) for v in value):
-        return _json(value, name)
+        return _records_text(value, content, name)
     return satellites_text(value, name) if content == "orbits" else None
 
 
 def _mapping_text(value: Mapping[str, Any], content: str, name: str) -> str | None:
-    """A dict of satellites by name, of columns, or of one place; or else a JSON document."""
+    """A dict of columns, or one record."""
     cells = list(value.values())
-    if content == "orbits" and (text := satellites_text(cells, name)):
+    if content in _ROWS and cells and all(map(_is_column, cells)):
+        return frame_text(_frame_of_columns(value, name), name)
+    if content in ("orbits", "result") and (text := satellites_text(value, name)):
         return text
-    if content in ("targets", "stations") and cells and "geometry" not in value:
-        if all(map(is_scalar, cells)):
-            return _json([value], name)
-        if all(map(_is_column, cells)) and len(set(map(len, cells))) == 1:
-            return frame_text(pd.DataFrame({k: list(v) for k, v in value.items()}), name)
+    if content in _ROWS and _is_flat(value):
+        return _records_text([value], content, name)
     return _json(value, name)
 
 
+def _records_text(records: Sequence[Mapping[str, Any]], content: str, name: str) -> str | None:
+    """Rows go back into a frame, so that their times, durations and gaps are read as its are."""
+    if content in _ROWS and all(map(_is_flat, records)):
+        return frame_text(pd.DataFrame([{**record} for record in records]), name)
+    is_one = content == "orbits" and len(records) == 1  # as a Series of satellites by name arrives
+    return (is_one and satellites_text(records[0], name)) or _json(records, name)
+
+
+def _is_flat(record: Mapping[str, Any]) -> bool:
+    return bool(record) and "geometry" not in record and all(map(is_scalar, record.values()))
+
+
 def _is_column(cells: Any) -> bool:
-    return isinstance(cells, _SEQUENCES) and all(map(is_scalar, cells))
+    has_order = is_list_like(cells, allow_sets=False) and not isinstance(cells, Mapping)
+    return has_order and isinstance(cells, Collection) and all(map(is_scalar, cells))
+
+
+def _frame_of_columns(columns: Mapping[str, Any], name: str) -> pd.DataFrame:
+    """Series are matched by their indexes, as pandas matches them."""
+    try:
+        return pd.DataFrame(
+            {k: v if isinstance(v, pd.Series) else list(v) for k, v in columns.items()}
+        )
+    except ValueError as error:
+        raise InputError(f"the columns of {name} do not make one table: {error}.") from None
 
 
 def _as_frame(value: Any, content: str, name: str) -> pd.DataFrame | None:

@@ -85,6 +85,15 @@ def test_a_frame_of_elements_is_its_file():
     path = ROOT / "data/chen_satellites.csv"
     frame = pd.read_csv(path, comment="#", parse_dates=["epoch_utc"]).set_index("name")
     assert flown(read_orbits(frame)) == flown(read_orbits(path))
+    assert flown(read_orbits(frame.reset_index().to_dict("list"))) == flown(read_orbits(path))
+    assert flown(read_orbits(frame.reset_index().iloc[0])) == flown(read_orbits(path)[:1])
+
+
+@pytest.mark.parametrize("holder", [dict, pd.Series])
+def test_keys_name_the_records_that_have_no_name(holder):
+    given = holder({"Lead": made(), "Trail": made(node=2.0)})
+    for source in given, blastoff.RespondStudy(orbit=given).constellation:
+        assert [orbit.name for orbit in read_orbits(source)] == ["Lead", "Trail"]
 
 
 def test_a_list_is_taken_as_it_stands_when_it_is_given():

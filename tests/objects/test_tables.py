@@ -237,12 +237,30 @@ PLACES = pd.DataFrame({"name": ["A", "B"], "lat": [37.2, -16.5], "lon": [-119.3,
     [
         PLACES.to_dict("list"),
         dict(PLACES.items()),
+        {"name": PLACES.name, "lat": PLACES.lat, "lon": PLACES.lon[::-1]},
+        dict(PLACES.set_index("name").items()),
+        {key: pd.Index(column) for key, column in PLACES.items()},
+        PLACES.assign(name=[b"A", b"B"]),
         list(PLACES.itertuples()),
         [row for _, row in PLACES.iterrows()],
     ],
 )
 def test_columns_and_rows_are_the_frame_that_they_came_from(given):
     assert_same(targets_of(given), targets_of(PLACES))
+
+
+def test_rows_keep_their_times_durations_and_gaps():
+    times = np.array(["2026-07-01T03:00", "NaT"], "datetime64[ns]")
+    frame = PLACES.assign(time=times, duration=pd.to_timedelta([1, 2], "min"), note=[pd.NA, "x"])
+    rows = [{**row._asdict(), "time": t} for row, t in zip(frame.itertuples(), times, strict=True)]
+    found = targets_of(rows)
+    assert_same(found, targets_of(frame))
+    assert found.times[0] == times[0] and found.requests[:, 1].tolist() == [60, 120]
+
+
+def test_columns_of_two_lengths_are_refused():
+    with pytest.raises(InputError, match="columns of <targets dict> do not make one table"):
+        targets_of({"lat": [1, 2], "lon": [3]})
 
 
 def test_a_polars_frame():
