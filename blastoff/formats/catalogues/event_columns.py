@@ -31,7 +31,8 @@ _ALWAYS = POSITION | {
     "time": aliases(
         "iso_time time_utc datetime_utc utc_datetime utc_time hora_utc "
         "datetime timestamp fire_discovery_datetime discovery_date "
-        "rep_date ig_date date start_date start_utc ~discovery_datetime ~discovery_date firediscov "
+        "rep_date ig_date date_utc utc_date fecha_utc date start_date start_utc "
+        "~discovery_datetime ~discovery_date firediscov "
         "~ignition_date ~ignition_datetime alarm_date ~started ~datetime ~date firedate "
         "~from_date ~report_date ~reported_date ~date_reported ~date_created acq_date "
         "origin_time year_day data_hora data_hora_gmt fecha time ~time ~timestamp dtg begin began"

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blastoff.formats.catalogues.clocks import is_clock, is_elapsed, seconds_of_day
 from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
 from blastoff.formats.tables.dates import has_short_year
@@ -13,14 +14,13 @@ from blastoff.formats.tables.header import fold, words_of
 from blastoff.formats.tables.zones import is_other_zone
 
 PARTS = ("year", "month", "day", "day of year", "hour", "minute", "second")
-_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?Z?|(\d{0,2}?)(\d\d?)(?:\.0)?", re.ASCII)
 _DATED = re.compile(r"\d[-/.]\w+[-/.]\d|\d{8}|\d{4}.*:")
 _SHORT_DATE = re.compile(r"(\d\d?)[-/.]\d\d?[-/.](\d\d)(?![\d:])", re.ASCII)
 _SERIAL = re.compile(r"\d{5}([.,]\d*)?", re.ASCII)
 _EXCEL_DAYS = range(25569, 54789)  # 1970 to 2049; a recent modified Julian date is larger
 _HOUR = re.compile(r"[01]?\d|2[0-4]", re.ASCII)
 _IN_MINUTES = re.compile("hhmm|acqtime|discoverytime")  # the last two are FIRMS's and FPA FOD's
-_DAY_FRACTION = re.compile(r"0([.,]\d+)?", re.ASCII)
+_NO_DAY = re.compile(r"1899-12-3[01]|1900-01-01|12/3[01]/1899")  # beside a bare time, once exported
 
 
 def has_split_date(found: Mapping[str, object]) -> bool:
@@ -31,7 +31,7 @@ def join_parts(table: Table) -> None:
     """Make the columns "time" and "clock" from a year, month, day and so on, where they lack."""
     _take_date_for_bare_clock(table)
     if "clock" in table and _holds_dates(table, "clock"):
-        del table.cells["clock"]
+        _keep_only_clock(table)
     # Beside a split date, ACQ_DATE is when Canada's fire database took the record in.
     dated = "time" in table and table.headings["time"].lower() != "acq_date"
     if has_split_date(table.cells) and not (dated and _holds_dates(table, "time")):
@@ -53,12 +53,31 @@ def _take_date_for_bare_clock(table: Table) -> None:
     """Time (UTC) is the best heading for a whole time, but may hold only the time of day."""
     if "date" not in table:
         return
-    cells, heading, unit = (part.pop("date") for part in (table.cells, table.headings, table.units))
+    cells = table.cells.pop("date")
+    heading, unit = table.headings.pop("date"), table.units.pop("date")
     sample = set(table.cells["time"][:200].tolist())
-    if not _holds_dates(table, "time") and any(_seconds_of_day(text) >= 0 for text in sample):
+    if not _holds_dates(table, "time") and any(map(is_clock, sample)):
         table.cells["clock"], table.cells["time"] = table.cells["time"], cells
         table.headings["clock"], table.headings["time"] = table.headings["time"], heading
         table.units["clock"], table.units["time"] = table.units["time"], unit
+
+
+def _keep_only_clock(table: Table) -> None:
+    """A whole time serves as the clock of a bare date, if it is of that day or of none."""
+    dates, wholes = table.cells.get("time"), table.cells.pop("clock")
+    if table.headings["clock"] != table.headings.get("time") and dates is not None:
+        clocks = []
+        for date, whole in zip(dates, wholes, strict=True):
+            day, _, clock = re.sub(r"(?<=\d)T", " ", whole).partition(" ")
+            if whole.lower() not in BLANKS and not (
+                (day == date or _NO_DAY.fullmatch(day)) and is_clock(clock)
+            ):
+                break
+            clocks.append(clock)
+        else:
+            _join(table, "clock", ("clock",), clocks)
+            return
+    del table.headings["clock"]  # so that a note can name it as unused
 
 
 def _settle_whole_hours(table: Table) -> None:
@@ -66,7 +85,7 @@ def _settle_whole_hours(table: Table) -> None:
     heading, cells = table.headings["clock"], table.cells["clock"]
     if _IN_MINUTES.search(fold(heading)) or heading == table.headings["time"]:
         return
-    if np.strings.str_len(cells).max() > 4:
+    if np.strings.str_len(cells).max() > 4 or is_elapsed(heading):
         return
     texts = {text.removesuffix(".0") for text in set(cells.tolist()) if text.lower() not in BLANKS}
     if all(map(_HOUR.fullmatch, texts)) and any(map(int, texts)):
@@ -114,7 +133,8 @@ def zone_notes(table: Table) -> list[str]:
 
 
 def _holds_dates(table: Table, key: str) -> bool:
-    return any(map(_DATED.search, table.cells[key][table.cells[key] != ""][:50].tolist()))
+    sample = table.cells[key][table.cells[key] != ""][:50].tolist()
+    return any(_DATED.search(text) and not is_clock(text) for text in sample)
 
 
 def _parts(table: Table, keys: tuple[str, ...]) -> list[tuple[str, ...]]:
@@ -163,10 +183,8 @@ def _with_clock(table: Table, times: np.ndarray, *, optional: bool) -> np.ndarra
     if "clock" not in table or table.headings["clock"] == table.headings["time"]:
         return times - table.zone_offsets("time")
     texts = table.cells["clock"].tolist()
-    known = {text: _seconds_of_day(text) for text in set(texts)}
-    if table.units["time"].lower() == "excel":
-        fractions = filter(_DAY_FRACTION.fullmatch, known)
-        known |= {text: round(86400 * float(text.replace(",", ".")), 3) for text in fractions}
+    excel = "excel" in (table.units["time"].lower(), table.units["clock"].lower())
+    known = seconds_of_day(set(texts), table.headings["clock"], excel=excel)
     seconds = np.array([known[text] for text in texts])
     unread = np.isnan(seconds)
     if optional:
@@ -212,15 +230,3 @@ def _in_their_century(table: Table, times: np.ndarray) -> np.ndarray:
         f"{times[first].astype('datetime64[D]')}."
     )
     return times
-
-
-def _seconds_of_day(text: str) -> float:
-    text, half_day = re.subn(" ?[AP]M$", "", (whole := text.upper().removesuffix(" UTC")))
-    match = _CLOCK.fullmatch(text)
-    if not match:
-        return np.nan
-    hour, minute = int(match[1] or match[4] or 0), int(match[2] or match[5])
-    if hour > (12 if half_day else 24) or minute > 59:
-        return np.nan
-    hour = hour % 12 + 12 * whole.endswith("PM") if half_day else hour
-    return 3600 * hour + 60 * minute + float(match[3] or 0)

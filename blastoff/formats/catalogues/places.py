@@ -47,8 +47,8 @@ POSITION = {
 }
 # Words that show a column to be of a kind, although its heading is not known well enough to use.
 _TELLING = {
-    "name": "name",
-    "time": "date time datetime timestamp day hour",
+    "name": "name nm",
+    "time": "date time datetime timestamp day hour dt mjd jd epoch",
     "year": "year date time",
     "size": "acres acre ha hectares size area",
     "magnitude": "mag magnitude ml mb ms",
