@@ -19,7 +19,7 @@ from blastoff.astro.propagation.arcs import (
     coasted,
     first_arc,
 )
-from blastoff.astro.propagation.dynamics import Dynamics
+from blastoff.astro.propagation.dynamics import Dynamics, own_ballistic_m2_kg
 from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.propagation.secular import circular_rates_rad_s
 from blastoff.astro.spacecraft import SAFE_ALTITUDE_KM
@@ -75,6 +75,11 @@ class FleetLimits:
         fleet = self.fleet
         orbits = fleet.orbits or [KeplerOrbit("", fleet.start, each) for each in fleet.elements]
         return [Dynamics.of("full", self.study, orbit) for orbit in orbits]
+
+    @property
+    def file_has_drag(self) -> bool:
+        """Whether the orbit file gives every satellite's drag."""
+        return bool(self.fleet.orbits) and None not in map(own_ballistic_m2_kg, self.fleet.orbits)
 
     def decay(self, satellite: int) -> Decay:
         inclination_deg = math.degrees(self.inclinations[satellite])

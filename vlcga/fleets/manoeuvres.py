@@ -14,9 +14,10 @@ import numpy as np
 from blastoff.astro.constants import J2
 from blastoff.astro.elements import to_state
 from blastoff.astro.propagation.arcs import BURN, TIME
-from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG, own_ballistic_m2_kg
+from blastoff.astro.propagation.dynamics import TYPICAL_AREA_M2_KG
 from blastoff.astro.propagation.orbit import Orbit
 from blastoff.core.errors import BlastoffWarning
+from blastoff.core.study import warn_unused
 from blastoff.exporting.geography import Geography
 from blastoff.report.page import Table
 from blastoff.report.wording import counted, fuel, sentences
@@ -98,7 +99,7 @@ class ManoeuvreResult(BurnFrontResult):
         from blastoff.exporting.study import ExportStudy
 
         study = ExportStudy.of(to=path, **options)
-        return export_document(self.to_dict(), study, "the front").files[0]
+        return export_document(self.to_dict(), study, "the result").files[0]
 
     @cached_property
     def knee(self) -> int:
@@ -122,6 +123,9 @@ class ManoeuvreResult(BurnFrontResult):
     def _warned(self) -> Self:
         for doubt in self._dangers():
             warnings.warn(doubt, BlastoffWarning, stacklevel=3)
+        if self._limits.study.area_m2 is None and self._limits.file_has_drag:
+            when = "without --area-m2, since the orbit file gives the drag"
+            warn_unused(self._limits.study, ["drag_coefficient"], when)
         return self
 
     @cached_property
@@ -298,10 +302,8 @@ class ManoeuvreResult(BurnFrontResult):
         limits, study = self._limits, self._limits.study
         notes = [*super()._notes(), *self._dangers(), *self._large_burn(), *limits.fleet.notes]
         if study.ballistic_m2_kg is None:
-            known = limits.fleet.orbits and None not in map(
-                own_ballistic_m2_kg, limits.fleet.orbits
-            )
-            guess = f", or {TYPICAL_AREA_M2_KG:g} m2/kg where there is none" * (not known)
+            guessed = not limits.file_has_drag
+            guess = f", or {TYPICAL_AREA_M2_KG:g} m2/kg where there is none" * guessed
             notes.append(
                 f"Lifetimes rest on the orbit file's drag{guess}, and drag costs no delta-v here. "
                 "Give --area-m2 and --dry-mass-kg to count it."

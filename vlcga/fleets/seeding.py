@@ -12,6 +12,7 @@ import numpy as np
 from blastoff.astro.constants import EARTH_RADIUS_KM
 from blastoff.astro.propagation.orbit import KeplerOrbit
 from blastoff.astro.visibility.ground import LEG_END_S, LEG_START_S, Ground
+from blastoff.core.study import warn_unused
 from blastoff.response.requirement.satellite import Trajectory, coast
 from blastoff.response.requirement.scene import Scene
 from blastoff.response.requirement.search import Search
@@ -30,6 +31,7 @@ def response_plans(problem: FleetProblem) -> list[Plan]:
     """Each target's responses, all together, and their single moves, less any that is beaten."""
     study, targets = problem.study, problem.scene.targets
     if len(problem.fleet.names) > MOST_SATELLITES:
+        warn_unused(study, ["responses"], f"with more than {MOST_SATELLITES} satellites")
         return []
     gaps_s = problem.coverage(()).totals[LONGEST_S]
     neediest = np.argsort(-targets.weights * gaps_s, kind="stable")[: study.responses].tolist()

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import vlcga
-from blastoff import BlastoffWarning
+from blastoff import BlastoffWarning, InputError
 from blastoff.astro.decay import Decay
 from blastoff.astro.elements import to_mean_elements
 from tests import simulator
@@ -305,3 +305,36 @@ def test_no_burn_is_advised_for_a_trifle_and_a_longer_gap_is_owned_up_to(solve):
     assert worth_it.knee == 0 and "but the longest" not in worth_it._effect(1)
     worth_it._summaries[0]["longest_revisit_s"] = 2 * worth_it._summaries[1]["longest_revisit_s"]
     assert "but the longest revisit rises" in worth_it._verdict()
+
+
+def test_a_drag_coefficient_acts_or_says_that_it_does_not(solve, tmp_path):
+    (tmp_path / "iss.tle").write_text(
+        "1 25544U 98067A   08264.51782528 -.00002182  00000-0  11606-4 0  2926\n"
+        "2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537\n"
+    )
+    small = {"days": 0.5, "population": 4, "generations": 0, "drag_coefficient": 4}
+    from_tle = small | {"constellation": tmp_path / "iss.tle", "responses": 0, "workers": 1}
+    with pytest.warns(BlastoffWarning, match="--drag-coefficient has no effect"):
+        vlcga.rephase(**from_tle)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "--drag-coefficient")
+        vlcga.rephase(**from_tle, **DRAG)
+        solve("rephase", **small)
+
+
+def test_a_fleet_too_large_to_seed_says_so_only_when_asked():
+    large = {"walker": "42/6/1", "days": 0.05}
+    with pytest.warns(BlastoffWarning, match="--responses has no effect with more than 40"):
+        response_plans(Reconfigure(vlcga.ReconfigureStudy(**large, responses=5)))
+    with warnings.catch_warnings(action="error", category=BlastoffWarning):
+        assert not response_plans(Reconfigure(vlcga.ReconfigureStudy(**large)))
+
+
+def test_an_exported_plan_is_not_flown_under_real_forces_and_says_so(solve, tmp_path):
+    small = {"days": 0.2, "sites": 3, "population": 4, "generations": 0}
+    result = solve("recon", **small)
+    with pytest.raises(InputError, match="the front of the result has plans 0 to"):
+        result.export(tmp_path / "plan.oem", plan=99)
+    path = result.export(tmp_path / "plan.oem")
+    again = vlcga.recon(constellation=path, dv_budget_m_s=0, verify=True, workers=1, **small)
+    assert any("adds no real forces" in note for note in again.to_dict()["notes"])

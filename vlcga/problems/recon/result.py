@@ -172,7 +172,11 @@ class ReconResult(ManoeuvreResult):
         if self.study.constellation is None:
             notes.append("The fleet is that of Yu's thesis, taken as the Walker pattern 23/23/1.")
         if self.problem.fleet.followed:
-            notes.append("With no delta-v to spend, the satellites fly as their file says.")
+            notes.append(
+                "With no delta-v to spend, the satellites fly as their file says."
+                + " So --verify steps through those orbits, and adds no real forces."
+                * self.study.verify
+            )
         elif not any(self.study.dv_budget_m_s):
             notes.append("With --dv-budget-m-s 0, this is the score of the static fleet.")
         elif len(self.front) == 1:
