@@ -1,6 +1,6 @@
 """What `rephase` and `reconfigure` gain by starting from the cheap plans of `blastoff respond`.
 
-Population 40, 5 seeds, each seeded and unseeded. Objectives are scaled to the range of the front
+Population 40, 30 seeds, each seeded and unseeded. Objectives are scaled to the range of the front
 merged over all runs of a case, and the hypervolume from 1.1 in each is a share of that front's.
 Figures are medians, for the first population and after 30 generations. The responses' CPU time is
 not counted as evaluations, and is given apart.
@@ -22,7 +22,7 @@ from vlcga.fleets.seeding import response_plans
 from vlcga.problems.reconfigure.problem import Reconfigure
 from vlcga.problems.rephase.problem import Rephase
 
-POPULATION, SEEDS, GENERATIONS = 40, range(5), (0, 30)
+POPULATION, SEEDS, GENERATIONS = 40, range(30), (0, 30)
 
 
 def fronts(problem: FleetProblem, generations: int) -> list[np.ndarray]:
@@ -32,6 +32,7 @@ def fronts(problem: FleetProblem, generations: int) -> list[np.ndarray]:
 
 
 def compare(label: str, problem: FleetProblem) -> None:
+    response_plans(problem)  # loads the kernels
     start_s = time.process_time()
     seeds, found = response_plans(problem), {}
     spent_s = time.process_time() - start_s

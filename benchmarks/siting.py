@@ -38,12 +38,14 @@ def show(figure: str, run: Run) -> None:
 
 
 def many_candidates(folder: str) -> None:
-    """Two stations for the built-in fires, from synthetic candidates spread over the US."""
+    """Three stations for the built-in fires, from synthetic candidates all over the world."""
     rng, times_s = np.random.default_rng(0), []
     for count in (500, 2000):
-        sites = {"lat": rng.uniform(25, 70, count), "lon": rng.uniform(-165, -70, count)}
+        lat_deg = np.degrees(np.arcsin(rng.uniform(-0.95, 0.95, count)))
+        sites = {"lat": lat_deg, "lon": rng.uniform(-180, 180, count)}
         pd.DataFrame(sites).to_csv(path := Path(folder, f"sites-{count}.csv"), index_label="name")
-        times_s.append(cpu_s(lambda p=path: ground_stations.solve(candidates=p, workers=1)))
+        options = FAST | {"candidates": path, "workers": 1}
+        times_s.append(cpu_s(lambda o=options: ground_stations.solve(**o)))
     few_s, many_s = times_s
     measured = f"{many_s / few_s:.1f} times the time ({many_s:.1f} s against {few_s:.1f} s)"
     report("2,000 candidates against 500", measured)
