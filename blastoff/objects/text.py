@@ -72,15 +72,18 @@ def _is_flat(record: Mapping[str, Any]) -> bool:
 
 
 def _is_column(cells: Any) -> bool:
-    has_order = is_list_like(cells, allow_sets=False) and not isinstance(cells, Mapping)
-    return has_order and isinstance(cells, Collection) and all(map(is_scalar, cells))
+    """A dict counts, since a DataFrame's `to_dict()` gives one for each column."""
+    if not (is_list_like(cells, allow_sets=False) and isinstance(cells, Collection)):
+        return False
+    cells = cells.values() if isinstance(cells, Mapping) else cells
+    return all(is_scalar(cell) or hasattr(cell, "__geo_interface__") for cell in cells)
 
 
 def _frame_of_columns(columns: Mapping[str, Any], name: str) -> pd.DataFrame:
-    """Series are matched by their indexes, as pandas matches them."""
+    """Series and dicts are matched by their labels, as pandas matches them."""
     try:
         return pd.DataFrame(
-            {k: v if isinstance(v, pd.Series) else list(v) for k, v in columns.items()}
+            {k: v if isinstance(v, pd.Series | Mapping) else list(v) for k, v in columns.items()}
         )
     except ValueError as error:
         raise InputError(f"the columns of {name} do not make one table: {error}.") from None
