@@ -12,6 +12,7 @@ from blastoff.astro.propagation.sgp4_elements import fit_sgp4
 from blastoff.core.atomic import refuse_overwrite, write_files
 from blastoff.core.errors import BlastoffWarning, InputError
 from blastoff.core.keywords import study_keywords
+from blastoff.core.memory_file import MemoryFile
 from blastoff.core.object_types import OrbitsLike
 from blastoff.core.stored import iso_utc, read_stored
 from blastoff.core.text import read_start, read_text
@@ -21,7 +22,7 @@ from blastoff.exporting.maps.subject import fleet_subject, has_own_map, plan_sub
 from blastoff.exporting.maps.writing import file_contents, map_contents, stored_contents
 from blastoff.exporting.messages import ephemerides, parameter_messages
 from blastoff.exporting.result import ExportResult, records_frame
-from blastoff.exporting.study import ExportStudy
+from blastoff.exporting.study import MAP_SUFFIXES, ExportStudy
 from blastoff.exporting.trajectories import (
     Trajectory,
     has_burn_plans,
@@ -54,10 +55,17 @@ def export(
     path = study.result / "result.json" if study.result.is_dir() else study.result
     if study.to.resolve() == path.resolve():
         raise InputError(f"{path} is the result itself. Give --to another name.")
-    if study.is_map and not _is_result(path):
-        _refuse_early(study)
-        return _written(file_contents(path, study), study)
-    return export_document(read_stored(path, "blastoff-result"), study, path)
+    if path.exists() and not path.is_file():  # a pipe can be read only once
+        path = MemoryFile.holding(str(path), read_text(path).encode())
+    if _is_result(path):
+        return export_document(read_stored(path, "blastoff-result"), study, path)
+    if not study.is_map:
+        raise InputError(
+            f"{path} is not a result, which {study.suffix} needs. Give a result.json, or export "
+            f"orbits as a map: {', '.join(MAP_SUFFIXES)}."
+        )
+    _refuse_early(study)
+    return _written(file_contents(path, study), study)
 
 
 def export_document(result: Mapping[str, Any], study: ExportStudy, where: object) -> ExportResult:

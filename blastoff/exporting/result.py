@@ -11,6 +11,7 @@ from blastoff.exporting.study import ExportStudy
 from blastoff.formats.maps.features import Feature
 from blastoff.report.page import Page
 from blastoff.report.result import Result
+from blastoff.report.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ class ExportResult(Result):
     _features: Sequence[Feature] = ()  # of that map
 
     def __repr__(self) -> str:
-        return f"<ExportResult: {len(self._records)} satellites in {self.files[0]}>"
+        return f"<ExportResult: {counted(len(self._records), 'satellite')} in {self.files[0]}>"
 
     def _payload(self) -> dict[str, Any]:
         payload = {

@@ -1,4 +1,6 @@
 import json
+import os
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import numpy as np
@@ -83,7 +85,23 @@ def test_bad_exports_are_refused_and_nothing_is_lost(design, cli, tmp_path):
     assert "--force" in error(result, "--to", kept) and kept.read_text() == "mine"
     assert "suffix must be" in error(result, "--to", tmp_path / "x.gpx")
     assert "the result itself" in error(result, "--to", result, "--force")
-    assert "not a whole blastoff-result" in error(kept)
+    assert "is not a result" in error(kept)
+    (tmp_path / "cut.json").write_text(result.read_text()[:100])
+    assert "not a whole blastoff-result" in error(tmp_path / "cut.json")
     assert "blastoff export" in cli("blastoff", "respond", result, exit_code=2).stderr
     cli("blastoff", "export", result, "--to", kept, "--force")
     assert len(blastoff.read_orbits(kept)) == 3
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".geojson"])
+def test_a_result_is_read_from_a_pipe(design, tmp_path, suffix):
+    reading, writing = os.pipe()
+
+    def send():
+        with open(writing, "w") as stream:
+            json.dump(design.to_dict(), stream)
+
+    with ThreadPoolExecutor() as threads, open(reading):
+        threads.submit(send)
+        (piped,) = blastoff.export(f"/dev/fd/{reading}", to=tmp_path / f"a{suffix}").files
+    assert piped.read_text() == design.export(tmp_path / f"b{suffix}").read_text()

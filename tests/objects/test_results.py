@@ -51,8 +51,9 @@ def test_satellites_are_mapped_as_their_file_is(tle_file, tmp_path):
         for given in (read_orbits(tle_file), tle_file)
     ]
     assert json.loads(maps[0])["features"] == json.loads(maps[1])["features"] != []
-    with pytest.raises(InputError, match="where a blastoff-result file is needed"):
-        blastoff.export(read_orbits(tle_file), to=tmp_path / "fleet.oem")
+    for given in read_orbits(tle_file), tle_file:
+        with pytest.raises(InputError, match=r"is not a result, which \.oem needs.*as a map"):
+            blastoff.export(given, to=tmp_path / "fleet.oem")
 
 
 @pytest.mark.system
