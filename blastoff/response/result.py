@@ -8,6 +8,7 @@ from blastoff.exporting.export import export_document
 from blastoff.exporting.study import ExportStudy
 from blastoff.report.page import Page
 from blastoff.report.result import Result
+from blastoff.report.wording import counted
 from blastoff.response.pages.overhead import overhead_page
 from blastoff.response.pages.requirement import requirement_page
 from blastoff.response.records import Burn, Flyover, ResponseRecord
@@ -24,7 +25,7 @@ class Response(ResponseRecord, Result):
 
     def __repr__(self) -> str:
         count, total = len(self.satellites), self.total_dv_m_s
-        return f"<Response {self.status}: {count} satellites, {total:.1f} m/s>"
+        return f"<Response {self.status}: {counted(count, 'satellite')}, {total:.1f} m/s>"
 
     def export(self, path: Path | str, **options: Any) -> Path:
         """Write the flown orbits as .oem or .opm, or as a map. See `blastoff export --help`."""

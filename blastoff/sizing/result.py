@@ -16,6 +16,7 @@ from blastoff.exporting.study import ExportStudy
 from blastoff.formats.ephemeris.constellation import format_constellation
 from blastoff.report.page import Page
 from blastoff.report.result import Result
+from blastoff.report.wording import counted
 from blastoff.sizing.page import orbit_records, size_page
 from blastoff.sizing.records import Cell, CurvePoint, SizeRecord
 from blastoff.sizing.study import SizeStudy
@@ -33,7 +34,7 @@ class SizeResult(SizeRecord, Result):
 
     def __repr__(self) -> str:
         return (
-            f"<SizeResult {self.status}: {self.satellite_count} satellites, "
+            f"<SizeResult {self.status}: {counted(self.satellite_count, 'satellite')}, "
             f"{self.share.mean:.1%} within {self.study.within_h:g} h>"
         )
 

@@ -133,9 +133,7 @@ def network_notes(case: Case, outcome: Outcome, chosen: bool) -> list[str]:
         notes.append(f"Other networks tie with this one: {'; '.join(swaps)}{more}.")
     full = outcome.objective >= outcome.ceiling * (1 - 1e-9)
     if chosen and full and len(outcome.new_stations) < outcome.build:
-        notes.append(
-            f"More than {len(outcome.new_stations)} new would add nothing, so no more are listed."
-        )
+        notes.append("Further stations would add nothing, so no more are listed.")
     return notes
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+from dataclasses import replace
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
@@ -364,3 +365,12 @@ def test_now_is_recorded_as_a_time():
 )
 def test_bad_options_are_explained(cli, words, message):
     assert message in cli("blastoff", "respond", *words.split(), exit_code=2).stderr
+
+
+def test_the_front_speaks_of_estimates_only_if_it_has_some(usual):
+    flown = [point for point in usual.front if point.kind != "estimate"]
+    guessed = [*flown, replace(flown[-1], kind="estimate")]
+    for front in flown, guessed:
+        sections = replace(usual, front=front)._page().sections
+        (plot,) = (each for each in sections if each.title.startswith("Delta-v against"))
+        assert ("Estimates" in plot.caption) == (front is guessed)

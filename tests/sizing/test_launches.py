@@ -1,5 +1,7 @@
 """Share that the answer has to spare goes on fewer launches."""
 
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -28,3 +30,14 @@ def test_near_planes_become_one_only_if_the_share_is_still_met(share, met):
         search.save_launches()
         assert search.meets(search.answer()) == met
         assert (plane_count(search.answer().fleet) == 2) == met
+
+
+def test_progress_counts_one_satellite_in_the_singular(monkeypatch):
+    notes = []
+    update = contextlib.nullcontext(lambda done, note: notes.append(note))
+    monkeypatch.setattr("blastoff.sizing.search.counts.progress", lambda *_: update)
+    study = blastoff.SizeStudy(effort=0.02, evaluation_size=8192, workers=1)
+    with Search(Scene.of(study), Checkpoint(None, {}, False), lambda: False) as search:
+        search.consider(fleet(0)[:1], ())
+        search.consider(fleet(0)[:2], ())
+    assert notes == ["1 satellite", "2 satellites"]

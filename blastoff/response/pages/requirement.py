@@ -253,4 +253,5 @@ def _front_plot(result: ResponseRecord) -> Plot:
         add_legend(figure)
 
     caption = "Estimates come from the linear model. Ask for one with --every-h to have it flown."
+    caption *= any(a.kind == "estimate" for a in result.front)
     return Plot("Delta-v against the longest gap", draw, caption, 3.0, name="front")

@@ -16,6 +16,7 @@ from blastoff.astro.visibility.access import Limits
 from blastoff.core.errors import InfeasibleError, InputError
 from blastoff.exporting.geography import Geography
 from blastoff.manoeuvre.blueprint import Fleet
+from blastoff.report.wording import counted
 from blastoff.response.records import (
     Alternative,
     Plan,
@@ -80,7 +81,7 @@ def _coasting(scene: Scene, orbits: Sequence[Orbit]) -> tuple[list[Trajectory], 
     budgets_m_s = study.dv_budget_m_s or (USUAL_BUDGET_M_S,)
     if len(budgets_m_s) not in (1, len(orbits)):
         raise InputError(
-            f"dv-budget-m-s has {len(budgets_m_s)} values for {len(orbits)} satellites. "
+            f"dv-budget-m-s has {len(budgets_m_s)} values for {counted(len(orbits), 'satellite')}. "
             "Give one, or one for each."
         )
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blastoff.report.wording import counted
 from blastoff.runtime.checkpoint import Checkpoint
 from blastoff.runtime.pool import WorkerPool
 from blastoff.runtime.progress import progress
@@ -194,7 +195,7 @@ class Search:
                 job = waiting[done]
                 self._designs[job.satellites][job.name] = design
                 self._saved[job.name] = vars(design)
-                update(done + 1, f"{job.satellites} satellites")
+                update(done + 1, counted(job.satellites, "satellite"))
                 stopping = self._should_stop()
                 self._checkpoint.save(self._saved, stopping=stopping)
                 if stopping:
