@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from blastoff.core.errors import BlastoffWarning
 from blastoff.report.page import Page, Plot, Table
 from blastoff.report.result import Result
-from blastoff.report.wording import if_stopped, sentences
+from blastoff.report.wording import counted, if_stopped, sentences
 from vlcga.core.outcome import Outcome
 from vlcga.core.problem import Problem
 from vlcga.core.study import SearchStudy
@@ -44,7 +44,7 @@ class FrontResult(FrontRecord, Result):
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self).__name__} {self.status}: {len(self.front)} plans in "
+            f"<{type(self).__name__} {self.status}: {counted(len(self.front), 'plan')} in "
             f"{', '.join(self.objectives)}; {self.evaluations:,} evaluations>"
         )
 
