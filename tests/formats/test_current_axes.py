@@ -80,13 +80,14 @@ def test_units_in_words_or_left_out(tmp_path, units, m_s):
     assert ("states no unit" in found.source) == (not units)
 
 
-def test_levels_counted_upwards_and_a_rotated_pole(tmp_path):
+@pytest.mark.parametrize("more", [{}, {"units": "m", "standard_name": "height_above_sea_floor"}])
+def test_levels_counted_upwards_and_a_rotated_pole(tmp_path, more):
     axes = {"level": [1, 2, 3], "lat": [0, 1, 2], "lon": [0, 1, 2]}
     with netCDF4.Dataset(path := tmp_path / "a.nc", "w") as dataset:
         for name, values in axes.items():
             dataset.createDimension(name, 3)
             dataset.createVariable(name, "f8", [name])[:] = values
-        dataset["level"].positive = "up"
+        dataset["level"].setncatts({"positive": "up", **more})
         for name in "uv":
             dataset.createVariable(name, "f8", list(axes))[:] = np.mgrid[:3, :3, :3][0]
     arguments = path, (0, 0, 2, 2), datetime(2026, 1, 1, tzinfo=UTC)

@@ -1,6 +1,7 @@
 """Opening a NetCDF file, and picking one level and one time of a variable by CF's conventions."""
 
 import contextlib
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -82,8 +83,12 @@ def _shallowest(axis: Any) -> int:
     """The level nearest 0, unless levels are counted up from the sea floor."""
     rises = attribute(axis, "positive").lower() == "up" and "dep" not in axis.name.lower()
     is_length = attribute(axis, "units").lower().startswith(("m", "cm", "centi"))
+    title = f"{attribute(axis, 'standard_name')} {attribute(axis, 'long_name')}".lower()
+    from_floor = re.search(r"above[ _](the )?(sea[ _]?)?(floor|bed|bottom)", title)
     values = floats(axis)
-    return int(np.nanargmax(values) if rises and not is_length else np.nanargmin(np.abs(values)))
+    if from_floor or (rises and not is_length):
+        return int(np.nanargmax(values))
+    return int(np.nanargmin(np.abs(values)))
 
 
 def _nearest_time(axis: Any, at: datetime, path: Path | str) -> tuple[int, str]:
