@@ -25,6 +25,11 @@ def read(tmp_path, headings, *rows):
         ("date,time", "2021-09-13,18:30:00.00000000", "2021-09-14,00:01:00.00000000"),
         ("date,time", "2021-09-13,2021-09-13T18:30:00Z", "2021-09-14,2021-09-14T00:01:00Z"),
         ("date,time", "2021-09-13,1899-12-30 18:30:00", "2021-09-14,1899-12-30 00:01:00"),
+        (
+            "date,time",
+            "2021-09-13T00:00:00,2021-09-13T18:30",
+            "2021-09-14T00:00:00,2021-09-14T00:01",
+        ),
         ("Date,UTC Date", "2021-09-13 11:30,2021-09-13 18:30", "2021-09-13 17:01,2021-09-14 00:01"),
     ],
 )
@@ -54,6 +59,11 @@ def test_a_clock_that_is_not_read_is_named(tmp_path, heading, cell, note):
     targets = read(tmp_path, f"date,{heading}", f"2021-09-13,{cell}")
     assert targets.times[0] == np.datetime64("2021-09-13")
     assert note in " ".join(targets.notes)
+
+
+def test_a_date_at_midnight_is_a_bare_date(tmp_path):
+    notes = read(tmp_path, "date,alarm_time", "2021/09/13 00:00:00+00,18:30").notes
+    assert "may matter: alarm_time" in " ".join(notes)
 
 
 def test_shortened_headings_are_named(tmp_path):

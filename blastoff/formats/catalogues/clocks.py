@@ -11,6 +11,12 @@ _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?Z?|(\d{0,2}?)(\d\d?)(?
 _PACKED = re.compile(r"(\d{1,6})(\.\d+)?", re.ASCII)
 _DAY_FRACTION = re.compile(r"0([.,]\d+)?|\d([.,]\d+)?E-0?[1-5]", re.ASCII | re.IGNORECASE)
 _ELAPSED = re.compile(r"m?s|sec(ond)?s?|min(ute)?s?")
+_MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)(Z|\+00(:?00)?)?$")
+
+
+def without_midnight(text: str) -> str:
+    """A workbook or a GIS gives a bare date the time 00:00."""
+    return _MIDNIGHT.sub("", text)
 
 
 def is_clock(text: str) -> bool:

@@ -6,7 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from blastoff.formats.catalogues.clocks import is_clock, is_elapsed, seconds_of_day
+from blastoff.formats.catalogues.clocks import (
+    is_clock,
+    is_elapsed,
+    seconds_of_day,
+    without_midnight,
+)
 from blastoff.formats.tables.cells import BLANKS
 from blastoff.formats.tables.columns import BadRowError, Table
 from blastoff.formats.tables.dates import has_short_year
@@ -70,7 +75,7 @@ def _keep_only_clock(table: Table) -> None:
         for date, whole in zip(dates, wholes, strict=True):
             day, _, clock = re.sub(r"(?<=\d)T", " ", whole).partition(" ")
             if whole.lower() not in BLANKS and not (
-                (day == date or _NO_DAY.fullmatch(day)) and is_clock(clock)
+                (day == without_midnight(date) or _NO_DAY.fullmatch(day)) and is_clock(clock)
             ):
                 break
             clocks.append(clock)

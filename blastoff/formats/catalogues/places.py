@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from blastoff.core.errors import InputError
+from blastoff.formats.catalogues.clocks import without_midnight
 from blastoff.formats.catalogues.coordinates import AXES, whose
 from blastoff.formats.tables import records
 from blastoff.formats.tables.cells import BLANKS
@@ -135,7 +136,8 @@ def unused_notes(table: Table, keys: Iterable[str]) -> list[str]:
 
 
 def _holds_bare_dates(table: Table) -> bool:
-    return not any(re.search(r":|\d{10}", text) for text in table.cells["time"][:200].tolist())
+    sample = map(without_midnight, table.cells["time"][:200].tolist())
+    return not any(re.search(r":|\d{10}", text) for text in sample)
 
 
 def _left_over(table: Table) -> list[str]:
