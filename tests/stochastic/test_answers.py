@@ -120,6 +120,21 @@ def test_saa_draws_from_an_endless_supply_of_names():
     assert found.lower_bound.ci_low < 5 / 6 < found.upper_bound.ci_high < 0.95
 
 
+@pytest.mark.parametrize(
+    ("names_creator", "words"),
+    [
+        (lambda count, start: list(YIELDS), "does not give one name"),
+        (lambda count, start: list(YIELDS)[start : start + count], "does not give one name"),
+        (lambda count, start: list(YIELDS)[:count], "takes no notice of start"),
+        (lambda count, start: [list(YIELDS)[start % 3]], "different probabilities"),
+    ],
+)
+def test_saa_takes_no_finite_set_for_an_endless_supply(names_creator, words):
+    kwargs = {"chances": {"below": 0.8, "average": 0.15, "above": 0.05}}
+    with pytest.raises(InputError, match=words):
+        saa(farmer, names_creator, kwargs, workers=1)
+
+
 def test_saa_solves_integer_recourse_whole():
     def in_crates(name):
         model = stock(name)

@@ -43,9 +43,13 @@ class Shifted(LeastSquares):
 def missing(name):
     return open("/no/such/file") if rank == 1 else stock(name)
 
+def spread(u):  # the ranks share the central scenario
+    return stock(50 + (u[0] - 0.5) * (80 - 20 * rank))
+
 own = {"price": 1 + rank}
 fails(InputError, "different scenarios", lshaped, stock, DEMANDS, own)
 fails(InputError, "different scenarios", saa, lambda u: stock(u[0], **own), **small)
+fails(InputError, "different scenarios", saa, spread, **small)
 fails(InputError, "different problems", saa, Shifted(), **small)
 fails(InputError, "different options", lshaped, stock, DEMANDS, max_iterations=5 + rank)
 fails(InputError, "different options", saa, stock, DEMANDS, seed=rank, **small)

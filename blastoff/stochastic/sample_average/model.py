@@ -1,12 +1,15 @@
 """Sampling for a problem that is given as one Pyomo model for each scenario."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from blastoff.core.errors import InputError
+from blastoff.runtime.stopping import StoppedError, is_stopping
 from blastoff.stochastic.benders.options import Options
 from blastoff.stochastic.benders.problem import Solution
 from blastoff.stochastic.benders.scenarios import ScenarioProblem
@@ -15,18 +18,20 @@ from blastoff.stochastic.lp.reading import ModelReader
 from blastoff.stochastic.lp.verified import Limits
 from blastoff.stochastic.lshaped_method import solve_scenarios
 from blastoff.stochastic.sample_average.problem import SampledProblem
+from blastoff.stochastic.sample_average.sampling import latin_hypercube
 from blastoff.stochastic.scenarios.compiling import (
     Scenario,
     ScenarioCreator,
     compile_scenario,
     fingerprint,
-    listed,
+    probability_of,
 )
 from blastoff.stochastic.scenarios.stages import Stages
 from blastoff.stochastic.scoring import scenario_objectives
 
 _ENDLESS = 1 << 30  # names to draw from. Modules add offsets to make seeds, which must fit 32 bits
 _INTEGER_GAP = 1e-6  # of a sample's extensive form, whose bound is what SAA uses
+_FINITE_ADVICE = "Give saa the list of names instead, or `blastoff model` their --scenarios N."
 
 
 class SampledScenarios(SampledProblem):
@@ -41,6 +46,15 @@ class SampledScenarios(SampledProblem):
     @abstractmethod
     def _drawn(self, points: np.ndarray) -> list[Scenario]:
         """The scenario of each point. One that is drawn twice may be the same object."""
+
+    def fingerprints(self, size: int) -> list[str]:
+        """Of scenarios from all over the cube. Problems that differ may share the central one."""
+        found = []
+        for point in latin_hypercube(np.random.default_rng(0), size, self.dimension):
+            found.append(fingerprint(self._drawn(point[None])))
+            if is_stopping():
+                raise StoppedError
+        return found
 
     def solve(self, points: np.ndarray) -> Solution:
         return self._solved(points, None)
@@ -111,12 +125,34 @@ class FromStream(SampledScenarios):
         self, creator: ScenarioCreator, names_creator: Callable[..., Any], kwargs: Mapping[str, Any]
     ) -> None:
         self._creator, self._names_creator, self._kwargs = creator, names_creator, kwargs
+        self._first: tuple[str, float] | None = None  # a name, and the probability that it states
+        if self._name(0) == self._name(1):
+            raise InputError(
+                "scenario_names_creator takes no notice of start, so every draw would be "
+                f"{self._name(0)!r}. {_FINITE_ADVICE}"
+            )
         super().__init__(1)
 
     def _drawn(self, points: np.ndarray) -> list[Scenario]:
         numbers = (points[:, 0] * _ENDLESS).astype(int).tolist()
-        names = [listed(self._names_creator(1, start=number))[0] for number in numbers]
-        return [
-            compile_scenario(name, self._creator(name, **self._kwargs), 0.0, self._reader)
-            for name in names
-        ]
+        return [self._scenario(self._name(number)) for number in numbers]
+
+    def _name(self, number: int) -> str:
+        given = self._names_creator(1, start=number)
+        if not isinstance(given, Iterable) or len(names := list(given)) != 1:
+            raise InputError(
+                f"scenario_names_creator(1, start={number}) does not give one name, so it is no "
+                f"endless supply. {_FINITE_ADVICE}"
+            )
+        return names[0]
+
+    def _scenario(self, name: str) -> Scenario:
+        model = self._creator(name, **self._kwargs)
+        chance = probability_of(name, model, _ENDLESS)
+        self._first = self._first or (name, chance)
+        if not math.isclose(chance, self._first[1]):
+            raise InputError(
+                f"scenarios {self._first[0]!r} and {name!r} state different probabilities, but "
+                f"those of an endless supply are equally likely. {_FINITE_ADVICE}"
+            )
+        return compile_scenario(name, model, 0.0, self._reader)

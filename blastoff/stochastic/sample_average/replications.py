@@ -41,6 +41,7 @@ from blastoff.stochastic.scenarios.compiling import agreed_scenarios
 
 _STAGES = ("replications", "screening", "evaluation", "gap")
 _BATCHES = 32
+_MOST_COMPARED = 256  # scenarios that every rank builds, to show that they hold one problem
 Names = Iterable[str] | Callable[..., Iterable[str]]
 
 
@@ -108,7 +109,8 @@ def saa(
         ranks.meet()
         options = plan, level, target_gap, max_sample_size, seed, getattr(sampler, "__name__", "")
         ranks.require_same("options", ranks.gathered(lambda: options))
-        sampled = _sampled(problem, dimension, names, scenario_creator_kwargs or {})
+        compared = min(evaluation_size, _MOST_COMPARED) if ranks.world() is not None else 0
+        sampled = _sampled(problem, dimension, names, scenario_creator_kwargs or {}, compared)
         worker = _Worker(sampled, sampler, seed, level)
         with WorkerPool(worker.attempt, workers) as pool:
             fingerprint = sampled.fingerprint if isinstance(sampled, SampledScenarios) else None
@@ -117,7 +119,7 @@ def saa(
 
 
 def _sampled(
-    problem: Any, dimension: Any, names: Names | None, kwargs: Mapping[str, Any]
+    problem: Any, dimension: Any, names: Names | None, kwargs: Mapping[str, Any], compared: int
 ) -> SampledProblem:
     if isinstance(problem, SampledProblem):
         return problem
@@ -127,11 +129,11 @@ def _sampled(
         return FromList(agreed_scenarios(problem, names, kwargs, {}))
     made: list[SampledScenarios] = []
 
-    def make() -> str:
+    def make() -> list[str]:
         made.append(
             FromStream(problem, names, kwargs) if names else FromPoints(problem, dimension, kwargs)
         )
-        return made[0].fingerprint
+        return [made[0].fingerprint, *(made[0].fingerprints(compared) if compared else ())]
 
     ranks.require_same("scenarios", ranks.gathered(make))
     return made[0]

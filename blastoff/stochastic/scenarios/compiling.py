@@ -66,7 +66,7 @@ def compile_scenarios(
     with progress("Building scenarios", len(names)) as update:
         for done, name in enumerate(names, 1):
             model = creator(name, **(kwargs or {}))
-            chance = _probability(name, model, len(names))
+            chance = probability_of(name, model, len(names))
             scenarios.append(compile_scenario(name, model, chance, reader))
             del model  # alive while the next is built, it would age into a costlier collection
             update(done)
@@ -105,7 +105,7 @@ def agreed_scenarios(
     return scenarios
 
 
-def _probability(name: str, model: Any, count: int) -> float:
+def probability_of(name: str, model: Any, count: int) -> float:
     stated: Any = getattr(model, "_mpisppy_probability", None)
     if stated is None or count == 1 or (isinstance(stated, str) and stated == "uniform"):
         return 1 / count
