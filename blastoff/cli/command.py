@@ -33,6 +33,7 @@ _OUTPUT_OPTIONS = {
 class _App(typer.Typer):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Report a full standard output in a line, whichever command or help met it."""
+        _fill_closed_streams()
         try:
             try:
                 return super().__call__(*args, **kwargs)
@@ -45,6 +46,22 @@ class _App(typer.Typer):
             place = printable(str(error.filename or "the output"))
             print(f"error: cannot write {place}: {error.strerror}.", file=sys.stderr)
             sys.exit(InputError.exit_code)
+
+
+def _fill_closed_streams() -> None:
+    """Treat a stream closed by the caller, as by `>&-`, like one sent to the null device.
+
+    Otherwise the next file opened would take its number, and receive what solvers print.
+    """
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            null = os.open(os.devnull, os.O_RDWR)
+            if null != number:
+                os.dup2(null, number)
+                os.close(null)
+            os.set_inheritable(number, True)
+            mode = "w" if number else "r"
+            setattr(sys, name, os.fdopen(number, mode, encoding="utf-8", closefd=False))
 
 
 def new_app(program: str, summary: str) -> typer.Typer:

@@ -77,6 +77,18 @@ def test_a_full_standard_output_is_one_line(words):
     assert done.returncode == 2
 
 
+@pytest.mark.system
+@pytest.mark.skipif(sys.platform == "win32", reason="needs sh")
+@pytest.mark.parametrize("closed", [">&-", "2>&-", "<&- >&- 2>&-"])
+def test_a_run_with_closed_streams_writes_its_result(tmp_path, closed):
+    words = [program(RAIN[0]), *map(str, RAIN[1:]), "--json", "--out", str(tmp_path)]
+    done = subprocess.run(["sh", "-c", f'"$@" {closed}', "sh", *words], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert json.loads((tmp_path / "result.json").read_text())["status"] == "complete"
+    if closed == "2>&-":
+        assert json.loads(done.stdout)["status"] == "complete"
+
+
 def test_a_folder_named_coverage_is_not_imported(tmp_path):
     (tmp_path / "coverage").mkdir()
     (tmp_path / "coverage/__init__.py").touch()  # so that it wins over an installed package
