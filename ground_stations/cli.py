@@ -4,6 +4,7 @@ from blastoff.cli.command import add_command, new_app
 from ground_stations.studies import AccessStudy, ScoreStudy, SitingStudy, SweepStudy
 
 _FLEET = "--orbit fleet.tle --targets fires.csv --half-angle 30"
+_LINK = "--deadline-min 30 --min-contact-s 60 --station-elevation 10"
 
 app = new_app("ground-stations", "Choose ground stations for satellites that watch disasters.")
 
@@ -12,7 +13,7 @@ add_command(
     "solve",
     SitingStudy,
     "ground_stations.commands.siting:solve",
-    example=f"{_FLEET} --candidates sites.csv --build 2 --deadline-min 30 --out stations",
+    example=f"{_FLEET} --candidates sites.csv --build 2 {_LINK} --out stations",
     writes="stations scenarios",
 )
 add_command(
@@ -28,7 +29,7 @@ add_command(
     "score",
     ScoreStudy,
     "ground_stations.commands.score:score",
-    example=f"{_FLEET} --network ours.csv --deadline-min 30",
+    example=f"{_FLEET} --network ours.csv {_LINK}",
     writes="stations scenarios",
 )
 add_command(

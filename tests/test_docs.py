@@ -39,3 +39,12 @@ def test_the_api_page_lists_every_public_name(name):
     section = page.split(f"## `{name}`\n")[1].split("\n## ")[0]
     for public in package.__all__:
         assert getattr(package, public) is not None and f"`{public}" in section, public
+
+
+def test_examples_of_a_deadline_do_not_count_an_instant_on_the_horizon_as_a_contact():
+    """The page of options has the examples of --help."""
+    text = "\n".join(page.read_text() for page in PAGES).replace("\\\n", " ")
+    commands = re.findall(r"^ *ground-stations .*--deadline-min.*", text, re.M)
+    assert commands
+    for command in commands:
+        assert "--station-elevation" in command and "--min-contact-s" in command, command
