@@ -7,6 +7,7 @@ from blastoff.report.page import Table
 from blastoff.report.sensor import sensor_text
 from blastoff.report.wording import number
 from ground_stations.siting.records import MOST_TIES, Case, Outcome, Setting
+from ground_stations.windows.sources import station_limits
 
 DATA_UNIT = "data units"  # whichever the rates and the buffer were given in
 
@@ -107,6 +108,10 @@ def setting_facts(setting: Setting, case: Case) -> list[tuple[str, str]]:
     ]
     if not setting.study.target_access:
         facts.append(("Sensor", sensor_text(setting.study, setting.study.target_elevation)))
+    if not setting.study.station_access:
+        masks_deg = station_limits(setting.study, setting.sites).min_elevation_deg
+        ends = np.unique([np.min(masks_deg), np.max(masks_deg)])
+        facts.append(("Station masks", " to ".join(f"{end:g}°" for end in ends) + " of elevation"))
     if not case.recourse.deadline_s:
         rate = number(case.recourse.collect_rate, 6)
         facts.append(("Data unit", f"that of the rates: imaging makes {rate} a second"))

@@ -129,3 +129,11 @@ def test_sweeps_sampling_and_information_use_the_deadline(tmp_path):
 def test_a_deadline_that_makes_no_sense_is_refused(options, words):
     with pytest.raises(InputError, match=words):
         ground_stations.solve(**CASE, **options)
+
+
+@pytest.mark.parametrize(("own", "shown"), [("", "5° of"), (12.5, "5° to 12.5° of")])
+def test_the_report_gives_the_masks_that_the_answer_rests_on(tmp_path, own, shown):
+    sites = tmp_path / "sites.csv"
+    sites.write_text(f"name,lat,lon,mask\nA,40,-100,\nB,30,-90,{own}\n")
+    result = ground_stations.solve(candidates=sites, build=1, days=1, station_elevation=5)
+    assert f">{shown} elevation<" in result._repr_html_()
