@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,21 +32,23 @@ class Run:
     cpu_s: float  # of all its processes
 
 
+# Linux starts a child's peak memory at its parent's, so a small process starts the command.
+_METER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
 def run_command(program: str, *words: object) -> Run:
     """Run one of our commands with --json as a user would, start-up included."""
     line = [str(Path(sys.executable).with_name(program)), *map(str, words), "--json"]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(line, stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall_s = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, line)
-        output.seek(0)
-        return Run(
-            wall_s, usage.ru_maxrss / 1024, json.load(output), usage.ru_utime + usage.ru_stime
-        )
+    output = subprocess.check_output([sys.executable, "-S", "-c", _METER, *line], text=True)
+    result, usage = output.rstrip().rsplit("\n", 1)
+    wall_s, peak_mb, used_s = map(float, usage.split())
+    return Run(wall_s, peak_mb, json.loads(result), used_s)
 
 
 def public_data() -> Path:
