@@ -60,6 +60,8 @@ class Depots:
     [
         pytest.param(Depots(8, 4, fine=1e11), 0.0, id="a tree begun in the penalty's units"),
         pytest.param(Depots(4, 4, shortage=1e10), 0.0, id="cuts too steep for the master"),
+        pytest.param(Depots(120, 3, fine=1e12), 0.0, id="a cut that the master cannot feel"),
+        pytest.param(Depots(551, 3, fine=1e13), 0.0, id="such cuts at several points in turn"),
         pytest.param(Depots(0, 5, fine=1e11), 0.7, id="a penalty that the tail avoids"),
         pytest.param(Depots(25, 5, shortage=1e10), 0.7, id="a penalty that the tail pays"),
         pytest.param(Depots(1, 5, shortage=1e13), 0.7, id="a penalty taken for a ray"),

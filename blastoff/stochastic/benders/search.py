@@ -25,6 +25,7 @@ from blastoff.stochastic.lp.batch import Batch
 from blastoff.stochastic.lp.scaling import Units
 
 _RELAXED_GAP = 1e-4  # an integer problem starts with cuts from its relaxation, to this gap
+_MOST_VISITS = 3  # to one point. Any more, and its cuts are too steep for the master to feel
 
 
 class Search:
@@ -46,6 +47,7 @@ class Search:
         self._master = Master(self._first, self._gauge.units, tail, self._deadline)
         self._infeasible: list[str] = []
         self._relaxed = False
+        self._visits: Counter[bytes] = Counter()
         self._centre_cost = np.inf
         self._terms = 0.0  # the size of the best point's costs, before any cancel
         self.lower, self.upper = -np.inf, np.inf
@@ -123,6 +125,7 @@ class Search:
         at_master = np.array_equal(self._separation_point, self._master.x)
         first_feasible, before = self.best is None, self._centre_cost
         separated = self._cut_at(self._separation_point, force=not at_master)
+        separated &= not self._is_stuck_at(self._separation_point)
         learned = separated or not at_master
         moved = self._is_held_back(learned, before) or learned
         if first_feasible and self.best is not None and self._first.integer.any():
@@ -136,6 +139,10 @@ class Search:
         blend = self._in_out and self._is_convex and separated and self.best is not None
         self._separation_point = (self._master.x + self._centre) / 2 if blend else self._master.x
         return moved
+
+    def _is_stuck_at(self, x: np.ndarray) -> bool:
+        self._visits[x.tobytes()] += 1
+        return self._visits[x.tobytes()] > _MOST_VISITS
 
     @property
     def _is_convex(self) -> bool:
