@@ -40,6 +40,7 @@ def test_a_scenario_with_no_weight_still_does_its_best(method):
 def test_the_mean_value_plan_scores_as_in_birge_and_louveaux(integer_sales):
     kwargs = {"profit": True, "integer_sales": integer_sales}
     found = score(farmer, YIELDS, kwargs, first_stage=MEAN_VALUE_PLAN, workers=1)
+    assert repr(found) == "<Solution complete: 107240>"
     assert (found.status, found.objective) == ("complete", approx(107_240))
     worst = score(farmer, YIELDS, kwargs, first_stage=found.x, objective="cvar", workers=1)
     assert worst.objective == approx(55_120)

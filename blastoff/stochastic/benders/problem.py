@@ -148,6 +148,8 @@ class Solution(Displayed):
         return solution_page(self)
 
     def __repr__(self) -> str:
+        if self.status == "complete":
+            return f"<Solution complete: {self.objective:.7g}>"
         return (
             f"<Solution {self.status}: {self.objective:.7g}, gap {self.gap:.2%}, "
             f"{len(self.history)} iterations>"
