@@ -120,6 +120,23 @@ def test_an_integer_in_billions_is_solved_and_one_in_trillions_is_named(method):
         method(whole_stock, DEMANDS, {"lot": 1000 * lot})
 
 
+@pytest.mark.skipif(highspy.HIGHS_VERSION_MINOR < 16, reason="such an integer is refused")
+@pytest.mark.parametrize("lot", [1e8, 1e9])
+@pytest.mark.parametrize("seed", [0, 9])
+def test_branching_does_not_lose_an_integer_in_billions(lot, seed):
+    rng = np.random.default_rng(seed)
+    demands, fine = rng.integers(5, 50, 5), rng.uniform(1.5, 6)
+
+    def creator(name):
+        model = whole_stock(demands[int(name)], lot)
+        model.cost.expr = (model.order + fine * model.short) / lot
+        return model
+
+    best = min(order + fine * np.maximum(demands - order, 0).mean() for order in demands)
+    found = extensive(creator, list("01234"))
+    assert (found.status, found.objective) == ("optimal", approx(best))
+
+
 def test_a_great_penalty_does_not_excuse_an_open_gap():
     def creator(name):
         model = stock(name)

@@ -50,15 +50,21 @@ def refuse_extremes(batch: Batch, units: Units) -> None:
     _refuse_fine_integers(sized)
 
 
+def integer_steps(sized: Batch) -> np.ndarray:
+    """The most that one step of each integer moves any row, and zero for other columns."""
+    linking = np.bincount(sized.rows)[sized.rows] > 1  # a row of one entry is only a bound
+    steps = np.zeros(sized.width)
+    np.maximum.at(steps, sized.columns[linking], np.abs(sized.entries).max(axis=0)[linking])
+    return steps * sized.integer
+
+
 def _refuse_fine_integers(sized: Batch) -> None:
     """An integer keeps its unit, so one that counts in trillions would drop out of its rows."""
     if not sized.integer.any():
         return
-    linking = np.bincount(sized.rows)[sized.rows] > 1  # a row of one entry is only a bound
-    steps = np.zeros(sized.width)
-    np.maximum.at(steps, sized.columns[linking], np.abs(sized.entries).max(axis=0)[linking])
+    steps = integer_steps(sized)
     spans = (sized.upper - sized.lower).max(axis=0)
-    for column in np.flatnonzero(sized.integer & (steps > 0) & (steps < _SMALLEST_STEP)).tolist():
+    for column in np.flatnonzero((steps > 0) & (steps < _SMALLEST_STEP)).tolist():
         if steps[column] * spans[column] > _TOLERANCE:
             raise InputError(
                 f"one step of the integer {sized.names[column]} is too small beside the rest of "

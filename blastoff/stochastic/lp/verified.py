@@ -16,6 +16,7 @@ from blastoff.stochastic.lp.scaling import Units, scaled, units_of
 from blastoff.stochastic.lp.steep import SteepRows
 
 _MOST_BRANCHES, _MOST_REFITS = 200, 4
+_FINE_STEP = 1e-8  # of an integer, beside the rest of its rows
 Status = Literal["optimal", "infeasible", "unbounded", "time limit", "interrupted"]
 
 
@@ -120,8 +121,19 @@ class _Solve:
         raise checks.untrusted(f"it is not a whole number in {checks.largest_entry(batch, column)}")
 
     def _branch_and_bound(self, batch: Batch) -> Optimum:
-        """HiGHS's answer, in units that suit that answer."""
-        steep, start = SteepRows(batch, self.units), self.start
+        """HiGHS's answer, in units that suit that answer.
+
+        It proves false bounds on an integer in billions, so it gets that one as continuous.
+        """
+        steps = checks.integer_steps(scaled(batch, self.units))
+        fine = (steps > 0) & (steps < _FINE_STEP) & (batch.upper - batch.lower > 1)[0]
+        units = self.units
+        if fine.any():
+            batch = replace(batch, integer=batch.integer & ~fine)
+            units = units_of(batch)
+        if not batch.integer.any():
+            return replace(self, units=units).continuous(batch)
+        steep, start = SteepRows(batch, units), self.start
         for _ in range(_MOST_REFITS):
             found = self._branched(batch, steep.units, start)
             if found.values is None or not steep.refit(found.values):
