@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 
 import pytest
 
@@ -50,3 +51,24 @@ def test_a_cancelled_job_saves_its_work(needs, tmp_path):
     jobs = CANCELLED.format(blastoff=shlex.quote(program("blastoff")), saa=SAA)
     run(ROOT / ".ci/slurm-cluster", "bash", "-c", jobs, cwd=tmp_path, timeout=300)
     assert json.loads((tmp_path / "run/result.json").read_text())["status"] == "interrupted"
+
+
+# srun --pty needs a terminal of its own. The shell goes on after the command, as a user's does.
+AT_A_TERMINAL = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))"
+TYPED = """
+echo $SLURM_STEP_NUM_TASKS > tasks
+{blastoff} {saa} --out typed
+exit $?
+"""
+
+
+def test_a_command_in_an_interactive_shell_is_one_process(needs, cli, tmp_path):
+    needs("srun", "slurmctld", "slurmd", "munged", "unshare", "ip", root=True)
+    typed = TYPED.format(blastoff=shlex.quote(program("blastoff")), saa=SAA)
+    shell = sys.executable, "-c", AT_A_TERMINAL, "srun", "-n", "2", "--pty", "bash", "-c"
+    # Every task runs what follows -c, but only the first has the terminal at which a user types.
+    first_only = f'[ "$SLURM_PROCID" = 0 ] || exit 0\n{typed}'
+    run(ROOT / ".ci/slurm-cluster", *shell, first_only, cwd=tmp_path, timeout=300)
+    assert (tmp_path / "tasks").read_text() == "2\n"
+    local = cli("blastoff", *SAA.split(), "--json")
+    assert json.loads((tmp_path / "typed/result.json").read_text()) == local
