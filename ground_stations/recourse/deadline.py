@@ -12,6 +12,7 @@ from scipy import sparse
 
 from blastoff.astro.visibility.access import Windows
 from ground_stations.recourse.evaluation import Evaluator
+from ground_stations.recourse.passes import passes_of
 from ground_stations.recourse.segments import RecourseData, Timelines, cut_timelines
 
 
@@ -76,20 +77,12 @@ def pieces_of(recourse: RecourseData) -> Pieces:
 
 def _serving(recourse: RecourseData, deadline_s: float, horizon_s: float) -> Timelines:
     """Which stations would have a picture down in time, by when it is taken."""
-    lines, contact_s = recourse.timelines, recourse.min_contact_s
-    segment = _owners(lines.seen)
-    timeline = _owners(lines.first)[segment]
-    order = np.lexsort((segment, lines.stations, timeline))
-    segment, station, timeline = segment[order], lines.stations[order], timeline[order]
-    begins = np.ones(len(order), bool)
-    begins[1:] = (np.diff(segment) != 1) | (np.diff(station) != 0) | (np.diff(timeline) != 0)
-    starts_s = np.r_[0.0, lines.end_s[:-1]]
-    starts_s[lines.first[:-1]] = 0.0
-    from_s = np.maximum(starts_s[segment[begins]] + contact_s - deadline_s, 0.0)
-    to_s = np.maximum(lines.end_s[segment[np.roll(begins, -1)]] - contact_s, from_s)
+    passes, contact_s = passes_of(recourse), recourse.min_contact_s
+    from_s = np.maximum(passes.start_s + contact_s - deadline_s, 0.0)
+    to_s = np.maximum(passes.end_s - contact_s, from_s)
     unknown = np.full(len(from_s), np.nan)
-    serving = Windows(timeline[begins], station[begins], from_s, to_s, unknown, unknown)
-    return cut_timelines(serving, len(lines.first) - 1, recourse.downlink_rates, horizon_s)
+    serving = Windows(_owners(passes.first), passes.station, from_s, to_s, unknown, unknown)
+    return cut_timelines(serving, len(passes.first) - 1, recourse.downlink_rates, horizon_s)
 
 
 def _owners(first: np.ndarray) -> np.ndarray:

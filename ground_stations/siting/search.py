@@ -19,6 +19,7 @@ from ground_stations.siting.records import Case
 
 MOST_EXTENSIVE_COLUMNS = 1_200_000  # before merging; several GB of memory
 _GROUPS = 32  # of neighbouring disasters, each with its own cuts
+_FRESH_GAINS = 10
 _CEILING = 1e4  # the master sees values on this scale, whatever the user's unit
 
 
@@ -74,11 +75,14 @@ def by_lshaped(
 def _greedy(evaluator: Evaluator, constraints: Constraints, limit: TimeLimit) -> np.ndarray:
     """A fair network to start from, and to fall back on at a time limit.
 
-    Past the limit it is filled up by the last gains that were found.
+    Past the limit it is filled up by the last gains that were found. With a deadline, neighbours
+    serve the same pictures and gains are cheap, so the first few stations always get fresh ones.
     """
     network, gains = constraints.existing, None
+    fresh = _FRESH_GAINS if evaluator.recourse.deadline_s else 0
     while (allowed := constraints.additions(network)).any():
-        if gains is None or not limit.has_passed():
+        added = np.count_nonzero(network & ~constraints.existing)
+        if gains is None or added < fresh or not limit.has_passed():
             gains = evaluator.gains(network)
         gains = np.where(allowed, gains, 0.0)
         if gains.max() <= 0:

@@ -39,6 +39,15 @@ def test_nothing_is_polished_past_the_limit(tmp_path, monkeypatch):
     assert sum(map(bool, calls)) == 2  # cuts: one set for the start, and one for the bound
 
 
+def test_a_first_guess_for_a_deadline_does_not_build_twins(tmp_path):
+    places = {"Miami": "25.8,-80.2", "Hawaii": "19,-155.7", "Fairbanks": "64.8,-147.7"}
+    rows = [f"{name}{k},{place}" for name, place in places.items() for k in (1, 2)]
+    (tmp_path / "c.csv").write_text("\n".join(["name,lat,lon", *rows]))
+    case = {"candidates": tmp_path / "c.csv", "days": 1, "build": 2, "deadline_min": 30}
+    guess = ground_stations.solve(**case, station_elevation=10, time_limit_s=1e-9)
+    assert len({name[:-1] for name in guess.stations}) == 2
+
+
 def test_the_limit_on_work_names_the_candidates(monkeypatch):
     monkeypatch.setattr(inputs, "MOST_SITING_WORK", 1)
     with pytest.raises(ValueError, match=r"candidates and 1 days.*list fewer candidates"):
