@@ -11,7 +11,7 @@ from blastoff.astro.sensor import Sensor
 from blastoff.core.errors import BlastoffWarning
 from blastoff.core.study import Utc, warn_unused
 from blastoff.formats.catalogues.target_filters import TargetFilters
-from blastoff.manoeuvre.campaign import stored_constellation, stored_sensor
+from blastoff.manoeuvre.campaign import sized_sensor
 from blastoff.report.sensor import sensor_flags
 from blastoff.stochastic.sample_average.options import SamplingOptions
 
@@ -137,8 +137,7 @@ class NetworkStudy(VisibilityStudy):
     @model_validator(mode="after")
     def _minds_the_fleets_own_sensor(self) -> Self:
         """`respond` takes it from the file, so a user may well think that we do."""
-        stored = {} if self.target_access else stored_constellation(self.orbit)
-        sized = stored_sensor(stored, self.orbit) if "sized_for" in stored else None
+        sized = None if self.target_access else sized_sensor(self.orbit)
         if sized is None:
             return self
         any_light = (sized.daylight or sized.night) and not (self.daylight or self.night)

@@ -90,6 +90,12 @@ def stored_sensor(document: Mapping[str, Any], where: object) -> Sensor | None:
     return sensor if sensor.has_reach else None
 
 
+def sized_sensor(path: Path | None) -> Sensor | None:
+    """The sensor that `size` chose this file's fleet for, if it did."""
+    stored = stored_constellation(path)
+    return stored_sensor(stored, path) if "sized_for" in stored else None
+
+
 def stored_constellation(path: Path | None) -> Mapping[str, Any]:
     """Empty for any other orbit file, and for one that cannot be read: its reader says why."""
     try:

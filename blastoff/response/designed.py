@@ -9,7 +9,7 @@ from blastoff.astro.sensor import Sensor
 from blastoff.core.errors import BlastoffWarning
 from blastoff.core.study import own_keys
 from blastoff.manoeuvre.blueprint import Fleet
-from blastoff.manoeuvre.campaign import Campaign, stored_constellation, stored_sensor
+from blastoff.manoeuvre.campaign import Campaign, sized_sensor
 from blastoff.manoeuvre.schedule import schedule
 from blastoff.report.sensor import sensor_flags
 from blastoff.response.overhead.approach import Approach
@@ -30,8 +30,7 @@ def watch_notes(study: RespondStudy, fleet: Fleet) -> list[str]:
 
 def sensor_notes(study: RespondStudy) -> list[str]:
     """Whether this is the sensor that `size` chose the fleet for."""
-    stored = stored_constellation(study.constellation) if study.as_designed else {}
-    sized = stored_sensor(stored, study.constellation) if "sized_for" in stored else None
+    sized = sized_sensor(study.constellation) if study.as_designed else None
     if sized is None:
         return []
     flags = sensor_flags(sized)
