@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from blastoff.astro.visibility.access import Windows
 from ground_stations.recourse.evaluation import Evaluator
-from ground_stations.recourse.passes import passes_of
-from ground_stations.recourse.segments import RecourseData, Timelines, cut_timelines
+from ground_stations.recourse.passes import passes_of, timelines_of
+from ground_stations.recourse.segments import RecourseData, Timelines
 
 
 class Pieces(NamedTuple):
@@ -50,7 +49,7 @@ def pieces_of(recourse: RecourseData) -> Pieces:
     """Pictures whose deadline falls after the horizon are left out."""
     assert recourse.deadline_s is not None
     chains, horizon_s = recourse.chains, recourse.timelines.end_s[-1]
-    lines = _serving(recourse, recourse.deadline_s, horizon_s)
+    lines = _serving(recourse, recourse.deadline_s)
     # Timelines are laid end to end, so that one search places every window.
     edges_s = np.r_[0.0, lines.end_s + horizon_s * _owners(lines.first)]
     chain = _owners(chains.first)
@@ -75,14 +74,12 @@ def pieces_of(recourse: RecourseData) -> Pieces:
     return Pieces(sparse.csr_array((parts, (scenario, column)), (count, len(used))), servers.sign())
 
 
-def _serving(recourse: RecourseData, deadline_s: float, horizon_s: float) -> Timelines:
+def _serving(recourse: RecourseData, deadline_s: float) -> Timelines:
     """Which stations would have a picture down in time, by when it is taken."""
     passes, contact_s = passes_of(recourse), recourse.min_contact_s
     from_s = np.maximum(passes.start_s + contact_s - deadline_s, 0.0)
     to_s = np.maximum(passes.end_s - contact_s, from_s)
-    unknown = np.full(len(from_s), np.nan)
-    serving = Windows(_owners(passes.first), passes.station, from_s, to_s, unknown, unknown)
-    return cut_timelines(serving, len(passes.first) - 1, recourse.downlink_rates, horizon_s)
+    return timelines_of(recourse, passes._replace(start_s=from_s, end_s=to_s))
 
 
 def _owners(first: np.ndarray) -> np.ndarray:

@@ -33,11 +33,18 @@ def timelines_of_open(recourse: RecourseData, opened: np.ndarray) -> Timelines:
     """The timelines as they would be if the closed stations were not candidates."""
     passes = passes_of(recourse)
     rows = np.flatnonzero((opened > 0)[passes.station])
-    timeline, unknown = np.searchsorted(passes.first, rows, "right") - 1, np.full(len(rows), np.nan)
-    times_s = passes.start_s[rows], passes.end_s[rows]
-    kept = Windows(timeline, passes.station[rows], *times_s, unknown, unknown)
+    first = np.searchsorted(rows, passes.first)
+    kept = Passes(first, passes.station[rows], passes.start_s[rows], passes.end_s[rows])
+    return timelines_of(recourse, kept)
+
+
+def timelines_of(recourse: RecourseData, passes: Passes) -> Timelines:
+    """The timelines as they would be with these passes."""
     count, horizon_s = len(passes.first) - 1, recourse.timelines.end_s[-1]
-    return cut_timelines(kept, count, recourse.downlink_rates, horizon_s)
+    timeline = np.repeat(np.arange(count), np.diff(passes.first))
+    unknown = np.full(len(timeline), np.nan)
+    windows = Windows(timeline, passes.station, passes.start_s, passes.end_s, unknown, unknown)
+    return cut_timelines(windows, count, recourse.downlink_rates, horizon_s)
 
 
 @kernel
